@@ -1,0 +1,71 @@
+import { execFileSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { buildSync } from "esbuild";
+
+/** Builds dist/: the runtime with tsc, and for each node its HTML, texts and icon where Node-RED looks for them. */
+
+type Catalogue = Record<string, Record<string, unknown> | string>;
+
+const ROOT = join(__dirname, "..");
+const read = (...path: string[]): string => readFileSync(join(ROOT, ...path), "utf8");
+
+function editorScript(type: string): string {
+  const { outputFiles } = buildSync({
+    absWorkingDir: ROOT,
+    entryPoints: [`nodes/${type}/editor.ts`],
+    bundle: true,
+    write: false,
+    format: "iife",
+    target: "es2022",
+    define: { NODE_TYPE: JSON.stringify(type) },
+  });
+  return outputFiles.map(({ text }) => text).join("");
+}
+
+function editorHtml(type: string): string {
+  const own = `nodes/${type}/editor.css`;
+  // Every flow with these nodes has a bus or a database, so those two bring the shared styles.
+  const sheets = [
+    ...(type === "can-bus" || type === "can-dbc" ? ["nodes/editor/shared.css"] : []),
+    ...(existsSync(join(ROOT, own)) ? [own] : []),
+  ];
+  return [
+    ...sheets.map((sheet) => `<style>\n${read(sheet)}</style>`),
+    `<script type="text/javascript">\n${editorScript(type)}</script>`,
+    `<script type="text/html" data-template-name="${type}">\n${read("nodes", type, "form.html")}</script>\n`,
+  ].join("\n");
+}
+
+function catalogue(type: string): Catalogue {
+  const merged = JSON.parse(read("nodes/editor/locales/en-US/shared.json")) as Catalogue;
+  for (const [key, own] of Object.entries(
+    JSON.parse(read("nodes", type, `locales/en-US/${type}.json`)) as Catalogue,
+  )) {
+    const shared = merged[key];
+    merged[key] = typeof own === "object" && typeof shared === "object" ? { ...shared, ...own } : own;
+  }
+  return merged;
+}
+
+function buildNode(type: string): void {
+  const folder = join(ROOT, "dist/nodes", type);
+  const locale = join(folder, "locales/en-US");
+  const help = read("nodes", type, `locales/en-US/${type}.html`);
+  mkdirSync(locale, { recursive: true });
+  writeFileSync(join(folder, `${type}.html`), editorHtml(type));
+  writeFileSync(
+    join(locale, `${type}.html`),
+    `<script type="text/html" data-help-name="${type}">\n${help}</script>\n`,
+  );
+  writeFileSync(join(locale, `${type}.json`), JSON.stringify(catalogue(type), null, 2));
+  cpSync(join(ROOT, "icons", `${type}.svg`), join(folder, "icons", `${type}.svg`));
+}
+
+rmSync(join(ROOT, "dist"), { recursive: true, force: true });
+// Types are checked by `npm run typecheck`. Here the typings of an optional package may be missing.
+execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), "-p", ROOT, "--noCheck"], {
+  stdio: "inherit",
+});
+const manifest = JSON.parse(read("package.json")) as { "node-red": { nodes: Record<string, string> } };
+Object.keys(manifest["node-red"].nodes).forEach(buildNode);
