@@ -1,0 +1,11 @@
+const LARGEST_DRIFT_MS = 2;
+
+let origin = performance.timeOrigin;
+
+/** Milliseconds since 1970 with a fraction. It follows the system clock when that is set, as on a gateway after boot. */
+export function wallClock(): number {
+  const elapsed = performance.now();
+  const coarse = Date.now();
+  if (Math.abs(origin + elapsed - coarse) > LARGEST_DRIFT_MS) origin = coarse - elapsed;
+  return Math.round((origin + elapsed) * 1000) / 1000;
+}

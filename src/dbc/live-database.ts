@@ -1,0 +1,103 @@
+import { EventEmitter } from "node:events";
+import { stat } from "node:fs/promises";
+import { toError } from "../errors";
+import { FrameProcessor } from "../signals/frame-processor";
+import { buildDatabase, type NamedText } from "./build";
+import { refuseDamage, type Version } from "./damage";
+import type { ParseOptions } from "./database";
+import { readTexts } from "./load";
+import { toText } from "./text";
+
+export type DatabaseSource = { files: readonly string[] } | { text: string };
+
+export interface LoadedDatabase extends Version {
+  processor: FrameProcessor;
+}
+
+export interface LiveOptions extends ParseOptions {
+  /** How often to look for changed files; 0 for never. */
+  pollMs: number;
+}
+
+async function fingerprint(files: readonly string[]): Promise<string> {
+  const each = files.map((file) =>
+    stat(file).then(
+      ({ ino, size, mtimeMs, ctimeMs }) => [ino, size, mtimeMs, ctimeMs].join(),
+      () => "missing",
+    ),
+  );
+  return (await Promise.all(each)).join(";");
+}
+
+function areSame(a: readonly NamedText[], b: readonly NamedText[]): boolean {
+  return a.every(({ text }, index) => text === b[index]?.text);
+}
+
+/** Reads a source once; `inUse` is what a change is held against. */
+export async function loadSource(
+  source: DatabaseSource,
+  options: ParseOptions,
+  inUse?: LoadedDatabase,
+): Promise<LoadedDatabase> {
+  const texts =
+    "text" in source
+      ? [{ file: undefined, text: toText(source.text, options) }]
+      : await readTexts(source.files, options);
+  if (inUse && areSame(texts, inUse.texts)) return inUse;
+  const version = { texts, database: buildDatabase(texts, options) };
+  if (inUse) refuseDamage(inUse, version);
+  return { ...version, processor: new FrameProcessor(version.database) };
+}
+
+/**
+ * A database that follows its files, and keeps the last good version when a change is bad.
+ * It polls: file watchers miss replaced files, missing folders and network shares.
+ */
+export class LiveDatabase extends EventEmitter<{ change: [] }> {
+  /** The last good version. */
+  current: LoadedDatabase | undefined;
+  /** Why the files as they are now are not in use. */
+  error: Error | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  private closed = false;
+  private loadedFingerprint = "";
+  private seenFingerprint = "";
+
+  constructor(
+    private readonly source: DatabaseSource,
+    private readonly options: LiveOptions,
+  ) {
+    super();
+    this.setMaxListeners(0);
+    void this.poll(true);
+  }
+
+  close(): void {
+    this.closed = true;
+    clearTimeout(this.timer);
+  }
+
+  private async poll(isFirst = false): Promise<void> {
+    const files = "files" in this.source ? this.source.files : [];
+    const now = await fingerprint(files);
+    // A file that has changed since the last look may still be being written.
+    const isSettled = now === this.seenFingerprint;
+    this.seenFingerprint = now;
+    if (isFirst || (isSettled && now !== this.loadedFingerprint)) {
+      this.loadedFingerprint = now;
+      await this.load();
+    }
+    if (this.closed || files.length === 0 || this.options.pollMs === 0) return;
+    this.timer = setTimeout(() => void this.poll(), this.options.pollMs).unref();
+  }
+
+  private async load(): Promise<void> {
+    try {
+      this.current = await loadSource(this.source, this.options, this.current);
+      this.error = undefined;
+    } catch (thrown) {
+      this.error = toError(thrown);
+    }
+    if (!this.closed) this.emit("change");
+  }
+}

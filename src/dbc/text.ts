@@ -1,0 +1,36 @@
+import { isUtf8 } from "node:buffer";
+import { isUint8Array } from "node:util/types";
+import iconv from "iconv-lite";
+import { CanError, show } from "../errors";
+import { MAX_FILE_BYTES, type ParseOptions } from "./database";
+import { encodingOf } from "./encoding";
+
+export function checkFileSize(size: number, file: string | undefined): void {
+  if (size <= MAX_FILE_BYTES) return;
+  throw new CanError(
+    "CAN_LIMIT_EXCEEDED",
+    `${file ?? "The text"} has ${size} bytes, past the limit of 64 MB`,
+  );
+}
+
+/** The input as text with LF line ends and no byte-order mark. */
+export function toText(input: unknown, { encoding, file }: ParseOptions): string {
+  if (typeof input !== "string" && !isUint8Array(input)) {
+    throw new CanError("CAN_DBC_INVALID", `Expected a database as text or bytes, not ${show(input)}`);
+  }
+  if (encoding && !iconv.encodingExists(encoding)) {
+    throw new CanError(
+      "CAN_INVALID_SETTING",
+      `Unknown encoding ${show(encoding)}; try a name such as "gbk" or "shift_jis"`,
+    );
+  }
+  checkFileSize(input.length, file);
+  const text = typeof input === "string" ? input.replace(/^\uFEFF/, "") : decode(input, encoding);
+  return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+}
+
+// Not TextDecoder: Node 20 reads Windows-1252 as Latin-1.
+function decode(input: Uint8Array, encoding: string | undefined): string {
+  const bytes = Buffer.from(input.buffer, input.byteOffset, input.length);
+  return iconv.decode(bytes, encodingOf(bytes, encoding, isUtf8));
+}

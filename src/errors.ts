@@ -1,0 +1,58 @@
+/** Codes are part of the public contract: docs/errors.md explains each. */
+export type ErrorCode =
+  | "CAN_INVALID_FRAME"
+  | "CAN_INVALID_SETTING"
+  | "CAN_DBC_UNREADABLE"
+  | "CAN_DBC_INVALID"
+  | "CAN_DBC_INCOMPLETE"
+  | "CAN_INVALID_DESCRIPTION"
+  | "CAN_LIMIT_EXCEEDED"
+  | "CAN_UNKNOWN_MESSAGE"
+  | "CAN_AMBIGUOUS_MESSAGE"
+  | "CAN_UNKNOWN_SIGNAL"
+  | "CAN_INACTIVE_SIGNAL"
+  | "CAN_SIGNAL_CONFLICT"
+  | "CAN_SIGNAL_PAST_END"
+  | "CAN_INVALID_VALUE"
+  | "CAN_OUT_OF_RANGE"
+  | "CAN_VALUE_TOO_LARGE"
+  | "CAN_DRIVER_MISSING"
+  | "CAN_BUS_UNAVAILABLE"
+  | "CAN_UNSUPPORTED"
+  | "CAN_LISTEN_ONLY"
+  | "CAN_DEVICE_ERROR"
+  | "CAN_QUEUE_FULL"
+  | "CAN_SEND_TIMEOUT"
+  | "CAN_CLOSED";
+
+export class CanError extends Error {
+  override name = "CanError";
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function toError(thrown: unknown): Error {
+  return thrown instanceof Error ? thrown : new Error(show(thrown));
+}
+
+const LONGEST_SHOWN_TEXT = 80;
+
+/** A short rendering of any value for a message. It calls nothing that the value defines. */
+export function show(value: unknown): string {
+  if (typeof value === "string") {
+    const cut = value.length > LONGEST_SHOWN_TEXT;
+    return JSON.stringify(cut ? `${value.slice(0, LONGEST_SHOWN_TEXT)}…` : value);
+  }
+  if (typeof value === "number" || typeof value === "boolean") return String(value);
+  if (typeof value === "bigint") return BigInt.asIntN(256, value) === value ? String(value) : "a huge bigint";
+  if (value === undefined) return "nothing";
+  if (value === null) return "null";
+  if (Array.isArray(value)) return "an array";
+  if (ArrayBuffer.isView(value)) return "a buffer";
+  return typeof value === "object" ? "an object" : `a ${typeof value}`;
+}

@@ -1,0 +1,77 @@
+import { show } from "../errors";
+import { toBytes } from "./bytes";
+import { ERROR_FLAG, errorClassBits, errorFrame } from "./error-frame";
+import { type CanFrame, dataFrame, formatId, hex, invalidFrame, MAX_CLASSIC_LENGTH } from "./frame";
+import { checkHeader, checkLength } from "./validity";
+
+const BRS_FLAG = 1;
+const ESI_FLAG = 2;
+
+// A log line of 64 dotted bytes is a quarter of this.
+const LONGEST_LINE = 1024;
+const LINE = /^(?:\((\d+\.\d+)\)\s+\S+\s+)?([^\s#]*)#(\S*)(?:\s+([RT]))?$/;
+
+/** Reads `123#DEADBEEF`, `123#R3`, `123##1AABB`, or a whole line of a candump log. */
+export function parseCandump(text: string): CanFrame {
+  const line = text.trim();
+  const match = line.length <= LONGEST_LINE ? LINE.exec(line) : null;
+  if (!match) throw invalidFrame(`${show(text)} is not candump text such as 123#DEADBEEF`);
+  const [, seconds, idText = "", body = "", direction] = match;
+  if (!/^(?:[0-9a-f]{3}|[0-9a-f]{8})$/i.test(idText)) {
+    throw invalidFrame(`id ${show(idText)} must be 3 hex digits (standard) or 8 (extended)`);
+  }
+  const frame = frameOf(parseInt(idText, 16), idText.length === 8, body);
+  frame.echo = direction === "T";
+  if (seconds !== undefined) frame.timestamp = toMilliseconds(seconds);
+  checkHeader(frame);
+  checkLength(frame);
+  return frame;
+}
+
+// Moving the point in the text avoids the rounding of a multiplication.
+function toMilliseconds(seconds: string): number {
+  const milliseconds = Number(`${seconds}e3`);
+  if (!Number.isFinite(milliseconds)) throw invalidFrame(`timestamp ${show(seconds)} is too large`);
+  return milliseconds;
+}
+
+function frameOf(id: number, ext: boolean, body: string): CanFrame {
+  if (id >>> 29 === ERROR_FLAG >>> 29) return errorFrame(id - ERROR_FLAG, dataOf(body));
+  if (body.startsWith("#")) return fdFrame(id, ext, body.slice(1));
+  if (/^r/i.test(body)) {
+    const match = /^r(?:([0-7])|(8)(?:_[9a-f])?)?$/i.exec(body);
+    if (!match) throw invalidFrame(`the length in the remote request ${show(body)} must be 0 to 8`);
+    return { ...dataFrame(id, ext, Buffer.alloc(Number(match[1] ?? match[2] ?? 0))), rtr: true };
+  }
+  // A classic length code of 9 to 15 still means 8 bytes.
+  const [, beforeLengthCode] = /^(.*)_[9a-f]$/i.exec(body) ?? [];
+  const data = dataOf(beforeLengthCode ?? body);
+  if (beforeLengthCode !== undefined && data.length !== MAX_CLASSIC_LENGTH) {
+    throw invalidFrame("a length code after _ needs 8 bytes of data");
+  }
+  return dataFrame(id, ext, data);
+}
+
+function fdFrame(id: number, ext: boolean, body: string): CanFrame {
+  if (!/^[0-7]/.test(body)) throw invalidFrame("## must be followed by the FD flags, one digit from 0 to 7");
+  const flags = Number(body[0]);
+  const frame = dataFrame(id, ext, dataOf(body.slice(1)), true, (flags & BRS_FLAG) !== 0);
+  frame.esi = (flags & ESI_FLAG) !== 0;
+  return frame;
+}
+
+function dataOf(text: string): Buffer {
+  return toBytes(text, (cause) => invalidFrame(`data ${cause}`));
+}
+
+/** The frame's id as candump prints it; for an error frame, that is its flag and class bits. */
+export function candumpId({ id, ext, error }: CanFrame): string {
+  return error ? hex(ERROR_FLAG | errorClassBits(error), 8) : formatId(id, ext);
+}
+
+export function formatCandump(frame: CanFrame): string {
+  const { data, rtr, fd, brs, esi } = frame;
+  if (rtr) return `${candumpId(frame)}#R${data.length || ""}`;
+  const flags = fd ? `#${(brs ? BRS_FLAG : 0) | (esi ? ESI_FLAG : 0)}` : "";
+  return `${candumpId(frame)}#${flags}${data.toString("hex").toUpperCase()}`;
+}

@@ -1,0 +1,71 @@
+import { CanError } from "../errors";
+
+export interface FrameError {
+  classes: string[];
+  state?: string;
+  type?: string;
+  txErrors?: number;
+  rxErrors?: number;
+}
+
+/** A plain object, so that Node-RED can clone it and MQTT can carry it. */
+export interface CanFrame {
+  /** No flag bits; 0 in an error frame. */
+  id: number;
+  ext: boolean;
+  /** A remote request holds zeros of the requested length. */
+  data: Buffer;
+  rtr: boolean;
+  fd: boolean;
+  brs: boolean;
+  esi: boolean;
+  /** Our own transmission, looped back. */
+  echo: boolean;
+  /** Milliseconds since 1970, microseconds in the fraction. */
+  timestamp?: number;
+  error?: FrameError;
+}
+
+export const MAX_STANDARD_ID = 0x7ff;
+export const MAX_EXTENDED_ID = 0x1fffffff;
+export const MAX_CLASSIC_LENGTH = 8;
+export const MAX_FD_LENGTH = 64;
+
+/** Data lengths by length code (DLC). */
+export const FD_LENGTHS: readonly number[] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 20, 24, 32, 48, 64];
+
+/** The shortest FD length that holds `length` bytes; past 64 there is none, and it stays as it is. */
+export function paddedFdLength(length: number): number {
+  return FD_LENGTHS.find((legal) => legal >= length) ?? length;
+}
+
+export function dataFrame(id: number, ext: boolean, data: Buffer, fd = false, brs = false): CanFrame {
+  return { id, ext, data, rtr: false, fd, brs, esi: false, echo: false };
+}
+
+export function copyFrame(frame: CanFrame): CanFrame {
+  const copy = { ...frame, data: Buffer.from(frame.data) };
+  if (frame.error) copy.error = { ...frame.error, classes: [...frame.error.classes] };
+  return copy;
+}
+
+export function invalidFrame(cause: string): CanError {
+  return new CanError("CAN_INVALID_FRAME", `Invalid frame: ${cause}`);
+}
+
+export function hex(value: number, digits = 1): string {
+  return value.toString(16).toUpperCase().padStart(digits, "0");
+}
+
+/** The id as candump prints it: 3 digits if standard, 8 if extended. */
+export function formatId(id: number, ext: boolean): string {
+  return hex(id, ext ? 8 : 3);
+}
+
+/** Reads "123", "0x123" or "18FEF100". Eight digits mean extended, as they do to candump. */
+export function parseHexId(text: string): { id: number; ext: boolean } | undefined {
+  const digits = /^(?:0x)?([0-9a-f]{1,8})$/i.exec(text.trim())?.[1];
+  if (digits === undefined) return undefined;
+  const id = parseInt(digits, 16);
+  return { id, ext: digits.length === 8 || id > MAX_STANDARD_ID };
+}

@@ -1,0 +1,136 @@
+import { CanError, show } from "../errors";
+import { isRecord } from "../records";
+import { toBytes } from "./bytes";
+import { parseCandump } from "./candump";
+import { ERROR_CLASSES, errorFrame } from "./error-frame";
+import {
+  type CanFrame,
+  FD_LENGTHS,
+  type FrameError,
+  invalidFrame,
+  MAX_CLASSIC_LENGTH,
+  MAX_STANDARD_ID,
+  parseHexId,
+} from "./frame";
+import { checkHeader, checkLength } from "./validity";
+
+type Fields = Record<string, unknown>;
+
+/** The one place that reads loose input. Nothing is masked or cut to fit: it throws and names the field. */
+export function toFrame(input: unknown): CanFrame {
+  const frame = toFrameOfAnyLength(input);
+  checkLength(frame);
+  return frame;
+}
+
+/** One frame or an array of them. If one is invalid, it throws for all. */
+export function toFrames(input: unknown): CanFrame[] {
+  if (!Array.isArray(input)) return [toFrame(input)];
+  return Array.from(input, (item, index) => {
+    try {
+      return toFrame(item);
+    } catch (thrown) {
+      throw thrown instanceof CanError
+        ? new CanError(thrown.code, `${thrown.message} (at index ${index})`)
+        : thrown;
+    }
+  });
+}
+
+/** As `toFrame`, for decoding: a message reassembled from several frames can have any length. */
+export function toFrameOfAnyLength(input: unknown): CanFrame {
+  if (typeof input === "string") return parseCandump(input);
+  if (!isRecord(input)) {
+    throw invalidFrame(`expected { id, data } or candump text such as 123#DEADBEEF, not ${show(input)}`);
+  }
+  const frame = fromFields(input);
+  const { timestamp } = input;
+  if (typeof timestamp === "number" && Number.isFinite(timestamp)) frame.timestamp = timestamp;
+  else if (timestamp != null) throw invalidFrame(`timestamp must be milliseconds, not ${show(timestamp)}`);
+  checkHeader(frame);
+  return frame;
+}
+
+// `canid`, `canfd`, `dlc` and `err` are the names that node-red-contrib-socketcan uses.
+function fromFields(input: Fields): CanFrame {
+  const error = input.error == null ? undefined : readError(input.error);
+  const given = input.id ?? input.canid ?? (error && 0);
+  const parsed = typeof given === "string" ? parseHexId(given) : undefined;
+  const id = parsed ? parsed.id : given;
+  if (typeof id !== "number") throw invalidFrame(`id must be a number or hex text, not ${show(given)}`);
+
+  const rtr = readFlag(input.rtr, "rtr") ?? false;
+  const data = rtr ? readRequestedData(input) : readData(input, error !== undefined);
+  if (!error && readFlag(input.err, "err")) return errorFrame(id, data);
+
+  const frame: CanFrame = {
+    id,
+    ext: readFlag(input.ext, "ext") ?? parsed?.ext ?? id > MAX_STANDARD_ID,
+    data,
+    rtr,
+    fd: readFlag(input.fd ?? input.canfd, "fd") ?? data.length > MAX_CLASSIC_LENGTH,
+    brs: readFlag(input.brs, "brs") ?? false,
+    esi: readFlag(input.esi, "esi") ?? false,
+    echo: readFlag(input.echo, "echo") ?? false,
+  };
+  if (error) frame.error = error;
+  return frame;
+}
+
+function readFlag(value: unknown, field: string): boolean | undefined {
+  if (typeof value === "boolean") return value;
+  if (value == null) return undefined;
+  if (value === 0 || value === 1) return value === 1;
+  throw invalidFrame(`${field} must be true or false, not ${show(value)}`);
+}
+
+function invalidData(cause: string): Error {
+  return invalidFrame(`data ${cause}`);
+}
+
+function readData({ data, dlc }: Fields, mayBeMissing: boolean): Buffer {
+  const bytes = toBytes(data ?? (mayBeMissing || dlc === 0 ? [] : undefined), invalidData);
+  // Other tools use `dlc` both for the length and for the length code.
+  if (dlc != null && dlc !== bytes.length && dlc !== FD_LENGTHS.indexOf(bytes.length)) {
+    throw invalidFrame(`dlc is ${show(dlc)}, but data has ${bytes.length} bytes`);
+  }
+  return bytes;
+}
+
+function readRequestedData({ data, dlc }: Fields): Buffer {
+  const bytes = toBytes(data ?? [], invalidData);
+  const length = dlc ?? bytes.length;
+  if (typeof length !== "number" || !Number.isInteger(length) || length < 0 || length > MAX_CLASSIC_LENGTH) {
+    throw invalidFrame(`a remote request (rtr) asks for 0 to 8 bytes of data, not ${show(length)}`);
+  }
+  if (bytes.length > 0 && bytes.length !== length) {
+    throw invalidFrame(`dlc is ${length}, but data has ${bytes.length} bytes`);
+  }
+  if (bytes.some((byte) => byte !== 0)) {
+    throw invalidData("of a remote request (rtr) is never sent; give zeros of the requested length, or dlc");
+  }
+  return Buffer.alloc(length);
+}
+
+function readError(input: unknown): FrameError {
+  if (!isRecord(input) || !Array.isArray(input.classes)) {
+    throw invalidFrame("error must be an object with a list of classes");
+  }
+  const error: FrameError = { classes: Array.from(input.classes, readErrorClass) };
+  for (const field of ["state", "type"] as const) {
+    const value = input[field];
+    if (typeof value === "string") error[field] = value;
+    else if (value != null) throw invalidFrame(`error.${field} must be text, not ${show(value)}`);
+  }
+  for (const field of ["txErrors", "rxErrors"] as const) {
+    const value = input[field];
+    if (typeof value === "number" && Number.isInteger(value) && value >= 0) error[field] = value;
+    else if (value != null) throw invalidFrame(`error.${field} must be a count, not ${show(value)}`);
+  }
+  return error;
+}
+
+function readErrorClass(name: unknown): string {
+  if (typeof name === "string" && ERROR_CLASSES.includes(name)) return name;
+  throw invalidFrame(`error.classes holds ${show(name)}; known are ${ERROR_CLASSES.join(", ")}`);
+}

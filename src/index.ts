@@ -1,0 +1,29 @@
+export { parseDbc } from "./dbc/build";
+export type { Database, DatabaseWarning, NodeDescription, ParseOptions } from "./dbc/database";
+export { loadDbc } from "./dbc/load";
+export { CanError, type ErrorCode } from "./errors";
+export { formatFrame, type FrameFormat, parseFrame } from "./frame/formats";
+export type { CanFrame, FrameError } from "./frame/frame";
+export { toFrame } from "./frame/to-frame";
+export type {
+  Attributes,
+  DataSource,
+  Descriptions,
+  Endian,
+  MessageDescription,
+  RawRange,
+  SignalDescription,
+  SignalFormat,
+  SignalValue,
+  SignalValues,
+  UniqueIdDescription,
+} from "./signals/description";
+export {
+  type Decoded,
+  type DecodeOptions,
+  FrameProcessor,
+  type ProcessorOptions,
+} from "./signals/frame-processor";
+export type { J1939Address } from "./signals/j1939";
+export type { EncodeOptions } from "./signals/message-codec";
+export type { RangeMode } from "./signals/to-raw";

@@ -1,0 +1,84 @@
+import { CanError, show } from "../errors";
+import type { CanFrame } from "../frame/frame";
+import { suggestNearest } from "../suggest";
+import { isActive } from "./decode-general";
+import type { SignalValue } from "./description";
+import { FrameDraft } from "./frame-draft";
+import { isHeld, type MessagePlan } from "./message-plan";
+import { toValue } from "./raw";
+import { completeSelectors } from "./selectors";
+import type { Raw, SignalPlan } from "./signal-plan";
+import { type RangeMode, signalError, toRaw } from "./to-raw";
+
+export interface EncodeJob {
+  range: RangeMode;
+  fill: number;
+  frameId: number;
+  defaults?: Record<string, unknown> | undefined;
+  kept?: Map<string, SignalValue> | undefined;
+}
+
+/** The plain path. It alone takes labels and text, infers selectors and explains what is wrong. */
+export function encodeGeneral(plan: MessagePlan, input: Record<string, unknown>, job: EncodeJob): CanFrame {
+  const values = readValues(plan, input, job.range);
+  const defaults = readValues(plan, job.defaults ?? {}, job.range);
+  const draft = new FrameDraft(plan, job.frameId, job.fill);
+  const keptRaw = (signal: SignalPlan): Raw | undefined => {
+    const value = job.kept?.get(signal.name);
+    return value === undefined ? undefined : toRaw(signal, value, "ignore");
+  };
+  const fallback = (signal: SignalPlan): Raw =>
+    keptRaw(signal) ?? defaults.get(signal) ?? signal.start ?? draft.read(signal);
+  completeSelectors(plan, values, fallback);
+
+  const selected = new Map<SignalPlan, Raw>();
+  const leftOut = new Set<SignalPlan>();
+  for (const signal of plan.signals) {
+    if (!isHeld(signal, plan.length, true)) {
+      if (values.has(signal)) throw pastEnd(plan, signal);
+    } else if (isActive(signal, selected)) {
+      if (signal.isSelector) selected.set(signal, values.get(signal) ?? fallback(signal));
+      if (!values.has(signal)) leftOut.add(signal);
+    }
+  }
+
+  // Where signals share bits, the later write wins: start values, defaults, kept values by age, then what was given.
+  for (const signal of leftOut) if (signal.start !== undefined) draft.suggest(signal, signal.start);
+  for (const [signal, raw] of defaults) if (leftOut.has(signal)) draft.suggest(signal, raw);
+  for (const name of job.kept?.keys() ?? []) {
+    const signal = plan.byName.get(name);
+    if (signal && leftOut.has(signal)) draft.suggest(signal, fallback(signal));
+  }
+  for (const [signal, raw] of values) draft.require(signal, raw);
+  const frame = draft.finish();
+
+  for (const [signal, raw] of values) {
+    job.kept?.delete(signal.name);
+    job.kept?.set(signal.name, toValue(signal, raw));
+  }
+  return frame;
+}
+
+function readValues(
+  plan: MessagePlan,
+  input: Record<string, unknown>,
+  range: RangeMode,
+): Map<SignalPlan, Raw> {
+  const values = new Map<SignalPlan, Raw>();
+  for (const name in input) {
+    const signal = plan.byName.get(name);
+    if (!signal) {
+      const hint = suggestNearest(name, plan.byName.keys());
+      throw new CanError("CAN_UNKNOWN_SIGNAL", `it has no signal ${show(name)}.${hint}`);
+    }
+    if (values.has(signal))
+      throw signalError("CAN_SIGNAL_CONFLICT", signal, "it is given under both of its names");
+    values.set(signal, toRaw(signal, input[name], range));
+  }
+  return values;
+}
+
+function pastEnd(plan: MessagePlan, signal: SignalPlan): CanError {
+  const cause = `it needs ${Math.ceil(signal.bitsNeeded / 8)} bytes, but the message has ${plan.description.size}`;
+  return signalError("CAN_SIGNAL_PAST_END", signal, cause);
+}

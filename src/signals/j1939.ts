@@ -1,0 +1,85 @@
+import { CanError, show } from "../errors";
+import { isRecord } from "../records";
+
+export interface J1939Address {
+  pgn: number;
+  priority: number;
+  source: number;
+  /** 255 (everyone) for a PGN that has no destination. */
+  destination: number;
+}
+
+const GLOBAL_ADDRESS = 255;
+const FIRST_BROADCAST_FORMAT = 240;
+
+function hasDestination(id: number): boolean {
+  return ((id >> 16) & 0xff) < FIRST_BROADCAST_FORMAT;
+}
+
+/** The bits of this id that are its PGN. */
+export function pgnMask(id: number): number {
+  return hasDestination(id) ? 0x3ff0000 : 0x3ffff00;
+}
+
+export function j1939Address(id: number): J1939Address {
+  return {
+    pgn: (id & pgnMask(id)) >> 8,
+    priority: id >> 26,
+    source: id & 0xff,
+    destination: hasDestination(id) ? (id >> 8) & 0xff : GLOBAL_ADDRESS,
+  };
+}
+
+/** A message's id with the given parts of an address in place of its own. */
+export function addressedId(id: number, address: unknown): number {
+  const fail = (cause: string): CanError => new CanError("CAN_INVALID_VALUE", `j1939${cause}`);
+  if (!isRecord(address)) throw fail(` must be an object, not ${show(address)}`);
+  const own = j1939Address(id);
+  const unknown = Object.keys(address).find((key) => !Object.hasOwn(own, key));
+  if (unknown !== undefined) throw fail(` has ${show(unknown)}; known are ${Object.keys(own).join(", ")}`);
+
+  const part = (key: keyof J1939Address, max: number): number => {
+    const value = address[key] ?? own[key];
+    if (typeof value === "number" && Number.isInteger(value) && value >= 0 && value <= max) return value;
+    throw fail(`.${key} must be a whole number from 0 to ${max}, not ${show(value)}`);
+  };
+  // An address left over from decoding another message would send this one in another ECU's name.
+  const pgn = part("pgn", 0x3ffff);
+  if (pgn !== own.pgn) {
+    throw fail(
+      `.pgn is ${pgn}, but the message has PGN ${own.pgn}; replace or delete an address that belongs to another message`,
+    );
+  }
+  const destination = part("destination", 255);
+  if (!hasDestination(id) && destination !== GLOBAL_ADDRESS) {
+    throw fail(`.destination is ${destination}, but PGN ${pgn} is a broadcast and has none`);
+  }
+  const specific = hasDestination(id) ? destination : 0;
+  return (part("priority", 7) << 26) | ((pgn | specific) << 8) | part("source", 255);
+}
+
+/** From most to least specific: all but the priority; the PGN and the source; the PGN. */
+const MATCHED_BITS: readonly ((id: number) => number)[] = [
+  () => 0x3ffffff,
+  (id) => pgnMask(id) | 0xff,
+  pgnMask,
+];
+
+/** Finds by PGN. Of several entries with one PGN, the nearest address wins, then the first added. */
+export class PgnIndex<Entry> {
+  private readonly levels = MATCHED_BITS.map((mask) => ({ mask, entries: new Map<number, Entry>() }));
+
+  add(id: number, entry: Entry): void {
+    for (const { mask, entries } of this.levels) {
+      if (!entries.has(id & mask(id))) entries.set(id & mask(id), entry);
+    }
+  }
+
+  find(id: number): Entry | undefined {
+    for (const { mask, entries } of this.levels) {
+      const entry = entries.get(id & mask(id));
+      if (entry) return entry;
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,117 @@
+import { CanError, show } from "../errors";
+import type { CanFrame } from "../frame/frame";
+import { isRecord, setOwn } from "../records";
+import { compileDecoder, type Decoder } from "./decode-compiled";
+import { decodeGeneral, rawInFrame } from "./decode-general";
+import type { MessageDescription, SignalValue, SignalValues } from "./description";
+import { compileEncoder, type Encoder } from "./encode-compiled";
+import { encodeGeneral } from "./encode-general";
+import type { Field } from "./field";
+import { addressedId, type J1939Address } from "./j1939";
+import { type MessagePlan, planMessage } from "./message-plan";
+import { isInRange } from "./signal-plan";
+import { RANGE_MODES, type RangeMode } from "./to-raw";
+
+export interface EncodeOptions {
+  /** What to do with a value outside the description's min and max. Default: "error". */
+  range?: RangeMode | undefined;
+  /** The byte for bits that get no value. Default: 0, and 0xFF for J1939. */
+  fill?: number | undefined;
+  /** Replaces parts of a J1939 message's address. Other messages ignore it. */
+  j1939?: Partial<J1939Address> | undefined;
+  /** Values for signals that are left out and active. They go before start values. */
+  defaults?: Record<string, unknown> | undefined;
+  /** One message's last values: they go before `defaults`, and a successful call updates them. */
+  kept?: Map<string, SignalValue> | undefined;
+}
+
+/** Decodes and encodes one message. It plans and compiles on first use, so unused messages cost nothing. */
+export class MessageCodec {
+  private planned: MessagePlan | undefined;
+
+  decode: Decoder = (frame) => {
+    const { plan } = this;
+    this.decode =
+      (this.compile ? compileDecoder(plan) : undefined) ??
+      ((next): SignalValues => decodeGeneral(plan, next));
+    return this.decode(frame);
+  };
+
+  private encodeQuickly: Encoder = (...parameters) => {
+    this.encodeQuickly =
+      (this.compile ? compileEncoder(this.plan) : undefined) ?? ((): undefined => undefined);
+    return this.encodeQuickly(...parameters);
+  };
+
+  /** Copied, because descriptions come in many shapes and reading from them is slow. */
+  readonly size: number;
+  readonly isJ1939: boolean;
+
+  constructor(
+    readonly description: MessageDescription,
+    private readonly uniqueId: Field | undefined,
+    private readonly compile: boolean,
+  ) {
+    this.size = description.size;
+    this.isJ1939 = description.j1939 ?? false;
+  }
+
+  private get plan(): MessagePlan {
+    return (this.planned ??= planMessage(this.description, this.uniqueId));
+  }
+
+  labels(frame: CanFrame, decoded: SignalValues): Record<string, string> {
+    const labels: Record<string, string> = {};
+    for (const signal of this.plan.signals) {
+      if (signal.labels.size === 0 || !Object.hasOwn(decoded, signal.name)) continue;
+      const value = signal.scaled ? undefined : decoded[signal.name];
+      const label = signal.labels.get(typeof value === "number" ? value : rawInFrame(signal, frame));
+      if (label !== undefined) setOwn(labels, signal.name, label);
+    }
+    return labels;
+  }
+
+  units(decoded: SignalValues): Record<string, string> {
+    const units: Record<string, string> = {};
+    for (const { name, unit } of this.description.signals) {
+      if (unit && Object.hasOwn(decoded, name)) setOwn(units, name, unit);
+    }
+    return units;
+  }
+
+  outOfRange(frame: CanFrame, decoded: SignalValues): string[] {
+    return this.plan.signals
+      .filter((signal) => signal.range && Object.hasOwn(decoded, signal.name))
+      .filter((signal) => !isInRange(signal, rawInFrame(signal, frame)))
+      .map(({ name }) => name);
+  }
+
+  encode(values: unknown, options: EncodeOptions): CanFrame {
+    const { range = "error", fill = this.isJ1939 ? 0xff : 0, j1939, defaults, kept } = options;
+    if (!RANGE_MODES.includes(range)) {
+      throw new CanError(
+        "CAN_INVALID_SETTING",
+        `range must be ${RANGE_MODES.join(", ")}, not ${show(range)}`,
+      );
+    }
+    if (typeof fill !== "number" || (fill & 0xff) !== fill) {
+      throw new CanError("CAN_INVALID_SETTING", `fill must be a byte (0 to 255), not ${show(fill)}`);
+    }
+    const { plan } = this;
+    try {
+      if (!isRecord(values)) {
+        throw new CanError(
+          "CAN_INVALID_VALUE",
+          `expected signal values such as { "Name": 1 }, not ${show(values)}`,
+        );
+      }
+      const frameId = this.isJ1939 && j1939 != null ? addressedId(plan.frameId, j1939) : plan.frameId;
+      const frame =
+        kept || defaults ? undefined : this.encodeQuickly(values, range !== "ignore", fill, frameId);
+      return frame ?? encodeGeneral(plan, values, { range, fill, frameId, defaults, kept });
+    } catch (error) {
+      if (!(error instanceof CanError)) throw error;
+      throw new CanError(error.code, `Cannot encode ${show(this.description.name)}: ${error.message}`);
+    }
+  }
+}

@@ -1,0 +1,101 @@
+import { CanError, show } from "../errors";
+import { type CanFrame, formatId, MAX_STANDARD_ID, parseHexId } from "../frame/frame";
+import { suggestNearest } from "../suggest";
+import type { MessageDescription } from "./description";
+import { bitsNeeded, type Field, readBits, wordBytes } from "./field";
+import { PgnIndex } from "./j1939";
+import type { MessageCodec } from "./message-codec";
+
+const DBC_EXTENDED_FLAG = 2 ** 31;
+
+/** The values of `ext` in the frames that a message matches. With a unique id, an unset `ext` matches both. */
+export function frameFormats({ id, ext }: MessageDescription, hasUniqueId: boolean): boolean[] {
+  if (ext !== undefined) return [ext];
+  return hasUniqueId ? [false, true] : [id > MAX_STANDARD_ID];
+}
+
+/** What no two messages may share: the id, once for each frame format that the message matches. */
+export function messageKeys(message: MessageDescription, hasUniqueId: boolean): string[] {
+  return frameFormats(message, hasUniqueId).map((ext) => `${message.id}${ext ? "x" : ""}`);
+}
+
+/** Finds messages by frame, name or id. */
+export class MessageIndex {
+  private readonly standard = new Map<number, MessageCodec>();
+  private readonly extended = new Map<number, MessageCodec>();
+  private readonly byName = new Map<string, MessageCodec[]>();
+  private byPgn: PgnIndex<MessageCodec> | undefined;
+
+  constructor(
+    readonly codecs: readonly MessageCodec[],
+    private readonly uniqueId: Field | undefined,
+  ) {
+    for (const codec of codecs) {
+      const { id, name } = codec.description;
+      for (const ext of frameFormats(codec.description, uniqueId !== undefined)) {
+        (ext ? this.extended : this.standard).set(id, codec);
+      }
+      if (codec.isJ1939) (this.byPgn ??= new PgnIndex()).add(id, codec);
+      const named = this.byName.get(name);
+      if (named) named.push(codec);
+      else this.byName.set(name, [codec]);
+    }
+    for (const codec of codecs) {
+      const { shortName } = codec.description;
+      if (shortName !== undefined && !this.byName.has(shortName)) this.byName.set(shortName, [codec]);
+    }
+  }
+
+  /** Undefined if the payload is too short to hold it. */
+  uniqueIdOf({ id, data }: CanFrame): number | undefined {
+    const field = this.uniqueId;
+    if (!field) return id;
+    if (field.inId) return readBits(field, wordBytes(id));
+    return bitsNeeded(field) <= data.length * 8 ? readBits(field, data) : undefined;
+  }
+
+  match(uniqueId: number, ext: boolean): MessageCodec | undefined {
+    return ext ? (this.extended.get(uniqueId) ?? this.byPgn?.find(uniqueId)) : this.standard.get(uniqueId);
+  }
+
+  /** Every message that a name, a number or hex text stands for. */
+  findAll(nameOrId: unknown): MessageCodec[] {
+    const named = typeof nameOrId === "string" ? this.byName.get(nameOrId) : undefined;
+    if (named) return named;
+    const codec = this.findById(nameOrId);
+    return codec ? [codec] : [];
+  }
+
+  private findById(id: unknown): MessageCodec | undefined {
+    if (typeof id === "number") {
+      const flagged = this.uniqueId ? undefined : this.extended.get(id - DBC_EXTENDED_FLAG);
+      return this.standard.get(id) ?? this.extended.get(id) ?? flagged;
+    }
+    const parsed = typeof id === "string" ? parseHexId(id) : undefined;
+    if (!parsed) return undefined;
+    return (parsed.ext ? this.extended : this.standard).get(parsed.id);
+  }
+
+  /** The one message that a name or id stands for, or an error. */
+  get(nameOrId: unknown): MessageCodec {
+    const found = this.findAll(nameOrId);
+    const codec = found[0];
+    if (!codec) throw this.unknown(nameOrId);
+    if (found.length === 1) return codec;
+    const ids = found
+      .slice(0, 8)
+      .map(({ description: { id, ext } }) => formatId(id, ext ?? id > MAX_STANDARD_ID));
+    const cause = `${found.length} messages are called ${show(nameOrId)}; choose one by its id (${ids.join(", ")})`;
+    throw new CanError("CAN_AMBIGUOUS_MESSAGE", cause);
+  }
+
+  private unknown(nameOrId: unknown): CanError {
+    const cause =
+      typeof nameOrId === "string"
+        ? `No message has the name or hex id ${show(nameOrId)}.${suggestNearest(nameOrId, this.byName.keys())}`
+        : typeof nameOrId === "number"
+          ? `No message has the id ${nameOrId} (decimal)`
+          : `Expected a message's name or id, not ${show(nameOrId)}`;
+    return new CanError("CAN_UNKNOWN_MESSAGE", cause);
+  }
+}

@@ -1,0 +1,72 @@
+import { show } from "../errors";
+import { getOwn, isRecord } from "../records";
+import { suggestNearest } from "../suggest";
+
+/** A test of one property, and the words that finish "… must be". */
+export interface Rule {
+  test(value: unknown): boolean;
+  expected: string;
+  required?: boolean;
+}
+
+export const text: Rule = { test: (value) => typeof value === "string", expected: "text" };
+export const name: Rule = {
+  test: (value) => typeof value === "string" && value.trim() !== "",
+  expected: "text that is not empty",
+};
+export const flag: Rule = { test: (value) => typeof value === "boolean", expected: "true or false" };
+export const number: Rule = { test: Number.isFinite, expected: "a number" };
+export const list: Rule = { test: Array.isArray, expected: "a list" };
+export const record: Rule = { test: isRecord, expected: "an object" };
+
+export function required(rule: Rule): Rule {
+  return { ...rule, required: true };
+}
+
+export function wholeNumber(min: number, max: number): Rule {
+  return {
+    test: (value) => typeof value === "number" && Number.isInteger(value) && value >= min && value <= max,
+    expected: `a whole number from ${min} to ${max}`,
+  };
+}
+
+export function oneOf(...choices: unknown[]): Rule {
+  return { test: (value) => choices.includes(value), expected: choices.map(show).join(" or ") };
+}
+
+export function listOf(test: (item: unknown) => boolean, expected: string): Rule {
+  return {
+    test: (value) => Array.isArray(value) && !value.includes(undefined) && value.every(test),
+    expected,
+  };
+}
+
+export function recordOf(test: (item: unknown, key: string) => boolean, expected: string): Rule {
+  return {
+    test: (value) => isRecord(value) && Object.keys(value).every((key) => test(value[key], key)),
+    expected,
+  };
+}
+
+/**
+ * Makes a check that says what is wrong with an object's properties. Unknown ones are refused:
+ * a misspelt "factor" would give wrong values without a word.
+ */
+export function shape(rules: Record<string, Rule>): (value: unknown) => string | undefined {
+  const requiredKeys = Object.keys(rules).filter((key) => rules[key]?.required);
+  return (value) => {
+    if (!isRecord(value)) return `expected an object, not ${show(value)}`;
+    for (const key in value) {
+      const rule = getOwn(rules, key);
+      if (!rule) return `unknown field ${show(key)}.${suggestNearest(key, Object.keys(rules))}`;
+      const item = value[key];
+      if (item === undefined || rule.test(item)) continue;
+      if (typeof item === "object" && item !== null) return `${key} must be ${rule.expected}`;
+      const hint =
+        typeof item === "string" && /^-?\d+,\d+$/.test(item) ? " (a decimal comma; write a point)" : "";
+      return `${key} must be ${rule.expected}, not ${show(item)}${hint}`;
+    }
+    const missing = requiredKeys.find((key) => value[key] === undefined);
+    return missing === undefined ? undefined : `${missing} is missing`;
+  };
+}

@@ -1,0 +1,18 @@
+import { distance } from "fastest-levenshtein";
+import { show } from "./errors";
+
+// Edit distance is quadratic, and both sides come from users.
+const COMPARED_CHARACTERS = 128;
+
+/** ` Did you mean "Speed"?` for the nearest of the names, or nothing if there are none. */
+export function suggestNearest(wanted: string, names: Iterable<string>): string {
+  const comparable = (name: string): string => name.slice(0, COMPARED_CHARACTERS).toLowerCase();
+  const target = comparable(wanted);
+  let nearest: string | undefined;
+  let nearestDistance = Infinity;
+  for (const name of names) {
+    const edits = distance(target, comparable(name));
+    if (edits < nearestDistance) [nearest, nearestDistance] = [name, edits];
+  }
+  return nearest === undefined ? "" : ` Did you mean ${show(nearest)}?`;
+}

@@ -1,0 +1,131 @@
+const { fork } = require("node:child_process");
+const { once } = require("node:events");
+const fs = require("node:fs");
+const path = require("node:path");
+const { assert, freePort, ROOT, tempFolder, until } = require("./helpers");
+
+/** A real Node-RED in its own process, on loopback. Without `userDir`, it gets an empty one with this checkout linked in. */
+async function startNodeRed({ flow = [], settings = {}, userDir, env } = {}) {
+  if (!userDir) {
+    userDir = tempFolder();
+    fs.mkdirSync(path.join(userDir, "node_modules"));
+    fs.symlinkSync(ROOT, path.join(userDir, "node_modules/node-red-contrib-can-dbc"), "junction");
+  }
+  const port = await freePort();
+  const editorTheme = { tours: false, palette: { catalogues: [] }, ...settings.editorTheme };
+  const all = {
+    uiHost: "127.0.0.1",
+    uiPort: port,
+    flowFile: "flows.json",
+    credentialSecret: false,
+    telemetry: { enabled: false },
+    ...settings,
+    editorTheme,
+  };
+  const load = (name) => `require(${JSON.stringify(require.resolve(name))})`;
+  fs.writeFileSync(
+    path.join(userDir, "settings.js"),
+    `${load("./probe")}(${load("node-red")});\nmodule.exports = ${JSON.stringify(all)};`,
+  );
+  fs.writeFileSync(path.join(userDir, "flows.json"), JSON.stringify(flow));
+
+  const options = {
+    silent: true,
+    serialization: "advanced",
+    execArgv: ["--expose-gc"],
+    env: { ...process.env, ...env },
+  };
+  const child = fork(require.resolve("node-red/red.js"), ["--userDir", userDir], options);
+  const url = `http://127.0.0.1:${port}${settings.httpAdminRoot ?? ""}`;
+  const red = {
+    url,
+    userDir,
+    child,
+    log: "",
+    starts: 0,
+    debugs: {},
+    statuses: {},
+    isRunning: () => child.exitCode === null && child.signalCode === null,
+    debug: (name) => (red.debugs[name] ??= []),
+    /** Waits for the next `count` messages at the Debug node of this name, and takes them. */
+    take: async (name, count = 1) =>
+      (await red.until(() => red.debug(name).length >= count, `${count} messages at "${name}"`)) &&
+      red.debug(name).splice(0, count),
+    until: (check, what, timeoutMs) =>
+      until(check, what, timeoutMs).catch((error) =>
+        assert.fail(`${error.message}\n${red.log.slice(-3000)}`),
+      ),
+    status: (id, pattern) =>
+      red.until(
+        () => pattern.test(red.statuses[id]?.text ?? "") && red.statuses[id],
+        `the status ${pattern} on ${id}`,
+      ),
+    post: (route, body, headers) =>
+      fetch(`${url}/${route}`, {
+        method: "POST",
+        headers: { "content-type": "application/json", ...headers },
+        body: JSON.stringify(body ?? {}),
+      }),
+    /** Has an Inject node send this message. */
+    inject: (id, msg) =>
+      red.post(
+        `inject/${id}`,
+        msg && {
+          __user_inject_props__: Object.entries(msg).map(([p, v]) => ({
+            p,
+            v: JSON.stringify(v),
+            vt: "json",
+          })),
+        },
+      ),
+    async deploy(nodes) {
+      const starts = red.starts;
+      assert.equal((await red.post("flows", nodes)).status, 204);
+      await red.until(() => red.starts > starts, "the flows to start");
+    },
+    /** After a garbage collection. */
+    async resources() {
+      red.lastResources = undefined;
+      child.send("resources");
+      return red.until(() => red.lastResources);
+    },
+    async stop() {
+      if (!red.isRunning()) return;
+      child.kill("SIGINT");
+      await once(child, "exit");
+    },
+  };
+  for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (red.log += chunk));
+  child.on("message", ({ debug, msg, id, status, started, resources }) => {
+    if (started) red.starts++;
+    else if (resources) red.lastResources = resources;
+    else if (msg) red.debug(debug).push(msg);
+    else red.statuses[id] = status;
+  });
+  await red.until(
+    () => red.starts > 0 && red.log.includes("Server now running"),
+    "Node-RED to start",
+    240000,
+  );
+  return red;
+}
+
+/** Puts nodes on a tab. A wire that leads nowhere gets a Debug node of that name; errors go to "errors". */
+function onTab(nodes) {
+  const isConfig = ({ type }) => type === "can-bus" || type === "can-dbc";
+  const placed = [
+    ...nodes.filter((node) => !isConfig(node)),
+    { id: "catch", type: "catch", wires: [["errors"]] },
+  ];
+  const loose = [...new Set(placed.flatMap(({ wires = [] }) => wires.flat()))].filter(
+    (id) => !placed.some((node) => node.id === id),
+  );
+  const all = [...placed, ...loose.map((id) => ({ id, type: "debug", name: id, active: false }))];
+  return [
+    { id: "tab", type: "tab", label: "Test" },
+    ...nodes.filter(isConfig),
+    ...all.map((node, index) => ({ x: 200, y: 40 + index * 50, wires: [], ...node, z: "tab" })),
+  ];
+}
+
+module.exports = { startNodeRed, onTab };
