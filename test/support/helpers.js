@@ -60,6 +60,11 @@ function corpus(...parts) {
   return process.env.CAN_CORPUS ? path.resolve(process.env.CAN_CORPUS, ...parts) : undefined;
 }
 
+/** Output of the real Qt or CANpie classes, which lies beside the corpus. */
+function referenceVectors(name) {
+  return corpus() && JSON.parse(fs.readFileSync(corpus("../reference", `${name}-vectors.json`), "utf8"));
+}
+
 const exampleFile = (name) => path.join(ROOT, "examples", name);
 const exampleFlow = (title) => JSON.parse(fs.readFileSync(exampleFile(`${title}.json`), "utf8"));
 const VEHICLE = fs.readFileSync(exampleFile("vehicle.dbc"), "utf8");
@@ -74,6 +79,7 @@ module.exports = {
   exampleFile,
   exampleFlow,
   freePort,
+  referenceVectors,
   sleep,
   tempFile,
   tempFolder,

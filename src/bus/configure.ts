@@ -1,0 +1,54 @@
+import { CanError } from "../errors";
+import type { CanFrame } from "../frame/frame";
+import { MAX_TIMER_MS } from "../clock";
+import type { Settings } from "../settings";
+import type { Adapter, CommonSettings } from "./device";
+import { DRIVER_NAMES, type DriverName, DRIVERS } from "./drivers";
+import type { QueueLimits } from "./transmit-queue";
+
+export interface BusConfiguration extends CommonSettings, QueueLimits {
+  driver: DriverName;
+  adapter: Adapter;
+}
+
+function unsupported(driver: string, what: string): CanError {
+  return new CanError("CAN_UNSUPPORTED", `The ${driver} driver, as it is set, cannot ${what}`);
+}
+
+/** Throws if the settings are wrong, or ask for more than the driver can do. */
+export function configureBus(settings: Settings): BusConfiguration {
+  const driver = settings.choice("driver", DRIVER_NAMES);
+  const common: CommonSettings = {
+    channel: settings.text("channel").trim() || DRIVERS[driver].defaultChannel,
+    fd: settings.flag("fd"),
+    receiveOwn: settings.flag("receiveOwn"),
+    listenOnly: settings.flag("listenOnly"),
+    bitrate: settings.wholeNumber("bitrate", 1000, 1_000_000),
+  };
+  const adapter = DRIVERS[driver].configure(common, settings);
+  const { capabilities } = adapter;
+  if (common.fd && !capabilities.fd) throw unsupported(driver, "use CAN FD");
+  if (common.receiveOwn && !capabilities.echo) throw unsupported(driver, "receive its own frames");
+  if (common.bitrate !== undefined && !capabilities.bitrate) throw unsupported(driver, "set the bit rate");
+  return {
+    ...common,
+    driver,
+    adapter,
+    queueSize: settings.wholeNumber("queueSize", 1, 1_000_000) ?? 10_000,
+    maxAge: settings.number("maxAge", 1, MAX_TIMER_MS) ?? 1000,
+  };
+}
+
+/** Why the frame can never be sent on this bus, if so. */
+export function refusalOf(
+  { driver, adapter, listenOnly }: BusConfiguration,
+  frame: CanFrame,
+): CanError | undefined {
+  const { fd, esi, remote } = adapter.capabilities;
+  if (listenOnly) return new CanError("CAN_LISTEN_ONLY", "The bus is set to listen only, so nothing is sent");
+  if (frame.error)
+    return new CanError("CAN_UNSUPPORTED", "An error frame is a controller's report, and cannot be sent");
+  if (frame.fd && !fd) return unsupported(driver, "send CAN FD frames");
+  if (frame.esi && !esi) return unsupported(driver, "send a frame with esi set");
+  return frame.rtr && !remote ? unsupported(driver, "send remote requests") : undefined;
+}

@@ -1,0 +1,80 @@
+import { CanError } from "../errors";
+import type { CanFrame } from "../frame/frame";
+import type { Settings } from "../settings";
+import type { FrameFilter } from "./filter";
+
+/** What a driver can do with given settings. Asking for more is an error. */
+export interface Capabilities {
+  fd: boolean;
+  /** Sending with the error state indicator set. */
+  esi: boolean;
+  remote: boolean;
+  /** Receiving own frames. */
+  echo: boolean;
+  /** The device filters; otherwise frames are filtered after they arrive. */
+  filters: boolean;
+  /** Setting the bit rate. */
+  bitrate: boolean;
+  /** Counting frames that were lost before they could be read. */
+  drops: boolean;
+}
+
+/** The settings that mean the same to every driver. */
+export interface CommonSettings {
+  channel: string;
+  /** The user says that the bus carries FD frames. */
+  fd: boolean;
+  receiveOwn: boolean;
+  listenOnly: boolean;
+  bitrate: number | undefined;
+}
+
+/** How a device reports. Calls after `lost` or `close` are ignored. */
+export interface DeviceEvents {
+  /** The frame is the receiver's to keep. */
+  frame(frame: CanFrame): void;
+  dropped(count: number): void;
+  /** Something went wrong, but the device goes on. */
+  warning(error: CanError): void;
+  /** The device is gone. It will be closed, and another opened. */
+  lost(error: CanError): void;
+}
+
+/** One open connection to a bus. Reconnecting, queueing and counting are the `Connection`'s work. */
+export interface Device {
+  /**
+   * Never blocks. False means "not now", and the frame is offered again; a frame that can never go is an error.
+   * A device that answers later must not send once `msLeft` has passed.
+   */
+  send(frame: CanFrame, msLeft: number): boolean | Promise<boolean>;
+  /** May let more through than asked for, never less. Undefined asks for everything. */
+  setFilters?(filters: readonly FrameFilter[] | undefined): void;
+  close(): void | Promise<void>;
+}
+
+/** A driver with its settings read. */
+export interface Adapter {
+  capabilities: Capabilities;
+  open(events: DeviceEvents): Device | Promise<Device>;
+}
+
+export interface FoundChannel {
+  channel: string;
+  detail?: string;
+}
+
+export interface Driver {
+  defaultChannel: string;
+  /** Throws if the settings can never work. */
+  configure(common: CommonSettings, settings: Settings): Adapter;
+  /** The channels on this machine, to choose from. */
+  list(): FoundChannel[] | Promise<FoundChannel[]>;
+}
+
+export function unavailable(cause: string): CanError {
+  return new CanError("CAN_BUS_UNAVAILABLE", cause);
+}
+
+export function deviceError(cause: string): CanError {
+  return new CanError("CAN_DEVICE_ERROR", cause);
+}

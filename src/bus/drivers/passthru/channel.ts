@@ -1,0 +1,103 @@
+import { wallClock } from "../../../clock";
+import { deviceError, unavailable } from "../../device";
+import { writeNative } from "../../koffi";
+import { PassThruLibrary } from "./library";
+import { CAN_29BIT_ID, MessageArray, PROTOCOL_CAN } from "./message-array";
+import type { HostSettings, ReceivedFrame, WireFrame } from "./messages";
+import { PassFilters } from "./pass-filters";
+
+const CAN_ID_BOTH = 0x800;
+const [SET_CONFIG, LOOPBACK] = [2, 3];
+const TX_MSG_TYPE = 0x01;
+/** START_OF_MESSAGE, RX_BREAK and TX_INDICATION: notices, not frames. */
+const INDICATIONS = 0x0e;
+const READ_BATCH = 64;
+
+/** A raw CAN channel of a Pass-Thru device. No call waits: a write that timed out might still be sent later. */
+export class PassThruChannel {
+  readonly filters: PassFilters;
+  private readonly library: PassThruLibrary;
+  private readonly incoming: MessageArray;
+  private readonly outgoing: MessageArray;
+  private readonly count = Buffer.alloc(8);
+  private device: bigint | undefined;
+  private channel: bigint | undefined;
+
+  constructor({ library: path, device, longSize, bitrate, loopback }: HostSettings) {
+    const library = (this.library = new PassThruLibrary(path, longSize));
+    this.incoming = new MessageArray(library.longSize, READ_BATCH);
+    this.outgoing = new MessageArray(library.longSize, 1);
+    try {
+      const id = Buffer.alloc(8);
+      library.require("Open", device === undefined ? null : Buffer.from(`${device}\0`), id);
+      this.device = id.readBigUInt64LE();
+      library.require("Connect", this.device, PROTOCOL_CAN, CAN_29BIT_ID | CAN_ID_BOTH, bitrate, id.fill(0));
+      this.channel = id.readBigUInt64LE();
+      if (loopback) this.setConfig(this.channel, LOOPBACK, 1);
+      this.filters = new PassFilters(library, this.channel);
+    } catch (thrown) {
+      this.close();
+      throw thrown;
+    }
+  }
+
+  private setConfig(channel: bigint, parameter: number, value: number): void {
+    const { koffi, longSize } = this.library;
+    const pointerSize = koffi.sizeof("void *");
+    // SCONFIG_LIST, and after it the one SCONFIG that it points to.
+    const [list, itemOffset] = [Buffer.alloc(128), 64];
+    writeNative(list, 0, longSize, 1);
+    writeNative(list, Math.max(longSize, pointerSize), pointerSize, koffi.address(list) + BigInt(itemOffset));
+    writeNative(list, itemOffset, longSize, parameter);
+    writeNative(list, itemOffset + longSize, longSize, value);
+    this.library.require("Ioctl", channel, SET_CONFIG, list, null);
+  }
+
+  /** Throws if the device is gone. */
+  read(warn: (text: string) => void): ReceivedFrame[] {
+    const { library, incoming, count } = this;
+    count.writeBigUInt64LE(BigInt(incoming.capacity));
+    const status = library.call("ReadMsgs", this.channel ?? 0, incoming.bytes, count, 0);
+    if (status === "BUFFER_EMPTY") return [];
+    if (status === "BUFFER_OVERFLOW") warn(`Frames were lost: ${library.explain("ReadMsgs", status)}`);
+    else if (status !== "NOERROR" && status !== "TIMEOUT")
+      throw unavailable(library.explain("ReadMsgs", status));
+
+    const total = Math.min(count.readUInt32LE(), incoming.capacity);
+    const now = wallClock();
+    const frames: ReceivedFrame[] = [];
+    for (let index = 0; index < total; index++) {
+      const rxStatus = incoming.field(index, "rxStatus");
+      if (rxStatus & INDICATIONS) continue;
+      const frame = incoming.frame(index);
+      // The device's clock has no date and wraps, so it only spaces the frames of one read.
+      const ageUs = Math.max(
+        0,
+        (incoming.field(total - 1, "timestamp") - incoming.field(index, "timestamp")) | 0,
+      );
+      if (frame)
+        frames.push({ ...frame, echo: (rxStatus & TX_MSG_TYPE) !== 0, timestamp: now - ageUs / 1000 });
+      else
+        warn(
+          "The library gave a message that is no CAN frame. Check the setting for the width of unsigned long",
+        );
+    }
+    return frames;
+  }
+
+  /** False if the device is full. */
+  write(frame: WireFrame): boolean {
+    const { library, count } = this;
+    count.writeBigUInt64LE(1n);
+    const status = library.call("WriteMsgs", this.channel ?? 0, this.outgoing.set(frame), count, 0);
+    if (status === "NOERROR" || status === "TIMEOUT") return count.readUInt32LE() > 0;
+    if (status === "BUFFER_FULL") return false;
+    throw deviceError(library.explain("WriteMsgs", status));
+  }
+
+  close(): void {
+    if (this.channel !== undefined) this.library.call("Disconnect", this.channel);
+    if (this.device !== undefined) this.library.call("Close", this.device);
+    this.channel = this.device = undefined;
+  }
+}

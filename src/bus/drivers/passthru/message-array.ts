@@ -1,0 +1,51 @@
+import { writeNative } from "../../koffi";
+import type { WireFrame } from "./messages";
+
+export const PROTOCOL_CAN = 5;
+export const CAN_29BIT_ID = 0x100;
+
+const FIELDS = ["protocol", "rxStatus", "txFlags", "timestamp", "dataSize", "extraDataIndex"] as const;
+const DATA_SIZE = 4128;
+const ID_SIZE = 4;
+
+/** An array of PASSTHRU_MSG: six `unsigned long`, then the id (big endian) and the data. */
+export class MessageArray {
+  readonly bytes: Buffer;
+  private readonly stride: number;
+
+  constructor(
+    private readonly longSize: number,
+    readonly capacity: number,
+  ) {
+    this.stride = FIELDS.length * longSize + DATA_SIZE;
+    // Room for the wider layout, so that a wrong width setting cannot overrun it.
+    this.bytes = Buffer.alloc((FIELDS.length * 8 + DATA_SIZE) * capacity);
+  }
+
+  field(index: number, name: (typeof FIELDS)[number]): number {
+    return this.bytes.readUInt32LE(index * this.stride + FIELDS.indexOf(name) * this.longSize);
+  }
+
+  /** Undefined unless it is a classic CAN frame. */
+  frame(index: number): WireFrame | undefined {
+    const size = this.field(index, "dataSize");
+    const start = index * this.stride + FIELDS.length * this.longSize;
+    if (this.field(index, "protocol") !== PROTOCOL_CAN || size < ID_SIZE || size > ID_SIZE + 8)
+      return undefined;
+    const id = this.bytes.readUInt32BE(start);
+    const ext = (this.field(index, "rxStatus") & CAN_29BIT_ID) !== 0;
+    return id < 2 ** (ext ? 29 : 11)
+      ? { id, ext, data: this.bytes.toString("hex", start + ID_SIZE, start + size) }
+      : undefined;
+  }
+
+  /** Makes the frame the first message. */
+  set({ id, ext, data }: WireFrame): Buffer {
+    const size = ID_SIZE + data.length / 2;
+    [PROTOCOL_CAN, 0, ext ? CAN_29BIT_ID : 0, 0, size, size].forEach((value, field) => {
+      writeNative(this.bytes, field * this.longSize, this.longSize, value);
+    });
+    this.bytes.write(data, this.bytes.writeUInt32BE(id, FIELDS.length * this.longSize), "hex");
+    return this.bytes;
+  }
+}

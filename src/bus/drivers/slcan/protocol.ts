@@ -1,0 +1,63 @@
+import {
+  type CanFrame,
+  dataFrame,
+  FD_LENGTHS,
+  formatId,
+  hex,
+  MAX_CLASSIC_LENGTH,
+  MAX_EXTENDED_ID,
+  MAX_STANDARD_ID,
+} from "../../../frame/frame";
+
+/** `S7` is 800 kbit/s on Lawicel devices and 750 on CANable; `S9` exists only on some. */
+export const BITRATE_COMMANDS = new Map([
+  [10_000, "S0"],
+  [20_000, "S1"],
+  [50_000, "S2"],
+  [83_333, "S9"],
+  [100_000, "S3"],
+  [125_000, "S4"],
+  [250_000, "S5"],
+  [500_000, "S6"],
+  [750_000, "S7"],
+  [800_000, "S7"],
+  [1_000_000, "S8"],
+]);
+
+export const DATA_BITRATE_COMMANDS = new Map([
+  [2_000_000, "Y2"],
+  [5_000_000, "Y5"],
+]);
+
+/** Without the closing CR. */
+export function formatSlcan({ id, ext, rtr, fd, brs, data }: CanFrame): string {
+  const letter = fd ? (brs ? "b" : "d") : rtr ? "r" : "t";
+  const bytes = rtr ? "" : data.toString("hex").toUpperCase();
+  return `${ext ? letter.toUpperCase() : letter}${formatId(id, ext)}${hex(FD_LENGTHS.indexOf(data.length))}${bytes}`;
+}
+
+/** Other lines are replies to commands. CANdapter writes `x` for `T`. */
+export function isFrameLine(line: string): boolean {
+  return /^[tTxrRdDbB]/.test(line);
+}
+
+const TIMESTAMP_DIGITS = 4;
+
+/** Undefined if the line is garbled. A device's timestamp is passed over: it wraps every minute. */
+export function parseSlcan(line: string): CanFrame | undefined {
+  const match = /^(?:([trdb])([0-9A-Fa-f]{3})|([TxRDB])([0-9A-Fa-f]{8}))([0-9A-Fa-f])([0-9A-Fa-f]*)$/.exec(
+    line,
+  );
+  if (!match) return undefined;
+  const ext = match[3] !== undefined;
+  const letter = (match[1] ?? match[3] ?? "").toLowerCase();
+  const id = parseInt(match[2] ?? match[4] ?? "", 16);
+  const [code, digits = ""] = [parseInt(match[5] ?? "", 16), match[6]];
+  const [fd, rtr] = [letter === "d" || letter === "b", letter === "r"];
+  const length = fd ? (FD_LENGTHS[code] ?? 0) : Math.min(code, MAX_CLASSIC_LENGTH);
+  const spare = digits.length - (rtr ? 0 : length * 2);
+  if (id > (ext ? MAX_EXTENDED_ID : MAX_STANDARD_ID) || (spare !== 0 && spare !== TIMESTAMP_DIGITS))
+    return undefined;
+  const data = rtr ? Buffer.alloc(length) : Buffer.from(digits.slice(0, length * 2), "hex");
+  return { ...dataFrame(id, ext, data, fd, letter === "b"), rtr };
+}

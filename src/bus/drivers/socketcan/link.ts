@@ -1,0 +1,75 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { CanError, show } from "../../../errors";
+import { type FoundChannel, unavailable } from "../../device";
+
+/** What the kernel says about a network interface. Reading sysfs never waits. */
+
+const SYSFS = "/sys/class/net";
+const ARPHRD_CAN = 280;
+const IFF_UP = 1;
+const CLASSIC_MTU = 16;
+
+export const INTERFACE_NAME = /^(?!\.\.?$)[!-.0-9;-~]{1,15}$/;
+
+function attribute(name: string, key: string): number | undefined {
+  try {
+    return Number(readFileSync(`${SYSFS}/${name}/${key}`, "latin1"));
+  } catch {
+    return undefined;
+  }
+}
+
+function isUp(name: string): boolean {
+  return ((attribute(name, "flags") ?? 0) & IFF_UP) !== 0;
+}
+
+function isClassic(name: string): boolean {
+  return attribute(name, "mtu") === CLASSIC_MTU;
+}
+
+export function listInterfaces(): FoundChannel[] {
+  let names: string[];
+  try {
+    names = readdirSync(SYSFS);
+  } catch {
+    return [];
+  }
+  return names
+    .filter((name) => attribute(name, "type") === ARPHRD_CAN)
+    .map((name) => ({
+      channel: name,
+      detail: `${isUp(name) ? "up" : "down"}${isClassic(name) ? "" : ", FD"}`,
+    }));
+}
+
+export function missingInterface(name: string): CanError {
+  const found = listInterfaces().map(({ channel }) => channel);
+  const others = found.length > 0 ? `Found: ${found.join(", ")}.` : "This machine has no CAN interface.";
+  const advice = `Plug the adapter in, or for a trial run: sudo ip link add ${name} up type vcan`;
+  return unavailable(`There is no interface ${show(name)}. ${others} ${advice}`);
+}
+
+export function interfaceDown(name: string): CanError {
+  const bitrate = name.startsWith("vcan") ? "" : " type can bitrate 500000";
+  return unavailable(
+    `The interface ${name} is down. Bring it up with: sudo ip link set ${name} up${bitrate}`,
+  );
+}
+
+/** What is wrong with an interface that exists. In some containers sysfs shows none, and then nothing is known. */
+export function linkProblem(name: string): CanError | undefined {
+  const type = attribute(name, "type");
+  if (type === undefined) return undefined;
+  if (type !== ARPHRD_CAN) return unavailable(`The interface ${name} is not a CAN interface`);
+  return isUp(name) ? undefined : interfaceDown(name);
+}
+
+export function exists(name: string): boolean {
+  return attribute(name, "type") !== undefined;
+}
+
+export function fdProblem(name: string): CanError | undefined {
+  if (!isClassic(name)) return undefined;
+  const advice = `Set it down, then: sudo ip link set ${name} up type can bitrate 500000 dbitrate 2000000 fd on`;
+  return new CanError("CAN_UNSUPPORTED", `The interface ${name} is not set up for CAN FD. ${advice}`);
+}

@@ -1,0 +1,45 @@
+import { wallClock } from "../../clock";
+import { copyFrame } from "../../frame/frame";
+import type { CommonSettings, Device, DeviceEvents, Driver } from "../device";
+
+const channels = new Map<string, Set<DeviceEvents>>();
+
+function join({ channel, receiveOwn }: CommonSettings, events: DeviceEvents): Device {
+  const members = channels.get(channel) ?? new Set();
+  channels.set(channel, members.add(events));
+  return {
+    send(frame) {
+      const timestamp = wallClock();
+      for (const member of members) {
+        if (member === events && !receiveOwn) continue;
+        const copy = copyFrame(frame);
+        copy.echo = member === events;
+        copy.timestamp = timestamp;
+        member.frame(copy);
+      }
+      return true;
+    },
+    close() {
+      members.delete(events);
+      if (members.size === 0) channels.delete(channel);
+    },
+  };
+}
+
+/** A bus inside this process: every connection to a channel hears the others. */
+export const virtualDriver: Driver = {
+  defaultChannel: "can0",
+  configure: (common) => ({
+    capabilities: {
+      fd: true,
+      esi: true,
+      remote: true,
+      echo: true,
+      filters: false,
+      bitrate: false,
+      drops: true,
+    },
+    open: (events) => join(common, events),
+  }),
+  list: () => [...channels.keys()].map((channel) => ({ channel })),
+};

@@ -1,0 +1,42 @@
+import { type CanFrame, MAX_EXTENDED_ID, parseHexId } from "../frame/frame";
+import type { Settings } from "../settings";
+
+export interface FrameFilter {
+  id: number;
+  /** The bits of the id that must match. */
+  mask: number;
+  format: "any" | "standard" | "extended";
+  /** "any" is data and remote frames. */
+  type: "any" | "data" | "remote" | "error";
+}
+
+export const ANY_FRAME: FrameFilter = { id: 0, mask: 0, format: "any", type: "any" };
+export const ERROR_FRAMES: FrameFilter = { ...ANY_FRAME, type: "error" };
+
+export function passes({ id, mask, format, type }: FrameFilter, frame: CanFrame): boolean {
+  if (frame.error || type === "error") return frame.error !== undefined && type === "error";
+  if (((frame.id ^ id) & mask) !== 0) return false;
+  return (
+    (format === "any" || frame.ext === (format === "extended")) &&
+    (type === "any" || frame.rtr === (type === "remote"))
+  );
+}
+
+function readIdBits(row: Settings, key: string): number | undefined {
+  const value = row.raw(key);
+  if (value === undefined) return undefined;
+  const bits = typeof value === "string" ? parseHexId(value)?.id : value;
+  if (typeof bits === "number" && (bits & MAX_EXTENDED_ID) === bits) return bits;
+  throw row.invalid(key, "hex text from 0 to 1FFFFFFF");
+}
+
+/** No mask means exactly this id; no id means any. */
+export function readFilter(row: Settings): FrameFilter {
+  const id = readIdBits(row, "id");
+  return {
+    id: id ?? 0,
+    mask: readIdBits(row, "mask") ?? (id === undefined ? 0 : MAX_EXTENDED_ID),
+    format: row.choice("format", ["any", "standard", "extended"]),
+    type: row.choice("type", ["any", "data", "remote", "error"]),
+  };
+}

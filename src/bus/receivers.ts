@@ -1,0 +1,51 @@
+import { type CanFrame, copyFrame } from "../frame/frame";
+import { type FrameFilter, passes } from "./filter";
+
+export interface Receiver {
+  /** A frame must pass one of them. */
+  filters: readonly FrameFilter[];
+  /** The frame is the receiver's to keep and change. */
+  receive(frame: CanFrame): void;
+}
+
+/** Hands each frame to the receivers that asked for it. */
+export class Receivers {
+  private all: readonly Receiver[] = [];
+
+  constructor(private readonly onFault: (thrown: unknown) => void) {}
+
+  add(receiver: Receiver): void {
+    this.all = [...this.all, receiver];
+  }
+
+  remove(receiver: Receiver): void {
+    this.all = this.all.filter((each) => each !== receiver);
+  }
+
+  /** What a device must let through, error frames aside; undefined for everything. */
+  get filters(): FrameFilter[] | undefined {
+    const filters = this.all.flatMap((receiver) => receiver.filters).filter(({ type }) => type !== "error");
+    const isOpen = filters.some(({ mask, format, type }) => mask === 0 && format === "any" && type === "any");
+    return isOpen || this.all.length === 0 ? undefined : filters;
+  }
+
+  deliver(frame: CanFrame): void {
+    // One behind, so that the last receiver gets the frame itself and only the others need copies.
+    let previous: Receiver | undefined;
+    for (const receiver of this.all) {
+      if (!receiver.filters.some((filter) => passes(filter, frame))) continue;
+      if (previous) this.hand(previous, copyFrame(frame));
+      previous = receiver;
+    }
+    if (previous) this.hand(previous, frame);
+  }
+
+  // An exception that reached a native callback would end the process.
+  private hand(receiver: Receiver, frame: CanFrame): void {
+    try {
+      receiver.receive(frame);
+    } catch (thrown) {
+      this.onFault(thrown);
+    }
+  }
+}

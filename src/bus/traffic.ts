@@ -1,0 +1,106 @@
+import { type CanFrame, copyFrame, formatId } from "../frame/frame";
+
+/** What has been seen of one id. */
+export interface TrafficRow {
+  id: string;
+  /** The latest. */
+  frame: CanFrame;
+  isSent: boolean;
+  count: number;
+  seenAt: number;
+  /** For each byte, when it last differed from the frame before. */
+  changedAt: number[];
+  rate: number;
+  rateWindow: { start: number; count: number };
+}
+
+/** Bits on the wire: those at the bus's bit rate, and those at the data bit rate of CAN FD. */
+export interface WireBits {
+  nominal: number;
+  fast: number;
+}
+
+const MOST_ROWS = 2048;
+const RATE_WINDOW_MS = 1000;
+/** Between none and the worst case of a fifth. */
+const STUFFING = 1.1;
+
+/** An estimate, from the frame's start to the end of the pause after it. */
+export function wireBits({ ext, fd, brs, rtr, data: { length } }: CanFrame): WireBits {
+  const END = 13;
+  if (!fd) return { nominal: ((ext ? 54 : 34) + (rtr ? 0 : length * 8)) * STUFFING + END, fast: 0 };
+  const arbitration = (ext ? 36 : 17) * STUFFING + END;
+  const dataPhase = (5 + length * 8) * STUFFING + (length > 16 ? 32 : 27);
+  return brs ? { nominal: arbitration, fast: dataPhase } : { nominal: arbitration + dataPhase, fast: 0 };
+}
+
+/** Frames per second; 0 once the id has been silent for a few of its periods. */
+export function currentRate({ rate, seenAt }: TrafficRow, now: number): number {
+  return now - seenAt > Math.max(2 * RATE_WINDOW_MS, 3000 / rate) ? 0 : rate;
+}
+
+/** A table of a bus's traffic, one row for each id. Its size is bounded, and a frame costs little. */
+export class Traffic {
+  readonly rows = new Map<number, TrafficRow>();
+  /** Frames of ids for which the table had no room. */
+  unlisted = 0;
+  private bits: WireBits = { nominal: 0, fast: 0 };
+  private load: WireBits | undefined;
+
+  constructor(private loadStart: number) {}
+
+  add(frame: CanFrame, isSent: boolean, now: number): TrafficRow | undefined {
+    const { nominal, fast } = wireBits(frame);
+    this.bits.nominal += nominal;
+    this.bits.fast += fast;
+    const key = frame.ext ? ~frame.id : frame.id;
+    const row = this.rows.get(key);
+    if (row) return update(row, frame, isSent, now);
+    if (this.rows.size >= MOST_ROWS) {
+      this.unlisted++;
+      return undefined;
+    }
+    const id = formatId(frame.id, frame.ext);
+    const first = {
+      id,
+      frame: copyFrame(frame),
+      isSent,
+      count: 1,
+      seenAt: now,
+      changedAt: [],
+      rate: 0,
+      rateWindow: { start: now, count: 1 },
+    };
+    this.rows.set(key, first);
+    return first;
+  }
+
+  /** Over the last second or so. */
+  bitsPerSecond(now: number): WireBits {
+    const seconds = (now - this.loadStart) / 1000;
+    if (this.load && seconds < 1) return this.load;
+    const load =
+      seconds > 0 ? { nominal: this.bits.nominal / seconds, fast: this.bits.fast / seconds } : this.bits;
+    if (seconds >= 1) [this.load, this.bits, this.loadStart] = [load, { nominal: 0, fast: 0 }, now];
+    return load;
+  }
+}
+
+function update(row: TrafficRow, frame: CanFrame, isSent: boolean, now: number): TrafficRow {
+  const { data } = frame;
+  for (let index = 0; index < data.length; index++) {
+    if (data[index] !== row.frame.data[index]) row.changedAt[index] = now;
+  }
+  row.frame = isSent ? copyFrame(frame) : frame;
+  row.isSent = isSent;
+  row.seenAt = now;
+  row.count++;
+  // From frame to frame, so that slow messages get a steady figure too.
+  const elapsed = now - row.rateWindow.start;
+  const isFirstWindow = row.rateWindow.count === 1 && elapsed > RATE_WINDOW_MS / 5;
+  if (elapsed >= RATE_WINDOW_MS || isFirstWindow) {
+    row.rate = ((row.count - row.rateWindow.count) * 1000) / elapsed;
+    row.rateWindow = { start: now, count: row.count };
+  }
+  return row;
+}

@@ -1,0 +1,109 @@
+const fs = require("node:fs");
+const { assert, corpus, exampleFile, sleep, until } = require("../support/helpers");
+const { startCandump, TEST_LINK, useTestLink } = require("../support/kernel");
+const { onTab, startNodeRed } = require("../support/node-red");
+const { run, startProgram, stopPrograms } = require("../support/programs");
+
+const bus = (id, channel, more) => ({ id, type: "can-bus", driver: "socketcan", channel, ...more });
+
+describe("a real Node-RED on a real kernel", () => {
+  let red;
+  before(async () => (red = await startNodeRed()));
+  after(() => red?.stop());
+  afterEach(stopPrograms);
+
+  const sample = corpus()
+    ? {
+        file: corpus("dbc/opendbc/hyundai_2015_ccan.dbc"),
+        frame: "386#4006800CC0120019",
+        signal: "WHL_SPD_FL",
+        value: 50,
+      }
+    : { file: exampleFile("vehicle.dbc"), frame: "110#13886FFF", signal: "Speed", value: 50 };
+
+  it(`decodes what cansend sends, and encodes it for candump (${sample.file.split("/").pop()})`, async () => {
+    await red.deploy(
+      onTab([
+        bus("bus", "vcan0"),
+        { id: "db", type: "can-dbc", source: "file", files: [sample.file] },
+        { id: "in", type: "can-in", bus: "bus", wires: [["decode"]] },
+        { id: "decode", type: "can-decode", database: "db", wires: [["encode", "signals"], []] },
+        { id: "encode", type: "can-encode", database: "db", wires: [["out"]] },
+        { id: "out", type: "can-out", bus: "bus" },
+      ]),
+    );
+    await Promise.all([red.status("in", /connected/), red.status("decode", /messages/)]);
+    const candump = await startCandump("vcan0");
+    run("cansend", "vcan0", sample.frame);
+    assert.equal((await red.take("signals"))[0].payload[sample.signal], sample.value);
+    await red.until(() => candump.frames().length === 2);
+    assert.deepEqual([candump.frames(), red.debug("errors")], [[sample.frame, sample.frame], []]);
+  });
+
+  describe("with an interface of its own", () => {
+    useTestLink();
+
+    it("bridges FD frames with their flags unchanged", async () => {
+      const buses = [bus("from", "vcan0", { fd: true }), bus("to", TEST_LINK, { fd: true })];
+      await red.deploy(
+        onTab([
+          ...buses,
+          { id: "fdIn", type: "can-in", bus: "from", wires: [["fdOut"]] },
+          { id: "fdOut", type: "can-out", bus: "to" },
+        ]),
+      );
+      await red.status("fdIn", /connected/);
+      const [source, bridged] = [await startCandump("vcan0"), await startCandump(TEST_LINK)];
+      const frames = [
+        "123##0",
+        "123##1AA",
+        "123##2AABB",
+        `18DAF110##3${"5A".repeat(64)}`,
+        "123#AA",
+        "123#R2",
+      ];
+      for (const frame of frames) run("cansend", "vcan0", frame);
+      await red.until(
+        () => bridged.frames().length === frames.length && source.frames().length === frames.length,
+      );
+      assert.deepEqual(bridged.frames(), source.frames());
+    });
+
+    for (const binding of ["package", "direct"]) {
+      it(`leaks no descriptor, thread or timer in 100 redeploys under traffic (${binding})`, async () => {
+        const nodes = [
+          bus("bus", TEST_LINK, { binding }),
+          { id: "in", type: "can-in", bus: "bus", stateOutput: true, wires: [["out"], []] },
+          { id: "out", type: "can-out", bus: "bus" },
+        ];
+        const count = (folder) => fs.readdirSync(`/proc/${red.child.pid}/${folder}`);
+        const isOwn = (name) => name !== "TCPSocketWrap";
+        const target = (fd) => fs.readlinkSync(`/proc/${red.child.pid}/fd/${fd}`);
+        const usage = async () => {
+          const resources = (await red.resources()).filter(isOwn).sort();
+          const connections = fs.readFileSync("/proc/net/tcp", "utf8");
+          const descriptors = count("fd").filter(
+            (fd) => !connections.includes(` ${/socket:\[(\d+)/.exec(target(fd))?.[1]} `),
+          );
+          return { descriptors: descriptors.length, threads: count("task").length, resources };
+        };
+        const settle = async () => {
+          await red.deploy(onTab([]));
+          await sleep(3000);
+          await red.resources();
+          return usage();
+        };
+
+        startProgram("cangen", "-g", "5", TEST_LINK);
+        await red.deploy(onTab(nodes));
+        await red.status("out", /tx/);
+        const before = await settle();
+        for (let round = 0; round < 100; round++) await red.deploy(onTab(nodes));
+        red.statuses = {};
+        await until(() => red.statuses.out?.bus?.sent > 0);
+        assert.deepEqual(await settle(), before);
+        assert.ok(red.isRunning());
+      }).timeout(600000);
+    }
+  });
+});

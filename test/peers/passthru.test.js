@@ -1,0 +1,118 @@
+const fs = require("node:fs");
+const path = require("node:path");
+const { backToBackSuite, closeBuses, configure, openBus, startBus } = require("../support/bus");
+const { assert, canError, sleep, tempFile, tempFolder, until } = require("../support/helpers");
+const { compile, qtPeer, startProgram, stopPrograms } = require("../support/programs");
+
+const standIn = (...flags) => compile("gcc", "passthru-stand-in.c", "-shared", ...flags);
+
+function newBus(library = standIn()) {
+  const file = path.join(tempFolder(), "bus");
+  return {
+    settings: { driver: "passthru", channel: `${library}%${file}` },
+    has: (condition) => fs.existsSync(`${file}.${condition}`),
+    set: (condition) => fs.writeFileSync(`${file}.${condition}`, ""),
+    clear: (condition) => fs.rmSync(`${file}.${condition}`),
+  };
+}
+
+backToBackSuite("passthru, native long", () => Array(2).fill(newBus().settings));
+backToBackSuite("passthru, 4-byte long", () =>
+  Array(2).fill({ ...newBus(standIn("-DU=uint32_t")).settings, longWidth: "4" }),
+);
+
+describe("the passthru driver", () => {
+  afterEach(() => Promise.all([closeBuses(), stopPrograms()]));
+
+  async function failureOf(settings) {
+    const bus = startBus({ driver: "passthru", ...settings });
+    await bus.reaches("disconnected");
+    return bus.connection.error.message;
+  }
+
+  it("shares the stand-in library with Qt's passthrucan plugin", async () => {
+    const { settings } = newBus();
+    const qt = startProgram(qtPeer(), "passthrucan", settings.channel);
+    await qt.prints(/connected/);
+    const bus = await openBus(settings);
+    await bus.send("123#CAFE", "18DAF110#01");
+    assert.deepEqual(await bus.take(2), ["124#CAFE", "18DAF111#01"]);
+    await qt.prints(/ 123 {3}\[2\] {2}CA FE\n18DAF110 {3}\[1\] {2}01/);
+  }).timeout(120000);
+
+  it("disconnects and closes the device", async () => {
+    const device = newBus();
+    await (await openBus(device.settings)).connection.close();
+    assert.deepEqual([device.has("closed"), device.has("closed-while-connected")], [true, false]);
+  });
+
+  it("names errors, with the library's text", async () => {
+    assert.equal(
+      await failureOf({ ...newBus().settings, bitrate: 125000 }),
+      "PassThruConnect failed with ERR_INVALID_BAUDRATE: only 250 and 500 kbit/s",
+    );
+  });
+
+  it("says why a library cannot be used", async () => {
+    const narrow = fs.readFileSync(standIn());
+    narrow[4] = 1;
+    assert.match(
+      await failureOf({ channel: tempFile("narrow.so", narrow) }),
+      /32-bit library, and this is a 64-bit process/,
+    );
+    assert.match(await failureOf({ channel: path.join(tempFolder(), "gone.so") }), /Cannot load/);
+    assert.match(await failureOf({ channel: standIn("-DPassThruOpen=Other") }), /lacks PassThruOpen/);
+    assert.throws(() => configure({ ...newBus().settings, fd: true }), canError("CAN_UNSUPPORTED", /CAN FD/));
+  });
+
+  for (const [condition, cause] of [
+    ["unplugged", /ERR_DEVICE_NOT_CONNECTED: the cable is out/],
+    ["crashing", /SIGABRT/],
+    ["hanging", /stopped answering/],
+  ]) {
+    it(`recovers from a library that is ${condition}`, async () => {
+      const device = newBus();
+      const bus = await openBus({ ...device.settings, receiveOwn: true });
+      device.set(condition);
+      await bus.reaches("disconnected");
+      assert.match(bus.connection.error.message, cause);
+      device.clear(condition);
+      await bus.reaches("connected");
+      await bus.send("123#");
+      assert.deepEqual(await bus.take(), ["123#"]);
+    }).timeout(40000);
+  }
+
+  it("does not send a frame that grew old while the library hung or was full", async () => {
+    const device = newBus();
+    const bus = await openBus({ ...device.settings, receiveOwn: true, maxAge: 200 });
+    for (const condition of ["hanging", "full"]) {
+      device.set(condition);
+      await sleep(200);
+      const refusal = assert.rejects(bus.send("001#"), canError("CAN_SEND_TIMEOUT"));
+      await sleep(400);
+      device.clear(condition);
+      await refusal;
+    }
+    await bus.send("002#");
+    assert.deepEqual(await bus.take(), ["002#"]);
+  });
+
+  it("warns of an overflow, and still delivers", async () => {
+    const device = newBus();
+    device.set("overflowing");
+    const bus = await openBus({ ...device.settings, receiveOwn: true });
+    await bus.send("001#");
+    assert.deepEqual(await bus.take(), ["001#"]);
+    await until(() => /Frames were lost.*ERR_BUFFER_OVERFLOW/.test(bus.warnings[0]));
+  });
+
+  it("filters after reception when there are more filters than a library must take", async () => {
+    const { settings } = newBus();
+    const bus = await openBus(settings, {
+      filters: Array.from({ length: 12 }, (_, index) => ({ id: 0x100 + index })),
+    });
+    await (await openBus(settings)).send("200#", "10B#");
+    assert.deepEqual(await bus.take(), ["10B#"]);
+  });
+});

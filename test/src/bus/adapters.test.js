@@ -1,0 +1,61 @@
+const { assert, candump, internal, tempFile, toFrame } = require("../../support/helpers");
+const { check, fc, mutationsOf } = require("../../support/mutate");
+
+describe("SLCAN lines", () => {
+  const { formatSlcan, parseSlcan } = internal("bus/drivers/slcan/protocol");
+  const pairs = {
+    t1232CAFE: "123#CAFE",
+    T18DAF1100: "18DAF110#",
+    r1233: "123#R3",
+    [`B000000019${"01".repeat(12)}`]: `00000001##1${"01".repeat(12)}`,
+    d001102: "001##002",
+  };
+  for (const [line, text] of Object.entries(pairs)) {
+    it(`${line} is ${text}, with or without a timestamp`, () => {
+      assert.deepEqual(
+        [formatSlcan(toFrame(text)), candump(parseSlcan(line)), candump(parseSlcan(`${line}EA5F`))],
+        [line, text, text],
+      );
+    });
+  }
+
+  it("give nothing for a garbled line, and otherwise a valid frame", () => {
+    for (const line of ["t1232CA", "t8000", "T200000000", "t12"]) assert.equal(parseSlcan(line), undefined);
+    check(
+      fc.property(
+        fc.oneof(...Object.keys(pairs).map((line) => mutationsOf(line, ["0", "F", "9"]))),
+        (bytes) => {
+          const frame = parseSlcan(String(bytes));
+          if (frame) assert.deepEqual(toFrame(frame), frame);
+        },
+      ),
+      3000,
+    );
+  });
+});
+
+describe("Pass-Thru discovery", () => {
+  it("lists the CAN adapters in the registry", () => {
+    const key = String.raw`HKEY_LOCAL_MACHINE\SOFTWARE\PassThruSupport.04.04`;
+    const adapter = (name, can) =>
+      `${key}\\${name}\r\n    Name    REG_SZ    ${name}\r\n    CAN    REG_DWORD    ${can}\r\n    FunctionLibrary    REG_SZ    C:\\Program Files\\a b.dll\r\n\r\n`;
+    const found = internal("bus/drivers/passthru/registry").parseRegistry(
+      `\r\n${key}\r\n\r\n${adapter("Box One", "0x1")}${adapter("K-line only", "0x0")}`,
+      32,
+    );
+    assert.deepEqual(found, [{ name: "Box One", library: "C:\\Program Files\\a b.dll", bits: 32 }]);
+  });
+
+  it("tells the width of a Windows library from its header", () => {
+    const { libraryBits } = internal("bus/drivers/passthru/library");
+    const header = Buffer.alloc(512);
+    header.write("MZ");
+    header.writeUInt32LE(0x80, 0x3c);
+    const withMagic = (magic) =>
+      header.writeUInt16LE(magic, 0x80 + 24) && libraryBits(tempFile("a.dll", header));
+    assert.deepEqual(
+      [withMagic(0x10b), withMagic(0x20b), libraryBits(tempFile("a.txt", "text"))],
+      [32, 64, undefined],
+    );
+  });
+});

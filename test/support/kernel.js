@@ -1,0 +1,37 @@
+const fs = require("node:fs");
+const { until } = require("./helpers");
+const { run, startProgram } = require("./programs");
+
+// An emulated machine is many times slower.
+process.env.CAN_TEST_PATIENCE_MS ??= "90000";
+
+const ip = (...parameters) => run("ip", "link", ...parameters);
+const socketsOn = (name) =>
+  fs
+    .readFileSync("/proc/net/can/rcvlist_all", "utf8")
+    .split("\n")
+    .filter((line) => line.trim().startsWith(`${name} `)).length;
+
+/** candump, once it listens. */
+async function startCandump(name) {
+  const before = socketsOn(name);
+  const program = startProgram("candump", "-L", name);
+  await until(() => socketsOn(name) > before, "candump to listen");
+  return Object.assign(program, { frames: () => program.lines().map((line) => line.split(" ")[2]) });
+}
+
+/** Tests that change or flood an interface use one of their own, which takes root. */
+const TEST_LINK = "vcantest";
+
+function useTestLink() {
+  const create = (mtu = "72") => ip("add", TEST_LINK, "mtu", mtu, "up", "type", "vcan");
+  const remove = () => fs.existsSync(`/sys/class/net/${TEST_LINK}`) && ip("delete", TEST_LINK);
+  beforeEach(function () {
+    if (process.getuid() !== 0) this.skip();
+    create();
+  });
+  afterEach(remove);
+  return { create, remove };
+}
+
+module.exports = { ip, startCandump, TEST_LINK, useTestLink };
