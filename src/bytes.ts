@@ -1,6 +1,6 @@
 import { isUint8Array } from "node:util/types";
-import { show } from "../errors";
-import { isRecord } from "../records";
+import { show } from "./errors";
+import { isRecord } from "./records";
 
 /**
  * Reads a Buffer, a byte array, hex text or a Buffer that went through JSON.

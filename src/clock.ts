@@ -1,3 +1,9 @@
+/** The longest delay that a timer takes; a longer one would fire at once. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** Timers count in whole milliseconds. Running this much early beats waiting for another one. */
+export const TIMER_SLACK_MS = 0.5;
+
 const LARGEST_DRIFT_MS = 2;
 
 let origin = performance.timeOrigin;

@@ -23,6 +23,16 @@ export type ErrorCode =
   | "CAN_DEVICE_ERROR"
   | "CAN_QUEUE_FULL"
   | "CAN_SEND_TIMEOUT"
+  | "CAN_INVALID_COMMAND"
+  | "CAN_LOG_UNREADABLE"
+  | "CAN_LOG_INVALID"
+  | "CAN_LOG_UNWRITABLE"
+  | "CAN_DISK_FULL"
+  | "CAN_PATH_REFUSED"
+  | "CAN_TRUNCATED"
+  | "CAN_CORRUPT_DATA"
+  | "MODBUS_INVALID_PDU"
+  | "MODBUS_INVALID_FRAME"
   | "CAN_CLOSED";
 
 export class CanError extends Error {

@@ -2,9 +2,17 @@ export { parseDbc } from "./dbc/build";
 export type { Database, DatabaseWarning, NodeDescription, ParseOptions } from "./dbc/database";
 export { loadDbc } from "./dbc/load";
 export { CanError, type ErrorCode } from "./errors";
-export { formatFrame, type FrameFormat, parseFrame } from "./frame/formats";
+export { dlcToLength, lengthToDlc, readWord, type WordLayout, writeWord } from "./frame/data-helpers";
+export { type FormatOptions, formatFrame, type FrameFormat, parseFrame } from "./frame/formats";
+export { type QtFrame, qtFrameText, readQtFrame, writeQtFrame } from "./frame/qt-frame";
 export type { CanFrame, FrameError } from "./frame/frame";
 export { toFrame } from "./frame/to-frame";
+export type { LogFrame } from "./logs/log-format";
+export { readLog, type ReadLogOptions } from "./logs/read-log";
+export * as modbus from "./modbus";
+export { DataStreamReader, type StreamStatus } from "./qt/reader";
+export type { StreamOptions } from "./qt/stream-options";
+export { DataStreamWriter } from "./qt/writer";
 export type {
   Attributes,
   DataSource,

@@ -19,6 +19,10 @@ export class LineSplitter {
     return lines;
   }
 
+  get isWaiting(): boolean {
+    return this.partial !== "" || this.isTooLong;
+  }
+
   /** Whether the unfinished line is past the limit already. */
   get isOverflowing(): boolean {
     return this.isTooLong;

@@ -26,3 +26,8 @@ export function pick<Value>(source: Record<string, Value>, keys: readonly string
   }
   return picked;
 }
+
+/** Whether it is values by name. A Buffer that went through JSON is one value, though it is an object. */
+export function isValueMap(payload: unknown): payload is Record<string, unknown> {
+  return isRecord(payload) && !(payload.type === "Buffer" && Array.isArray(payload.data));
+}

@@ -19,7 +19,7 @@ export class Settings {
   invalid(key: string, expected: string): CanError {
     return new CanError(
       "CAN_INVALID_SETTING",
-      `Setting ${this.prefix}${key} must be ${expected}, not ${show(this.raw(key))}`,
+      `${this.prefix.startsWith("msg.") ? "" : "Setting "}${this.prefix}${key} must be ${expected}, not ${show(this.raw(key))}`,
     );
   }
 
@@ -77,14 +77,12 @@ export class Settings {
     return value as Record<string, unknown>;
   }
 
-  /** A list of objects with settings of their own. */
-  rows(key: string): Settings[] {
-    return this.list(key).map((row, index) => {
+  /** A list of objects with settings of their own. With `shortFor`, an item may be just the value of that one. */
+  rows(key: string, shortFor?: string): Settings[] {
+    return this.list(key).map((item, index) => {
+      const row = shortFor && typeof item !== "object" ? { [shortFor]: item } : item;
       if (typeof row !== "object" || row === null) throw this.invalid(key, "a list of objects");
       return new Settings(row, `${this.prefix}${key}[${index}].`);
     });
   }
 }
-
-/** The longest delay that a timer takes; a longer one would fire at once. */
-export const MAX_TIMER_MS = 2 ** 31 - 1;

@@ -2,6 +2,7 @@ import { show } from "../errors";
 import { MAX_FD_LENGTH } from "../frame/frame";
 import type { Attributes } from "../signals/description";
 import { isFd } from "../signals/message-plan";
+import { isEventMessage } from "../signals/send-type";
 import { rawConstant } from "../signals/signal-plan";
 import { resolveChoice } from "./annotate";
 import { type MessageDraft, type SignalDraft, warnOfSignal } from "./drafts";
@@ -17,10 +18,6 @@ const FRAME_FORMATS = new Map<AttributeValue, string>([
   [14, "StandardCAN_FD"],
   [15, "ExtendedCAN_FD"],
 ]);
-
-const EVENT_SEND_TYPE =
-  /event|spontan|on_?change|on_?write|request|trigger|if_?active|non_?(?:cycl|period)|acycl|aperiod/i;
-const PERIODIC_SEND_TYPE = /(?<!non_?|\ba)(?:cycl|period)/i;
 
 function defaultOf({ attributeDefaults, attributeEnums }: DbcFile, name: string): AttributeValue | undefined {
   const value = attributeDefaults.get(name);
@@ -65,10 +62,8 @@ export function applyFrameFormat(
 export function applyTiming({ file, message }: MessageDraft): void {
   const sendType = message.attributes?.GenMsgSendType ?? defaultOf(file, "GenMsgSendType");
   if (typeof sendType === "string" && sendType !== "") message.sendType = sendType;
-  const isEvent =
-    EVENT_SEND_TYPE.test(message.sendType ?? "") && !PERIODIC_SEND_TYPE.test(message.sendType ?? "");
   const cycleTime = Number(
-    message.attributes?.GenMsgCycleTime ?? (isEvent ? 0 : defaultOf(file, "GenMsgCycleTime")),
+    message.attributes?.GenMsgCycleTime ?? (isEventMessage(message) ? 0 : defaultOf(file, "GenMsgCycleTime")),
   );
   if (cycleTime > 0 && Number.isFinite(cycleTime)) message.cycleTime = cycleTime;
 }

@@ -1,32 +1,16 @@
-import { readFile, stat } from "node:fs/promises";
-import { CanError, show, toError } from "../errors";
+import { readFile } from "node:fs/promises";
+import { CanError, show } from "../errors";
+import { readError, regularFileSize } from "../files";
 import { buildDatabase, type NamedText } from "./build";
 import type { Database, ParseOptions } from "./database";
 import { checkFileSize, toText } from "./text";
 
-const CAUSES = new Map<unknown, string>([
-  ["ENOENT", "there is no such file"],
-  ["ENOTDIR", "there is no such file"],
-  ["EACCES", "this user may not read it"],
-  ["EPERM", "this user may not read it"],
-]);
-
-function unreadable(path: string, cause: string): CanError {
-  return new CanError("CAN_DBC_UNREADABLE", `Cannot read ${path}: ${cause}`);
-}
-
 async function readText(file: string, options: ParseOptions): Promise<NamedText> {
   try {
-    const stats = await stat(file);
-    // Reading a pipe or a device might never end.
-    if (!stats.isFile())
-      throw unreadable(file, stats.isDirectory() ? "it is a folder" : "it is not a regular file");
-    checkFileSize(stats.size, file);
+    checkFileSize(await regularFileSize(file), file);
     return { file, text: toText(await readFile(file), { ...options, file }) };
   } catch (thrown) {
-    if (thrown instanceof CanError) throw thrown;
-    const error: NodeJS.ErrnoException = toError(thrown);
-    throw unreadable(file, CAUSES.get(error.code) ?? error.message);
+    throw readError("CAN_DBC_UNREADABLE", file, thrown);
   }
 }
 

@@ -2,7 +2,7 @@ import { CanError, show } from "../errors";
 import { hex } from "../frame/frame";
 import type { MessageDescription, UniqueIdDescription } from "../signals/description";
 import { uniqueIdField } from "../signals/field";
-import { messageKeys } from "../signals/message-index";
+import { messageKeys } from "../signals/message-id";
 import type { Source } from "./source";
 
 interface Entry {

@@ -3,7 +3,7 @@ import { isUint8Array } from "node:util/types";
 import iconv from "iconv-lite";
 import { CanError, show } from "../errors";
 import { MAX_FILE_BYTES, type ParseOptions } from "./database";
-import { encodingOf } from "./encoding";
+import { encodingOf } from "../encoding";
 
 export function checkFileSize(size: number, file: string | undefined): void {
   if (size <= MAX_FILE_BYTES) return;

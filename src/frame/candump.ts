@@ -1,7 +1,15 @@
 import { show } from "../errors";
-import { toBytes } from "./bytes";
-import { ERROR_FLAG, errorClassBits, errorFrame } from "./error-frame";
-import { type CanFrame, dataFrame, formatId, hex, invalidFrame, MAX_CLASSIC_LENGTH } from "./frame";
+import { toBytes } from "../bytes";
+import { dataWithErrorDetails, ERROR_FLAG, errorClassBits, errorFrame } from "./error-frame";
+import {
+  type CanFrame,
+  dataFrame,
+  formatId,
+  hex,
+  invalidFrame,
+  MAX_CLASSIC_LENGTH,
+  remoteFrame,
+} from "./frame";
 import { checkHeader, checkLength } from "./validity";
 
 const BRS_FLAG = 1;
@@ -41,7 +49,7 @@ function frameOf(id: number, ext: boolean, body: string): CanFrame {
   if (/^r/i.test(body)) {
     const match = /^r(?:([0-7])|(8)(?:_[9a-f])?)?$/i.exec(body);
     if (!match) throw invalidFrame(`the length in the remote request ${show(body)} must be 0 to 8`);
-    return { ...dataFrame(id, ext, Buffer.alloc(Number(match[1] ?? match[2] ?? 0))), rtr: true };
+    return remoteFrame(id, ext, Number(match[1] ?? match[2] ?? 0));
   }
   // A classic length code of 9 to 15 still means 8 bytes.
   const [, beforeLengthCode] = /^(.*)_[9a-f]$/i.exec(body) ?? [];
@@ -73,5 +81,11 @@ export function formatCandump(frame: CanFrame): string {
   const { data, rtr, fd, brs, esi } = frame;
   if (rtr) return `${candumpId(frame)}#R${data.length || ""}`;
   const flags = fd ? `#${(brs ? BRS_FLAG : 0) | (esi ? ESI_FLAG : 0)}` : "";
-  return `${candumpId(frame)}#${flags}${data.toString("hex").toUpperCase()}`;
+  return `${candumpId(frame)}#${flags}${dataWithErrorDetails(frame).toString("hex").toUpperCase()}`;
+}
+
+/** A line of a candump log, without its line end. */
+export function formatCandumpLine(frame: CanFrame, time: number, channel: string): string {
+  const direction = frame.echo && !frame.error ? " T" : "";
+  return `(${(time / 1000).toFixed(6).padStart(17, "0")}) ${channel} ${formatCandump(frame)}${direction}`;
 }

@@ -80,3 +80,34 @@ export function errorFrame(classBits: number, data: Buffer): CanFrame {
 export function errorClassBits({ classes }: FrameError): number {
   return ERROR_CLASSES.reduce((bits, name, bit) => (classes.includes(name) ? bits | (1 << bit) : bits), 0);
 }
+
+/** The classes that Linux would give an error that is known only by its state, type and counters. */
+export function classesFor({ state, type, txErrors, rxErrors }: Omit<FrameError, "classes">): string[] {
+  const applies: Record<string, boolean> = {
+    controller: CONTROLLER_STATES.some(([, name]) => name === state),
+    protocol: type !== undefined && type !== "ack",
+    "no-ack": type === "ack",
+    "bus-off": state === "bus-off",
+    counters: txErrors !== undefined || rxErrors !== undefined,
+  };
+  return ERROR_CLASSES.filter((name) => applies[name]);
+}
+
+/** The frame's data. An error frame without any gets Linux's eight bytes, in which its details travel. */
+export function dataWithErrorDetails({ data, error }: CanFrame): Buffer {
+  if (!error || data.length > 0) return data;
+  const { state, type, txErrors = 0, rxErrors = 0 } = error;
+  const maskOf = (names: BitNames, wanted: string | undefined): number =>
+    names.find(([, name]) => name === wanted)?.[0] ?? 0;
+  const location = type === "crc" ? 0x08 : 0;
+  const counters = [txErrors, rxErrors].map((count) => Math.min(count, 0xff));
+  return Buffer.from([
+    0,
+    maskOf(CONTROLLER_STATES, state),
+    maskOf(PROTOCOL_TYPES, type),
+    location,
+    0,
+    0,
+    ...counters,
+  ]);
+}

@@ -1,38 +1,116 @@
 import { isUint8Array } from "node:util/types";
+import { toBytes } from "../bytes";
+import { ChunkSplitter, type Splitter, type Take } from "../chunk-splitter";
+import { wallClock } from "../clock";
 import { CanError, show } from "../errors";
-import { getOwn } from "../records";
-import { formatCandump, parseCandump } from "./candump";
+import type { StreamOptions } from "../qt/stream-options";
+import { DataStreamWriter } from "../qt/writer";
+import { Settings } from "../settings";
+import { formatCandump, formatCandumpLine, parseCandump } from "./candump";
+import { formatCanpie, takeCanpie, type Trailer, TRAILERS } from "./canpie";
+import { formatCanpieText, parseCanpieText, TEXT_VERSIONS } from "./canpie-text";
 import { type CanFrame, invalidFrame } from "./frame";
+import { parseQtText, takeQtFrame } from "./qt-forms";
+import { qtFrameText, toQtFrame, writeQtFrame } from "./qt-frame";
+import { TextSplitter } from "./text-splitter";
 import { toFrame } from "./to-frame";
 
-interface Codec {
+export const FRAME_FORMATS = ["candump", "qt-text", "qt-stream", "canpie", "canpie-text"] as const;
+export type FrameFormat = (typeof FRAME_FORMATS)[number];
+
+export interface FormatOptions {
+  /** "candump" and "canpie-text": write the frame's time too. */
+  time?: boolean;
+  /** "qt-stream": the byte order, the stream's version, and the frame's (0 to 2; default 2). */
+  endian?: "big" | "little";
+  streamVersion?: number;
+  frameVersion?: number;
+  /** "canpie". Reading takes "constant" and "checksum" alike. */
+  trailer?: Trailer;
+  /** "canpie-text": where long data is broken into lines. */
+  textVersion?: (typeof TEXT_VERSIONS)[number];
+}
+
+/** A form of frames, with its options read. */
+export interface FrameCodec {
   format(frame: CanFrame): string | Buffer;
-  parse(input: unknown): CanFrame;
+  /** What a payload of this form holds, as bytes. */
+  bytesOf(input: unknown): Buffer;
+  splitter(isStream: boolean): Splitter<CanFrame>;
 }
 
-function asText(input: unknown): string {
-  if (isUint8Array(input)) return Buffer.from(input).toString("latin1");
-  if (typeof input !== "string") throw invalidFrame(`expected text, not ${show(input)}`);
-  return input;
+function textCodec(format: FrameCodec["format"], parse: (text: string) => CanFrame): FrameCodec {
+  const bytesOf = (input: unknown): Buffer => {
+    if (typeof input === "string" || isUint8Array(input)) return Buffer.from(input);
+    throw invalidFrame(`expected text, not ${show(input)}`);
+  };
+  return { format, bytesOf, splitter: (isStream) => new TextSplitter(parse, isStream) };
 }
 
-const CODECS = {
-  candump: { format: formatCandump, parse: (input) => parseCandump(asText(input)) },
-} satisfies Record<string, Codec>;
-
-export type FrameFormat = keyof typeof CODECS;
-
-function codecOf(format: string): Codec {
-  const codec = getOwn<Codec>(CODECS, format);
-  if (codec) return codec;
-  const known = Object.keys(CODECS).join(", ");
-  throw new CanError("CAN_INVALID_SETTING", `Unknown frame format ${show(format)}; known: ${known}`);
+function binaryCodec(format: FrameCodec["format"], take: Take<CanFrame>): FrameCodec {
+  return {
+    format,
+    bytesOf: (input) => toBytes(input, (cause) => invalidFrame(`the input ${cause}`)),
+    splitter: () => new ChunkSplitter(take),
+  };
 }
 
-export function formatFrame(frame: CanFrame, format: FrameFormat = "candump"): string | Buffer {
-  return codecOf(format).format(toFrame(frame));
+/** From `format` and the options of `FormatOptions`. */
+export function readCodec(settings: Settings): FrameCodec {
+  const withTime = settings.flag("time");
+  switch (settings.choice("format", FRAME_FORMATS)) {
+    case "candump":
+      return textCodec(
+        withTime
+          ? (frame): string => formatCandumpLine(frame, frame.timestamp ?? wallClock(), "can0")
+          : formatCandump,
+        parseCandump,
+      );
+    case "qt-text":
+      return textCodec((frame) => qtFrameText(toQtFrame(frame, 2)), parseQtText);
+    case "qt-stream": {
+      const stream: StreamOptions = {
+        endian: settings.choice("endian", ["big", "little"]),
+        version: settings.wholeNumber("streamVersion", 1, 255),
+      };
+      const version = settings.wholeNumber("frameVersion", 0, 2) ?? 2;
+      return binaryCodec(
+        (frame) => writeQtFrame(new DataStreamWriter(stream), toQtFrame(frame, version)).toBuffer(),
+        takeQtFrame(stream),
+      );
+    }
+    case "canpie": {
+      const trailer = settings.choice("trailer", TRAILERS);
+      return binaryCodec((frame) => formatCanpie(frame, trailer), takeCanpie(trailer));
+    }
+    case "canpie-text": {
+      const version = settings.choice("textVersion", TEXT_VERSIONS);
+      return textCodec((frame) => formatCanpieText(frame, version, withTime), parseCanpieText);
+    }
+  }
 }
 
-export function parseFrame(input: string | Uint8Array, format: FrameFormat = "candump"): CanFrame {
-  return codecOf(format).parse(input);
+export function formatFrame(
+  frame: CanFrame,
+  format: FrameFormat = "candump",
+  options: FormatOptions = {},
+): string | Buffer {
+  return readCodec(new Settings({ ...options, format })).format(toFrame(frame));
+}
+
+/** The input must be exactly one frame. */
+export function parseFrame(
+  input: string | Uint8Array,
+  format: FrameFormat = "candump",
+  options: FormatOptions = {},
+): CanFrame {
+  const codec = readCodec(new Settings({ ...options, format }));
+  const splitter = codec.splitter(false);
+  const results = [...splitter.push(codec.bytesOf(input)), ...splitter.end()];
+  const [first] = results;
+  if (first instanceof CanError) throw first;
+  if (first && results.length === 1) return first;
+  throw first
+    ? new CanError("CAN_CORRUPT_DATA", "More data follows the frame")
+    : new CanError("CAN_TRUNCATED", "The input is empty");
 }

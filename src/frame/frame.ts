@@ -24,6 +24,10 @@ export interface CanFrame {
   /** Milliseconds since 1970, microseconds in the fraction. */
   timestamp?: number;
   error?: FrameError;
+  /** CANpie's fields, present when they are not 0. `nanoseconds` is the part of the time below a microsecond. */
+  user?: number;
+  marker?: number;
+  nanoseconds?: number;
 }
 
 export const MAX_STANDARD_ID = 0x7ff;
@@ -41,6 +45,10 @@ export function paddedFdLength(length: number): number {
 
 export function dataFrame(id: number, ext: boolean, data: Buffer, fd = false, brs = false): CanFrame {
   return { id, ext, data, rtr: false, fd, brs, esi: false, echo: false };
+}
+
+export function remoteFrame(id: number, ext: boolean, length: number): CanFrame {
+  return { ...dataFrame(id, ext, Buffer.alloc(length)), rtr: true };
 }
 
 export function copyFrame(frame: CanFrame): CanFrame {

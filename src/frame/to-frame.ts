@@ -1,6 +1,7 @@
 import { CanError, show } from "../errors";
+import { isWholeNumber } from "../numbers";
 import { isRecord } from "../records";
-import { toBytes } from "./bytes";
+import { toBytes } from "../bytes";
 import { parseCandump } from "./candump";
 import { ERROR_CLASSES, errorFrame } from "./error-frame";
 import {
@@ -47,6 +48,9 @@ export function toFrameOfAnyLength(input: unknown): CanFrame {
   const { timestamp } = input;
   if (typeof timestamp === "number" && Number.isFinite(timestamp)) frame.timestamp = timestamp;
   else if (timestamp != null) throw invalidFrame(`timestamp must be milliseconds, not ${show(timestamp)}`);
+  if (input.user != null) frame.user = readCount(input.user, "user", 0xffffffff);
+  if (input.marker != null) frame.marker = readCount(input.marker, "marker", 0xffffffff);
+  if (input.nanoseconds != null) frame.nanoseconds = readCount(input.nanoseconds, "nanoseconds", 999);
   checkHeader(frame);
   return frame;
 }
@@ -84,6 +88,11 @@ function readFlag(value: unknown, field: string): boolean | undefined {
   throw invalidFrame(`${field} must be true or false, not ${show(value)}`);
 }
 
+function readCount(value: unknown, field: string, max: number): number {
+  if (isWholeNumber(value, 0, max)) return value;
+  throw invalidFrame(`${field} must be a whole number from 0 to ${max}, not ${show(value)}`);
+}
+
 function invalidData(cause: string): Error {
   return invalidFrame(`data ${cause}`);
 }
@@ -100,7 +109,7 @@ function readData({ data, dlc }: Fields, mayBeMissing: boolean): Buffer {
 function readRequestedData({ data, dlc }: Fields): Buffer {
   const bytes = toBytes(data ?? [], invalidData);
   const length = dlc ?? bytes.length;
-  if (typeof length !== "number" || !Number.isInteger(length) || length < 0 || length > MAX_CLASSIC_LENGTH) {
+  if (!isWholeNumber(length, 0, MAX_CLASSIC_LENGTH)) {
     throw invalidFrame(`a remote request (rtr) asks for 0 to 8 bytes of data, not ${show(length)}`);
   }
   if (bytes.length > 0 && bytes.length !== length) {
@@ -123,9 +132,7 @@ function readError(input: unknown): FrameError {
     else if (value != null) throw invalidFrame(`error.${field} must be text, not ${show(value)}`);
   }
   for (const field of ["txErrors", "rxErrors"] as const) {
-    const value = input[field];
-    if (typeof value === "number" && Number.isInteger(value) && value >= 0) error[field] = value;
-    else if (value != null) throw invalidFrame(`error.${field} must be a count, not ${show(value)}`);
+    if (input[field] != null) error[field] = readCount(input[field], `error.${field}`, 0xffff);
   }
   return error;
 }

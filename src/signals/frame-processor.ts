@@ -4,7 +4,8 @@ import type { Descriptions, MessageDescription, SignalValues, UniqueIdDescriptio
 import { type Field, uniqueIdField } from "./field";
 import { type J1939Address, j1939Address } from "./j1939";
 import { type EncodeOptions, MessageCodec } from "./message-codec";
-import { MessageIndex, messageKeys } from "./message-index";
+import { messageKeys } from "./message-id";
+import { MessageIndex } from "./message-index";
 import { validateDescriptions, validateDistinct } from "./validate";
 
 export interface ProcessorOptions {

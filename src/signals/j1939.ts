@@ -1,4 +1,5 @@
 import { CanError, show } from "../errors";
+import { isWholeNumber } from "../numbers";
 import { isRecord } from "../records";
 
 export interface J1939Address {
@@ -40,7 +41,7 @@ export function addressedId(id: number, address: unknown): number {
 
   const part = (key: keyof J1939Address, max: number): number => {
     const value = address[key] ?? own[key];
-    if (typeof value === "number" && Number.isInteger(value) && value >= 0 && value <= max) return value;
+    if (isWholeNumber(value, 0, max)) return value;
     throw fail(`.${key} must be a whole number from 0 to ${max}, not ${show(value)}`);
   };
   // An address left over from decoding another message would send this one in another ECU's name.

@@ -1,23 +1,12 @@
 import { CanError, show } from "../errors";
-import { type CanFrame, formatId, MAX_STANDARD_ID, parseHexId } from "../frame/frame";
+import { type CanFrame, parseHexId } from "../frame/frame";
 import { suggestNearest } from "../suggest";
-import type { MessageDescription } from "./description";
 import { bitsNeeded, type Field, readBits, wordBytes } from "./field";
 import { PgnIndex } from "./j1939";
 import type { MessageCodec } from "./message-codec";
+import { frameFormats, idKeyOf } from "./message-id";
 
 const DBC_EXTENDED_FLAG = 2 ** 31;
-
-/** The values of `ext` in the frames that a message matches. With a unique id, an unset `ext` matches both. */
-export function frameFormats({ id, ext }: MessageDescription, hasUniqueId: boolean): boolean[] {
-  if (ext !== undefined) return [ext];
-  return hasUniqueId ? [false, true] : [id > MAX_STANDARD_ID];
-}
-
-/** What no two messages may share: the id, once for each frame format that the message matches. */
-export function messageKeys(message: MessageDescription, hasUniqueId: boolean): string[] {
-  return frameFormats(message, hasUniqueId).map((ext) => `${message.id}${ext ? "x" : ""}`);
-}
 
 /** Finds messages by frame, name or id. */
 export class MessageIndex {
@@ -73,7 +62,11 @@ export class MessageIndex {
     }
     const parsed = typeof id === "string" ? parseHexId(id) : undefined;
     if (!parsed) return undefined;
-    return (parsed.ext ? this.extended : this.standard).get(parsed.id);
+    // A unique id can be large in a standard frame too.
+    return (
+      (parsed.ext ? this.extended : this.standard).get(parsed.id) ??
+      (this.uniqueId && this.findById(parsed.id))
+    );
   }
 
   /** The one message that a name or id stands for, or an error. */
@@ -82,9 +75,7 @@ export class MessageIndex {
     const codec = found[0];
     if (!codec) throw this.unknown(nameOrId);
     if (found.length === 1) return codec;
-    const ids = found
-      .slice(0, 8)
-      .map(({ description: { id, ext } }) => formatId(id, ext ?? id > MAX_STANDARD_ID));
+    const ids = found.slice(0, 8).map(({ description }) => idKeyOf(description));
     const cause = `${found.length} messages are called ${show(nameOrId)}; choose one by its id (${ids.join(", ")})`;
     throw new CanError("CAN_AMBIGUOUS_MESSAGE", cause);
   }

@@ -10,10 +10,20 @@ export interface SignalOfMessage {
   signal: SignalDescription;
 }
 
-export function findSignal({ signals }: MessageDescription, name: string): SignalDescription | undefined {
+function findSignal({ signals }: MessageDescription, name: string): SignalDescription | undefined {
   return (
     signals.find((signal) => signal.name === name) ?? signals.find((signal) => signal.shortName === name)
   );
+}
+
+export function requireSignal(message: MessageDescription, name: string): SignalDescription {
+  const signal = findSignal(message, name);
+  if (signal) return signal;
+  const hint = suggestNearest(
+    name,
+    message.signals.map((each) => each.name),
+  );
+  throw new CanError("CAN_UNKNOWN_SIGNAL", `${show(message.name)} has no signal ${show(name)}.${hint}`);
 }
 
 /** Splits "Message/Signal". Names may hold slashes themselves, so it takes the first split that names a message. */
@@ -48,6 +58,21 @@ export function findSignals(
     message.signals.map((signal) => (path.includes("/") ? `${message.name}/${signal.name}` : signal.name)),
   );
   throw new CanError("CAN_UNKNOWN_SIGNAL", `There is no signal ${show(path)}.${suggestNearest(path, known)}`);
+}
+
+/** As `findSignals`, but the name must be that of one signal. */
+export function findOneSignal(
+  processor: FrameProcessor,
+  path: string,
+  messages?: MessageDescription[],
+): SignalOfMessage {
+  const found = findSignals(processor, path, messages);
+  if (found.length === 1 && found[0]) return found[0];
+  const choices = found.slice(0, 4).map(({ message, signal }) => show(`${message.name}/${signal.name}`));
+  throw new CanError(
+    "CAN_AMBIGUOUS_MESSAGE",
+    `Several messages have a signal ${show(path)}; write ${choices.join(" or ")}`,
+  );
 }
 
 export interface Selection {

@@ -1,4 +1,5 @@
 import { show } from "../errors";
+import { isWholeNumber } from "../numbers";
 import { getOwn, isRecord } from "../records";
 import { suggestNearest } from "../suggest";
 
@@ -25,7 +26,7 @@ export function required(rule: Rule): Rule {
 
 export function wholeNumber(min: number, max: number): Rule {
   return {
-    test: (value) => typeof value === "number" && Number.isInteger(value) && value >= min && value <= max,
+    test: (value) => isWholeNumber(value, min, max),
     expected: `a whole number from ${min} to ${max}`,
   };
 }

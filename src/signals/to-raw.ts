@@ -1,5 +1,5 @@
 import { CanError, type ErrorCode, show } from "../errors";
-import { toBytes } from "../frame/bytes";
+import { toBytes } from "../bytes";
 import { suggestNearest } from "../suggest";
 import { toValue } from "./raw";
 import { DECIMAL, toRoundedRaw, toUnroundedRaw } from "./scale";

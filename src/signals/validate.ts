@@ -5,7 +5,7 @@ import { suggestNearest } from "../suggest";
 import type { Descriptions, MessageDescription, SignalDescription, UniqueIdDescription } from "./description";
 import { descriptionsShape, messageShape, signalShape, uniqueIdShape } from "./description-shapes";
 import { bitsNeeded, type Field, signalField, uniqueIdField } from "./field";
-import { messageKeys } from "./message-index";
+import { messageKeys } from "./message-id";
 import { isFd } from "./message-plan";
 import { canSelect, multiplexDepths } from "./multiplex";
 import { rawConstant } from "./signal-plan";

@@ -1,0 +1,52 @@
+import { realpath, stat } from "node:fs/promises";
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { CanError, type ErrorCode, show, toError } from "./errors";
+
+const CAUSES = new Map<unknown, string>([
+  ["ENOENT", "there is no such file"],
+  ["ENOTDIR", "there is no such file"],
+  ["EACCES", "this user may not read it"],
+  ["EPERM", "this user may not read it"],
+]);
+
+export function systemCode(thrown: unknown): string | undefined {
+  return (toError(thrown) as NodeJS.ErrnoException).code;
+}
+
+/** The package's own errors stay as they are. */
+export function readError(code: ErrorCode, path: string, thrown: unknown): CanError {
+  if (thrown instanceof CanError) return thrown;
+  return new CanError(
+    code,
+    `Cannot read ${path}: ${CAUSES.get(systemCode(thrown)) ?? toError(thrown).message}`,
+  );
+}
+
+/** Throws for anything but a file: reading a pipe or a device might never end. */
+export async function regularFileSize(path: string): Promise<number> {
+  const stats = await stat(path);
+  if (!stats.isFile()) throw new Error(stats.isDirectory() ? "it is a folder" : "it is not a regular file");
+  return stats.size;
+}
+
+/** With links followed, as far as the path exists. */
+async function truePath(path: string): Promise<string> {
+  try {
+    return await realpath(path);
+  } catch {
+    return dirname(path) === path ? path : join(await truePath(dirname(path)), basename(path));
+  }
+}
+
+const LONGEST_NAME = 1024;
+
+/** The file that an untrusted name stands for inside a folder. Throws if it leads out, even through a link. */
+export async function fileInside(folder: string, name: unknown): Promise<string> {
+  if (typeof name !== "string" || name.length > LONGEST_NAME || name.includes("\0")) {
+    throw new CanError("CAN_PATH_REFUSED", `${show(name)} is not a file name`);
+  }
+  const [root, path] = await Promise.all([truePath(resolve(folder)), truePath(resolve(folder, name))]);
+  const way = relative(root, path);
+  if (way !== "" && !isAbsolute(way) && way.split(sep)[0] !== "..") return path;
+  throw new CanError("CAN_PATH_REFUSED", `${show(name)} is not a file inside ${folder}`);
+}

@@ -1,0 +1,99 @@
+import { constants, inflateSync } from "node:zlib";
+import { systemCode } from "../files";
+import { limitExceeded, MOST_OBJECT_BYTES, ObjectStream, readFrameObject, typeOf } from "./blf-objects";
+import { invalidLog, type LogFrame, type LogParser, type Warn } from "./log-format";
+
+/** Vector's BLF: a header, then containers whose contents form one stream of objects. */
+
+const LEAST_HEADER = 72;
+const CONTAINER = 10;
+const CONTAINER_HEADER = 32;
+const [STORED, ZLIB] = [0, 2];
+const BATCH = 1024;
+
+/** All zeros mean unknown. Like python-can, this takes it as UTC: the file does not say. */
+function startTimeOf(header: Buffer): number {
+  const [year = 0, month = 1, , ...rest] = Array.from({ length: 8 }, (_, index) =>
+    header.readUInt16LE(40 + index * 2),
+  );
+  return year === 0 ? 0 : Date.UTC(year, month - 1, ...(rest as [number]));
+}
+
+function unpack(container: Buffer, isWhole: boolean): Buffer {
+  if (container.length < CONTAINER_HEADER)
+    throw invalidLog("it is corrupt: a container is smaller than its header");
+  const [method, packed] = [container.readUInt16LE(16), container.subarray(CONTAINER_HEADER)];
+  if (method === STORED) return packed;
+  if (method !== ZLIB) throw invalidLog(`it has a container packed by the unknown method ${method}`);
+  try {
+    return inflateSync(packed, {
+      maxOutputLength: MOST_OBJECT_BYTES,
+      finishFlush: isWhole ? constants.Z_FINISH : constants.Z_SYNC_FLUSH,
+    });
+  } catch (thrown) {
+    throw systemCode(thrown) === "ERR_BUFFER_TOO_LARGE"
+      ? limitExceeded()
+      : invalidLog("it is corrupt: a container cannot be unpacked");
+  }
+}
+
+class BlfParser implements LogParser {
+  private readonly outer = new ObjectStream();
+  private readonly inner = new ObjectStream();
+  private readonly startTime: number;
+  private readonly statedSize: number;
+  private headerLeft: number;
+  private size = 0;
+
+  constructor(
+    head: Buffer,
+    private readonly warn: Warn,
+  ) {
+    if (head.length < LEAST_HEADER) throw invalidLog("it is truncated inside its header");
+    this.headerLeft = head.readUInt32LE(4);
+    this.statedSize = Number(head.readBigUInt64LE(16));
+    this.startTime = startTimeOf(head);
+  }
+
+  *push(chunk: Buffer): Iterable<LogFrame[]> {
+    const skipped = Math.min(this.headerLeft, chunk.length);
+    this.headerLeft -= skipped;
+    this.size += chunk.length;
+    for (const object of this.outer.push(chunk.subarray(skipped))) {
+      yield* this.framesOf(typeOf(object) === CONTAINER ? this.inner.push(unpack(object, true)) : [object]);
+    }
+  }
+
+  *end(): Iterable<LogFrame[]> {
+    const { rest } = this.outer;
+    if (rest && rest.length > CONTAINER_HEADER && typeOf(rest) === CONTAINER)
+      yield* this.framesOf(this.inner.push(unpack(rest, false)));
+    if (rest || this.inner.rest || this.size < this.statedSize)
+      this.warn("it is truncated: the frames before the cut were read");
+  }
+
+  summarise(): void {
+    // Objects of other buses are no fault, so there is nothing to count.
+  }
+
+  private *framesOf(objects: Iterable<Buffer>): Iterable<LogFrame[]> {
+    let frames: LogFrame[] = [];
+    try {
+      for (const object of objects) {
+        const frame = readFrameObject(object, this.startTime);
+        if (!frame || frames.push(frame) < BATCH) continue;
+        yield frames;
+        frames = [];
+      }
+    } catch (thrown) {
+      // The frames before a fault are good.
+      yield frames;
+      throw thrown;
+    }
+    yield frames;
+  }
+}
+
+export function openBlf(head: Buffer, warn: Warn): LogParser | undefined {
+  return head.toString("latin1", 0, 4) === "LOGG" ? new BlfParser(head, warn) : undefined;
+}

@@ -1,0 +1,155 @@
+import type { CanFrame } from "../frame/frame";
+import type { Settings } from "../settings";
+import type { MessageDescription, SignalValue } from "../signals/description";
+import type { Decoded, FrameProcessor } from "../signals/frame-processor";
+import { requireSignal } from "../signals/selection";
+import { StreamTable } from "../signals/stream";
+import { whenOverdue } from "./deadline";
+import { chooseMessages, withoutRow } from "./message-choice";
+import { type Mismatch, Protection } from "./protection";
+import { type Clock, SYSTEM_CLOCK } from "./scheduler";
+
+export type WatchEvent = { message: string } & (
+  | { event: "missing" | "returned"; silentMs: number }
+  | ({ event: "counter" | "checksum" } & Mismatch)
+  | {
+      event: "out-of-range" | "in-range";
+      signal: string;
+      value: SignalValue | undefined;
+      min?: number;
+      max?: number;
+    }
+);
+
+interface Watched {
+  name: string;
+  protection: Protection;
+  /** Undefined for a message that has no cycle. */
+  timeout: number | undefined;
+  seenAt: number;
+  cancel?: () => void;
+}
+
+/** Reports messages that go missing and return, wrong counters and checksums, and signals that leave their range. */
+export class Watchdog {
+  /** Names of the messages that are missing now. */
+  readonly missing = new Set<string>();
+  private watched = new Map<MessageDescription, Watched>();
+  private processor: FrameProcessor | undefined;
+  private isStarted = false;
+  private readonly checksRange: boolean;
+  private readonly streams = new StreamTable((): { count?: number; outside: Set<string> } => ({
+    outside: new Set(),
+  }));
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly report: (event: WatchEvent, frame?: CanFrame) => void,
+    private readonly clock: Clock = SYSTEM_CLOCK,
+  ) {
+    this.checksRange = settings.flag("checkRange", true);
+  }
+
+  get size(): number {
+    return this.watched.size;
+  }
+
+  /** Takes a version of the database. Choosing no message chooses all. */
+  load(processor: FrameProcessor): void {
+    const earlier = new Map([...this.watched.values()].map(({ name, seenAt }) => [name, seenAt]));
+    this.close();
+    const multiple = this.settings.number("missingAfter", 1, 1_000_000) ?? 3;
+    const chosen = Object.values(chooseMessages(processor, this.settings)).flat();
+    const entries = (chosen.length > 0 ? chosen : processor.messages.map(withoutRow)).map(
+      ({ message, row, period }) => {
+        const { name } = message;
+        const seenAt = earlier.get(name) ?? this.clock.now();
+        return [
+          message,
+          { name, protection: new Protection(message, row), timeout: period && period * multiple, seenAt },
+        ] as const;
+      },
+    );
+    [this.watched, this.processor] = [new Map(entries), processor];
+    const names = new Set(entries.map(([{ name }]) => name));
+    for (const name of this.missing) if (!names.has(name)) this.missing.delete(name);
+    if (this.isStarted) for (const entry of this.watched.values()) this.arm(entry);
+  }
+
+  /** Silence counts from now, which should be when the bus has had its chance to open. */
+  start(): void {
+    if (this.isStarted) return;
+    this.isStarted = true;
+    for (const entry of this.watched.values()) {
+      entry.seenAt = this.clock.now();
+      this.arm(entry);
+    }
+  }
+
+  close(): void {
+    for (const { cancel } of this.watched.values()) cancel?.();
+    this.watched = new Map();
+  }
+
+  receive(frame: CanFrame): void {
+    const message = frame.rtr ? undefined : this.processor?.messageOf(frame);
+    const entry = message && this.watched.get(message);
+    const decoded = entry && this.processor?.decode(frame, { outOfRange: this.checksRange });
+    if (!decoded) return;
+    const silentMs = Math.round(this.clock.now() - entry.seenAt);
+    entry.seenAt = this.clock.now();
+    if (this.missing.delete(entry.name)) {
+      this.arm(entry);
+      this.streams.of(frame, decoded).count = undefined;
+      this.report({ event: "returned", message: entry.name, silentMs }, frame);
+    }
+    if (this.isIntact(entry, frame, decoded)) this.checkRanges(frame, decoded);
+  }
+
+  private arm(entry: Watched): void {
+    const { name, timeout } = entry;
+    if (timeout === undefined || this.missing.has(name)) return;
+    entry.cancel = whenOverdue(
+      this.clock,
+      () => entry.seenAt + timeout,
+      () => {
+        this.missing.add(name);
+        this.report({
+          event: "missing",
+          message: name,
+          silentMs: Math.round(this.clock.now() - entry.seenAt),
+        });
+      },
+    );
+  }
+
+  private isIntact({ name, protection }: Watched, frame: CanFrame, decoded: Decoded): boolean {
+    const stream = this.streams.of(frame, decoded);
+    const expected = stream.count === undefined ? undefined : protection.nextCount(stream.count);
+    const mismatch = protection.checksumMismatch(frame.data);
+    if (mismatch) {
+      // Nothing in this frame can be trusted, but it has used up a count.
+      stream.count = expected;
+      this.report({ event: "checksum", message: name, ...mismatch }, frame);
+      return false;
+    }
+    const actual = (stream.count = protection.readCount(frame.data));
+    if (expected !== undefined && actual !== expected)
+      this.report({ event: "counter", message: name, expected, actual }, frame);
+    return true;
+  }
+
+  private checkRanges(frame: CanFrame, decoded: Decoded): void {
+    const { message, signals, outOfRange = [] } = decoded;
+    const { outside } = this.streams.of(frame, decoded);
+    const returned = [...outside].filter(
+      (name) => Object.hasOwn(signals, name) && !outOfRange.includes(name),
+    );
+    for (const name of [...outOfRange.filter((each) => !outside.has(each)), ...returned]) {
+      const event = outside.delete(name) ? "in-range" : "out-of-range";
+      if (event === "out-of-range") outside.add(name);
+      const { min, max } = requireSignal(message, name);
+      this.report({ event, message: message.name, signal: name, value: signals[name], min, max }, frame);
+    }
+  }
+}
