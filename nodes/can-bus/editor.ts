@@ -1,0 +1,134 @@
+import type { EditorNodeProperties } from "node-red";
+import { MAX_TIMER_MS } from "../../src/clock";
+import type { Failure, Routes } from "../api";
+import { button, note, t, valueOf } from "../editor/dom";
+import { baseName, configField, isBlank, optionalNumber, showDefaults, validator } from "../editor/form";
+import { ask, latestOnly } from "../editor/server";
+import { addMonitorTab, removeMonitorTab } from "./editor/monitor";
+
+interface Properties extends EditorNodeProperties {
+  driver?: string;
+  channel?: string;
+  bitrate?: string;
+  fd?: boolean;
+  dataBitrate?: string;
+  receiveOwn?: boolean;
+  listenOnly?: boolean;
+  binding?: string;
+  receiveBuffer?: string;
+  baudRate?: string;
+  startDelay?: string;
+  longWidth?: string;
+  queueSize?: string;
+  maxAge?: string;
+}
+
+const CHANNEL_PATTERNS = new Map([
+  ["socketcan", /^[^\s/:]{0,15}$/],
+  ["slcan", /./],
+  ["virtualcan", /^(?:tcp:\/\/[^\s/]+\/)?[\w.-]{1,32}$|^$/],
+]);
+
+/** While the dialog is open, validation must go by its fields and not by the stored node. */
+function current(node: Properties, name: keyof Properties): unknown {
+  const input = $("#can-bus-form").data("node") === node ? configField(name) : undefined;
+  if (!input) return node[name];
+  return input.is(":checkbox") ? input.prop("checked") : valueOf(input);
+}
+
+function checkChannel(this: Properties, value: unknown): string | undefined {
+  const driver = String(current(this, "driver"));
+  const channel = typeof value === "string" ? value.trim() : "";
+  const isValid =
+    (channel !== "" && isBlank(channel)) || (CHANNEL_PATTERNS.get(driver)?.test(channel) ?? true);
+  return isValid ? undefined : t(`channel.${driver}.invalid`);
+}
+
+function checkBinding(this: Properties, value: unknown): string | undefined {
+  const needsDirect = (["fd", "receiveOwn", "receiveBuffer"] as const).some((name) =>
+    Boolean(current(this, name)),
+  );
+  return value === "package" && current(this, "driver") === "socketcan" && needsDirect
+    ? t("binding.invalid")
+    : undefined;
+}
+
+function rowsOfOtherDrivers(): JQuery {
+  const driver = valueOf(configField("driver"));
+  return $("#can-bus-form [data-drivers]").filter(
+    (_, row) => !row.dataset.drivers?.split(" ").includes(driver),
+  );
+}
+
+function channelsView(reply: Routes["channels"]["reply"] | Failure): JQuery[] {
+  if ("error" in reply) return [note(reply.error.message, "error")];
+  const choices = reply.channels.map(({ channel, detail }) =>
+    button(detail ? `${channel} (${detail})` : channel).on("click", () =>
+      configField("channel").val(channel).trigger("change"),
+    ),
+  );
+  return [
+    note(choices.length > 0 ? t("found") : t(`channel.${valueOf(configField("driver"))}.none`)),
+    ...choices,
+  ];
+}
+
+function prepare(node: Properties): void {
+  $("#can-bus-form").data("node", node);
+  const showChannels = latestOnly((reply: Routes["channels"]["reply"] | Failure) =>
+    $("#can-channels").empty().append(channelsView(reply)),
+  );
+  const showDriver = (): void => {
+    const driver = valueOf(configField("driver"));
+    $("#can-bus-form [data-drivers]").show();
+    rowsOfOtherDrivers().hide();
+    $("#can-channel-label").text(t(`channel.${driver}.label`));
+    configField("channel")
+      .attr("placeholder", t(`channel.${driver}.hint`))
+      .trigger("change");
+    showChannels(ask("channels", { driver }));
+  };
+  configField("driver").on("input", showDriver);
+  $("#can-bus-form").on("input", () => configField("binding").trigger("change"));
+  showDriver();
+}
+
+RED.nodes.registerType<Properties>("can-bus", {
+  category: "config",
+  icon: "can-bus.svg",
+  defaults: {
+    name: { value: "" },
+    driver: { value: "virtual" },
+    channel: { value: "", validate: validator(checkChannel) },
+    bitrate: { value: "", validate: optionalNumber(1000, 1_000_000) },
+    fd: { value: false },
+    dataBitrate: { value: "" },
+    receiveOwn: { value: false },
+    listenOnly: { value: false },
+    binding: { value: "auto", validate: validator(checkBinding) },
+    receiveBuffer: { value: "", validate: optionalNumber(1, 2 ** 30 - 1) },
+    baudRate: { value: "", validate: optionalNumber(300, 12_000_000) },
+    startDelay: { value: "", validate: optionalNumber(0, 5000) },
+    longWidth: { value: "native" },
+    queueSize: { value: "", validate: optionalNumber(1, 1_000_000) },
+    maxAge: { value: "", validate: optionalNumber(1, MAX_TIMER_MS) },
+  },
+  label() {
+    const { name, driver = "virtual", channel } = this;
+    const shortChannel = baseName(channel || (driver === "passthru" ? "" : "can0"));
+    return name || (driver === "socketcan" ? shortChannel : `${driver} ${shortChannel}`).trim() || driver;
+  },
+  oneditprepare() {
+    showDefaults(this, configField);
+    prepare(this);
+  },
+  oneditsave() {
+    // A hidden setting left over from another driver would ask for what this one cannot do.
+    const hidden = rowsOfOtherDrivers();
+    hidden.find("input[type=text]").val("");
+    hidden.find("input[type=checkbox]").prop("checked", false);
+    hidden.find("select").prop("selectedIndex", 0);
+  },
+  onpaletteadd: addMonitorTab,
+  onpaletteremove: removeMonitorTab,
+});

@@ -1,0 +1,42 @@
+import type { NodeAPI } from "node-red";
+import { candumpId } from "../../src/frame/candump";
+import { type FrameCodec, readCodec } from "../../src/frame/formats";
+import { toFrames } from "../../src/frame/to-frame";
+import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
+import { Reassembly } from "../runtime/reassembly";
+
+const STREAM_TIMEOUT_MS = 10_000;
+
+function formatting(codec: FrameCodec, isStream: boolean): InputHandler {
+  return (msg, send, done) => {
+    const forms = toFrames(msg.payload).map((frame) => codec.format(frame));
+    const texts = forms.filter((form) => typeof form === "string");
+    msg.payload =
+      texts.length > 0 ? texts.join("\n") + (isStream ? "\n" : "") : Buffer.concat(forms as Buffer[]);
+    if (forms.length > 0) send(msg);
+    done();
+  };
+}
+
+function parsing(context: NodeContext, codec: FrameCodec, isStream: boolean): InputHandler {
+  const reassembly = new Reassembly(
+    context,
+    () => codec.splitter(isStream),
+    isStream ? STREAM_TIMEOUT_MS : undefined,
+    // A topic from MQTT says which gateway the frame came from, so it stays.
+    (frame, msg) => context.node.send({ ...msg, topic: msg.topic || candumpId(frame), payload: frame }),
+  );
+  return (msg, _send, done) => done(reassembly.push(msg, codec.bytesOf(msg.payload)));
+}
+
+function setUp(context: NodeContext): InputHandler {
+  const { settings } = context;
+  const [codec, isStream] = [readCodec(settings), settings.flag("stream")];
+  return settings.choice("action", ["parse", "format"]) === "parse"
+    ? parsing(context, codec, isStream)
+    : formatting(codec, isStream);
+}
+
+export = (RED: NodeAPI): void => {
+  defineNode(RED, "can-convert", setUp);
+};

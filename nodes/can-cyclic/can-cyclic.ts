@@ -1,0 +1,71 @@
+import type { NodeAPI } from "node-red";
+import { CanError, show } from "../../src/errors";
+import { isValueMap } from "../../src/records";
+import { FAULTS } from "../../src/rig/cyclic-message";
+import { CyclicSender } from "../../src/rig/cyclic-sender";
+import { Settings } from "../../src/settings";
+import type { FrameProcessor } from "../../src/signals/frame-processor";
+import { commandOf } from "../runtime/commands";
+import {
+  defineNode,
+  type InputHandler,
+  type Message,
+  type NodeContext,
+  onClose,
+} from "../runtime/define-node";
+import { goodStatus, idleStatus } from "../runtime/status";
+import { useDatabase } from "../runtime/use-database";
+import { busOutlet, wireOutlet } from "./outlets";
+
+function handle(sender: CyclicSender, processor: FrameProcessor, msg: Message): void {
+  const properties = new Settings(msg, "msg.");
+  const given = properties.raw("topic");
+  const topic = typeof given === "number" || given === undefined ? given : properties.text("topic");
+  // With a signal in the topic, "start" can be one of its labels.
+  const namesSignal = typeof topic === "string" && processor.findMessages(topic).length === 0;
+  const command = namesSignal && msg.command === undefined ? undefined : commandOf(msg, ["start", "stop"]);
+  const { payload } = msg;
+  if (isValueMap(payload)) {
+    sender.setValues(payload, topic);
+  } else if (command === undefined && msg.fault === undefined) {
+    if (!namesSignal)
+      throw new CanError(
+        "CAN_INVALID_COMMAND",
+        `msg.payload is ${show(payload)}. Give signal values, "start" or "stop", or set msg.fault`,
+      );
+    sender.setValues({ [topic]: payload });
+  }
+  if (msg.fault !== undefined) {
+    sender.inject(
+      properties.choice("fault", FAULTS),
+      properties.wholeNumber("cycles", 1, Number.MAX_SAFE_INTEGER) ?? Infinity,
+      topic,
+    );
+  }
+  if (command) sender.setRunning(command === "start", topic);
+}
+
+function setUp(context: NodeContext): InputHandler {
+  const { node, settings, status } = context;
+  const sender = new CyclicSender(settings, settings.text("bus") ? busOutlet(context) : wireOutlet(context));
+  onClose(node, () => sender.close());
+  const showState = (): void =>
+    status.set(
+      "activity",
+      sender.sending > 0 ? goodStatus(`sending ${sender.sending}`) : idleStatus("stopped"),
+    );
+
+  return useDatabase(context, (processor) => {
+    sender.load(processor);
+    showState();
+    return (msg, _send, done) => {
+      handle(sender, processor, msg);
+      showState();
+      done();
+    };
+  });
+}
+
+export = (RED: NodeAPI): void => {
+  defineNode(RED, "can-cyclic", setUp);
+};

@@ -1,0 +1,58 @@
+import type { NodeAPI } from "node-red";
+import type { DatabaseWarning } from "../../src/dbc/database";
+import { LiveDatabase, type LoadedDatabase } from "../../src/dbc/live-database";
+import { formatWarning } from "../../src/dbc/source";
+import { toError } from "../../src/errors";
+import { defineNode, type NodeContext, onClose } from "../runtime/define-node";
+import { type DatabaseNode, databaseStatus } from "../runtime/use-database";
+import { readDatabaseSettings } from "./database-settings";
+import { addDatabaseRoutes, requestLimit } from "./routes";
+
+const POLL_MS = 500;
+const LOGGED_WARNINGS = 10;
+
+function summarise(warnings: readonly DatabaseWarning[]): string {
+  const lines = warnings.slice(0, LOGGED_WARNINGS).map(formatWarning);
+  if (warnings.length > lines.length)
+    lines.push(`… and ${warnings.length - lines.length} more; the node's dialog lists them`);
+  return [
+    `The database has ${warnings.length} ${warnings.length === 1 ? "warning" : "warnings"}:`,
+    ...lines,
+  ].join("\n  ");
+}
+
+function setUp({ RED, node, settings, status }: NodeContext): undefined {
+  const databaseNode: DatabaseNode = node;
+  try {
+    const { source, options } = readDatabaseSettings(RED, settings);
+    databaseNode.live = new LiveDatabase(source, {
+      ...options,
+      pollMs: settings.flag("reload", true) ? POLL_MS : 0,
+    });
+  } catch (thrown) {
+    throw (databaseNode.setupError = toError(thrown));
+  }
+  const { live } = databaseNode;
+  let logged: LoadedDatabase | undefined;
+  live.on("change", () => {
+    const { current, error } = live;
+    status.set("database", databaseStatus(live));
+    if (error && !current) node.error(error.message);
+    else if (error)
+      node.warn(
+        `${error.message}. The last good version stays in use; if the change is meant, restart the flows.`,
+      );
+    if (!current || current === logged) return;
+    if (logged) node.log(`Reloaded: ${current.database.messages.length} messages`);
+    if (current.database.warnings.length > 0) node.warn(summarise(current.database.warnings));
+    logged = current;
+  });
+  onClose(node, () => {
+    live.close();
+  });
+}
+
+export = (RED: NodeAPI): void => {
+  defineNode(RED, "can-dbc", setUp, { canDbcRequestLimit: { value: requestLimit(RED), exportable: true } });
+  addDatabaseRoutes(RED);
+};

@@ -1,0 +1,61 @@
+import type { NodeAPI } from "node-red";
+import { type LoadedDatabase, loadSource } from "../../src/dbc/live-database";
+import { CanError } from "../../src/errors";
+import { formatCandump } from "../../src/frame/candump";
+import { parseTypedFrame } from "../../src/frame/typed-text";
+import { isRecord } from "../../src/records";
+import { Settings } from "../../src/settings";
+import { readEncodeOptions } from "../can-encode/encode-settings";
+import { addRoute, SHOW_ALL, shownValues } from "../runtime/routes";
+import type { DatabaseNode } from "../runtime/use-database";
+import { readDatabaseSettings } from "./database-settings";
+
+const DEFAULT_REQUEST_LIMIT = "5mb";
+
+/** Node-RED's `apiMaxLength` in bytes. It bounds a deploy too, and so the text that a flow can hold. */
+export function requestLimit(RED: NodeAPI): number {
+  const setting = String(Reflect.get(RED.settings, "apiMaxLength") ?? DEFAULT_REQUEST_LIMIT);
+  const unit = /([kmg])b\s*$/i.exec(setting)?.[1]?.toLowerCase();
+  return parseFloat(setting) * 1024 ** (unit ? "kmg".indexOf(unit) + 1 : 0);
+}
+
+/** Whoever may name a path could deploy a File node as well. */
+function permissionFor(body: Settings): string {
+  const reference = body.raw("database");
+  const settings = isRecord(reference) ? reference.settings : undefined;
+  const namesNoPath = settings === undefined || (isRecord(settings) && settings.source === "text");
+  return namesNoPath ? "can-dbc.read" : "can-dbc.write";
+}
+
+async function databaseOf(RED: NodeAPI, body: Settings): Promise<LoadedDatabase> {
+  const reference = new Settings(body.record("database"));
+  if (reference.raw("settings") !== undefined) {
+    const { source, options } = readDatabaseSettings(RED, new Settings(reference.record("settings")));
+    return loadSource(source, options);
+  }
+  const live = (RED.nodes.getNode(reference.text("id")) as DatabaseNode | null)?.live;
+  if (live?.current) return live.current;
+  throw live?.error ?? new CanError("CAN_CLOSED", "The database is not deployed");
+}
+
+export function addDatabaseRoutes(RED: NodeAPI): void {
+  addRoute(RED, "describe", permissionFor, async (body) => (await databaseOf(RED, body)).database);
+
+  addRoute(RED, "decode", permissionFor, async (body) => {
+    const frame = parseTypedFrame(body.text("frame"));
+    const decoded = (await databaseOf(RED, body)).processor.decode(frame, SHOW_ALL);
+    return decoded
+      ? { message: decoded.message.name, short: decoded.short, values: shownValues(decoded) }
+      : { values: [] };
+  });
+
+  addRoute(RED, "encode", permissionFor, async (body) => {
+    const { defaults = {}, range, fill } = readEncodeOptions(new Settings(body.record("settings")));
+    const frame = (await databaseOf(RED, body)).processor.encode(
+      body.text("message"),
+      {},
+      { defaults, range, fill },
+    );
+    return { frame: formatCandump(frame), data: frame.data.toString("hex") };
+  });
+}

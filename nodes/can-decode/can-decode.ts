@@ -1,0 +1,76 @@
+import type { NodeAPI } from "node-red";
+import { type CanFrame, MAX_CLASSIC_LENGTH } from "../../src/frame/frame";
+import { toFrameOfAnyLength } from "../../src/frame/to-frame";
+import { checkLength } from "../../src/frame/validity";
+import { MAX_TIMER_MS } from "../../src/clock";
+import type { Decoded } from "../../src/signals/frame-processor";
+import { select } from "../../src/signals/selection";
+import {
+  defineNode,
+  type InputHandler,
+  type NodeContext,
+  onClose,
+  reportError,
+} from "../runtime/define-node";
+import { errorStatus } from "../runtime/status";
+import { useDatabase } from "../runtime/use-database";
+import { ChangeFilter } from "./change-filter";
+import { Output } from "./output";
+import { RateLimit } from "./rate-limit";
+import type { Reading } from "./reading";
+
+/** A classic frame with more than 8 bytes is only believable as a message that was reassembled. */
+function checkClassicLength(frame: CanFrame, decoded: Decoded | undefined): void {
+  if (frame.fd || frame.data.length <= MAX_CLASSIC_LENGTH) return;
+  if (!decoded || (decoded.message.size <= MAX_CLASSIC_LENGTH && !decoded.j1939)) checkLength(frame);
+}
+
+function setUp(context: NodeContext): InputHandler {
+  const { RED, node, settings, status } = context;
+  const [messageNames, signalPaths] = [settings.texts("messages"), settings.texts("signals")];
+  const output = new Output(RED, settings);
+  const changes = settings.flag("onChange") ? new ChangeFilter() : undefined;
+  const interval = settings.number("interval", 0, MAX_TIMER_MS) ?? 0;
+
+  const emit = (reading: Reading): boolean => {
+    const changed = changes?.takeChanged(reading);
+    const hasNews = !changes || changed !== undefined;
+    if (hasNews && output.isPerSignal) {
+      reading.send([
+        output.perSignal(reading, changed ?? reading.names ?? Object.keys(reading.decoded.signals)),
+        null,
+      ]);
+    } else if (hasNews) {
+      reading.send(output.whole(reading));
+    }
+    reading.done();
+    return hasNews;
+  };
+  const rateLimit = interval > 0 ? new RateLimit(interval, emit) : undefined;
+  onClose(node, () => rateLimit?.flush());
+
+  return useDatabase(context, (processor) => {
+    const { chosen, errors } = select(processor, messageNames, signalPaths);
+    for (const error of errors) reportError(node, error);
+    if (errors[0]) status.set("config", errorStatus(errors[0]));
+
+    return (msg, send, done) => {
+      const frame = toFrameOfAnyLength(msg.payload);
+      const decoded = processor.decode(frame, output.decodeOptions);
+      checkClassicLength(frame, decoded);
+      const choice = decoded && chosen.get(decoded.message);
+      const names =
+        decoded && choice instanceof Set
+          ? Object.keys(decoded.signals).filter((name) => choice.has(name))
+          : undefined;
+      if (!decoded) send([null, msg]);
+      if (!decoded || !choice || names?.length === 0) done();
+      else if (rateLimit) rateLimit.offer({ msg, send, done, frame, decoded, names });
+      else emit({ msg, send, done, frame, decoded, names });
+    };
+  });
+}
+
+export = (RED: NodeAPI): void => {
+  defineNode(RED, "can-decode", setUp);
+};

@@ -1,0 +1,93 @@
+import type { NodeAPI } from "node-red";
+import { copyFrame } from "../../src/frame/frame";
+import { getOwn, pick, setOwn } from "../../src/records";
+import type { Settings } from "../../src/settings";
+import type { MessageDescription, SignalValue, SignalValues } from "../../src/signals/description";
+import type { Decoded, DecodeOptions } from "../../src/signals/frame-processor";
+import type { Message } from "../runtime/define-node";
+import type { Reading } from "./reading";
+
+/** Shapes decoded frames into Node-RED messages. */
+export class Output {
+  readonly decodeOptions: DecodeOptions;
+  readonly isPerSignal: boolean;
+  private readonly labelsReplaceValues: boolean;
+  private readonly keepsBigints: boolean;
+  private readonly wideSignals = new WeakMap<MessageDescription, string[]>();
+
+  constructor(
+    private readonly RED: NodeAPI,
+    settings: Settings,
+  ) {
+    const labels = settings.choice("labels", ["beside", "replace", "none"]);
+    this.decodeOptions = {
+      labels: labels !== "none",
+      units: settings.flag("units", true),
+      outOfRange: settings.flag("outOfRange"),
+    };
+    this.isPerSignal = settings.choice("output", ["message", "signal"]) === "signal";
+    this.labelsReplaceValues = labels === "replace";
+    this.keepsBigints = settings.choice("bigints", ["string", "bigint"]) === "bigint";
+  }
+
+  /** One message with the chosen signals. */
+  whole({ msg, frame, decoded, names }: Reading): Message {
+    const values = this.valuesOf(decoded);
+    msg.topic = decoded.message.name;
+    msg.payload = names ? pick(values, names) : values;
+    msg.frame = frame;
+    return describe(msg, decoded, names);
+  }
+
+  /** One message for each of the named signals. */
+  perSignal({ msg, frame, decoded }: Reading, names: readonly string[]): Message[] {
+    const values = this.valuesOf(decoded);
+    const rest = { ...msg, payload: undefined };
+    return names.map((name) => {
+      const copy: Message = this.RED.util.cloneMessage(rest);
+      copy.topic = `${decoded.message.name}/${name}`;
+      copy.payload = values[name];
+      copy.frame = copyFrame(frame);
+      if (decoded.labels) setOrClear(copy, "label", getOwn(decoded.labels, name));
+      if (decoded.units) setOrClear(copy, "unit", getOwn(decoded.units, name));
+      return describe(copy, decoded, [name]);
+    });
+  }
+
+  private valuesOf({ message, signals, labels = {} }: Decoded): SignalValues {
+    // The MQTT and JSON nodes throw on a bigint.
+    for (const name of this.keepsBigints ? [] : this.wideSignalsOf(message)) {
+      const value = getOwn(signals, name);
+      if (typeof value === "bigint") setOwn<SignalValue>(signals, name, String(value));
+    }
+    return this.labelsReplaceValues ? { ...signals, ...labels } : signals;
+  }
+
+  private wideSignalsOf(message: MessageDescription): string[] {
+    let names = this.wideSignals.get(message);
+    if (!names) {
+      names = message.signals.filter(({ bitLength }) => bitLength > 53).map(({ name }) => name);
+      this.wideSignals.set(message, names);
+    }
+    return names;
+  }
+}
+
+/** What an earlier decoder left on the message must not seem to describe this frame. */
+function setOrClear(msg: Message, key: string, value: unknown): void {
+  if (value !== undefined) msg[key] = value;
+  else if (msg[key] !== undefined) Reflect.deleteProperty(msg, key);
+}
+
+function describe(
+  msg: Message,
+  { labels, units, outOfRange, j1939, short }: Decoded,
+  names: readonly string[] | undefined,
+): Message {
+  if (labels) msg.labels = names ? pick(labels, names) : labels;
+  if (units) msg.units = names ? pick(units, names) : units;
+  if (outOfRange) msg.outOfRange = outOfRange.filter((name) => names?.includes(name) ?? true);
+  setOrClear(msg, "j1939", j1939 && { ...j1939 });
+  setOrClear(msg, "short", short || undefined);
+  return msg;
+}

@@ -1,0 +1,74 @@
+import type { MessageDescription } from "../../src/signals/description";
+import { streamOf } from "../../src/signals/stream";
+import type { Reading } from "./reading";
+
+interface Pause {
+  timer: NodeJS.Timeout;
+  /** The latest reading for each value of the selectors, oldest first. */
+  held: Map<string, Reading>;
+}
+
+const MOST_HELD_PAGES = 4096;
+
+const selectorNames = new WeakMap<MessageDescription, string[]>();
+
+/** Frames with different selectors, or lengths, hold different signals, so one cannot stand in for the other. */
+function pageOf({ frame, decoded: { message, signals } }: Reading): string {
+  let names = selectorNames.get(message);
+  if (!names) {
+    names = [...new Set(message.signals.flatMap(({ multiplex }) => Object.keys(multiplex ?? {})))];
+    selectorNames.set(message, names);
+  }
+  return [Math.min(frame.data.length, message.size), ...names.map((name) => signals[name])].join();
+}
+
+/** Lets each message through at most once an interval. The latest of those held back follows at its end. */
+export class RateLimit {
+  private readonly pauses = new Map<string, Pause>();
+
+  /** `emit` says whether it sent anything; if not, no pause starts. */
+  constructor(
+    private readonly intervalMs: number,
+    private readonly emit: (reading: Reading) => boolean,
+  ) {}
+
+  offer(reading: Reading): void {
+    const stream = streamOf(reading.frame, reading.decoded);
+    const pause = this.pauses.get(stream);
+    if (!pause) {
+      if (this.emit(reading)) this.startPause(stream);
+      return;
+    }
+    const page = pageOf(reading);
+    pause.held.get(page)?.done();
+    pause.held.delete(page);
+    if (pause.held.size >= MOST_HELD_PAGES) this.release(pause);
+    pause.held.set(page, reading);
+  }
+
+  /** Sends what is held, and ends all pauses. */
+  flush(): void {
+    for (const pause of this.pauses.values()) {
+      clearTimeout(pause.timer);
+      this.release(pause);
+    }
+    this.pauses.clear();
+  }
+
+  private startPause(stream: string): void {
+    const pause: Pause = {
+      held: new Map(),
+      timer: setTimeout(() => {
+        if (this.release(pause)) pause.timer.refresh();
+        else this.pauses.delete(stream);
+      }, this.intervalMs),
+    };
+    this.pauses.set(stream, pause);
+  }
+
+  private release({ held }: Pause): boolean {
+    const readings = [...held.values()];
+    held.clear();
+    return readings.map(this.emit).includes(true);
+  }
+}

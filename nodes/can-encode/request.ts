@@ -1,0 +1,45 @@
+import { CanError, show } from "../../src/errors";
+import { isRecord, isValueMap } from "../../src/records";
+import type { FrameProcessor } from "../../src/signals/frame-processor";
+import { idKeyOf } from "../../src/signals/message-id";
+import { splitSignalPath } from "../../src/signals/selection";
+import type { Message } from "../runtime/define-node";
+
+export interface EncodeRequest {
+  nameOrId: string | number;
+  values: Record<string, unknown>;
+}
+
+export interface Fixed {
+  /** Each is taken from `msg.topic` if it is not set. */
+  message: string | number | undefined;
+  signal: string;
+}
+
+/** Of several messages with one name, the one that `can-decode` read `msg.frame` as. */
+function messageOf(processor: FrameProcessor, name: unknown, { frame }: Message): string | number {
+  if (typeof name !== "number" && (typeof name !== "string" || name === "")) {
+    const cause = `Choose a message in the node, or put its name or id in msg.topic, which is ${show(name)}`;
+    throw new CanError("CAN_UNKNOWN_MESSAGE", cause);
+  }
+  if (!isRecord(frame) || processor.findMessages(name).length < 2) return name;
+  const source = processor.decode(frame)?.message;
+  return source?.name === name ? idKeyOf(source) : name;
+}
+
+/** Which message to encode, with which values: a map of signals, or the value of one signal. */
+export function readRequest(processor: FrameProcessor, fixed: Fixed, msg: Message): EncodeRequest {
+  const { payload } = msg;
+  const topic: unknown = msg.topic;
+  if (isValueMap(payload))
+    return { nameOrId: messageOf(processor, fixed.message ?? topic, msg), values: payload };
+
+  const path = typeof topic === "string" ? splitSignalPath(processor, topic) : undefined;
+  const nameOrId = messageOf(processor, fixed.message ?? path?.[0] ?? topic, msg);
+  const message = processor.getMessage(nameOrId);
+  const ownPath = path && processor.findMessages(path[0]).includes(message) ? path : undefined;
+  const signal = fixed.signal || (ownPath?.[1] ?? (fixed.message === undefined ? undefined : topic));
+  if (typeof signal === "string" && signal !== "") return { nameOrId, values: { [signal]: payload } };
+  const cause = `msg.payload is ${show(payload)}. Give signal values such as { "Name": 1 }, or one value with "Message/Signal" in msg.topic`;
+  throw new CanError("CAN_INVALID_VALUE", cause);
+}

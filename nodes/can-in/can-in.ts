@@ -1,0 +1,39 @@
+import type { Node, NodeAPI } from "node-red";
+import type { Connection } from "../../src/bus/connection";
+import { ANY_FRAME, ERROR_FRAMES, readFilter } from "../../src/bus/filter";
+import { candumpId } from "../../src/frame/candump";
+import { defineNode, every, type NodeContext, onClose } from "../runtime/define-node";
+import { onBusState, reportOutages, useBus } from "../runtime/use-bus";
+
+const REPORT_MS = 1000;
+
+/** Sends the bus's state and counters on the second output: when the state changes, and every second. */
+function sendStates(node: Node, connection: Connection): void {
+  const send = (): void => {
+    node.send([null, { topic: connection.state, payload: connection.report() }]);
+  };
+  every(node, REPORT_MS, send);
+  onBusState(node, connection, send);
+}
+
+function setUp(context: NodeContext): undefined {
+  const { node, settings } = context;
+  const filters = settings.rows("filters").map(readFilter);
+  if (filters.length === 0) filters.push(ANY_FRAME);
+  if (settings.flag("errorFrames")) filters.push(ERROR_FRAMES);
+
+  const connection = useBus(context, "received");
+  reportOutages(context, connection);
+  const unsubscribe = connection.subscribe({
+    filters,
+    receive(frame) {
+      node.send({ topic: candumpId(frame), payload: frame });
+    },
+  });
+  onClose(node, unsubscribe);
+  if (settings.flag("stateOutput")) sendStates(node, connection);
+}
+
+export = (RED: NodeAPI): void => {
+  defineNode(RED, "can-in", setUp);
+};

@@ -1,0 +1,145 @@
+import type { NodeAPI } from "node-red";
+import type { Connection } from "../../src/bus/connection";
+import { toError } from "../../src/errors";
+import { candumpId } from "../../src/frame/candump";
+import type { LogFrame } from "../../src/logs/log-format";
+import { Player, type PlayOptions } from "../../src/logs/player";
+import { commandOf } from "../runtime/commands";
+import {
+  defineNode,
+  every,
+  type InputHandler,
+  type Message,
+  type NodeContext,
+  onClose,
+  reportError,
+} from "../runtime/define-node";
+import { LogPath } from "../runtime/log-path";
+import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
+import { useBus } from "../runtime/use-bus";
+
+const PROGRESS_MS = 500;
+
+/** Waits for the device to take the frame, which is what paces a replay without timing. */
+function sendOnBus(connection: Connection, frame: LogFrame): Promise<void> | undefined {
+  if (frame.error) return undefined;
+  // Our controller sets its own error state.
+  frame.esi &&= connection.configuration.adapter.capabilities.esi;
+  return new Promise((resolve, reject) =>
+    connection.send([frame], (error) => (error ? reject(error) : resolve())),
+  );
+}
+
+class Replay {
+  player: Player | undefined;
+  private readonly path: LogPath;
+  private readonly options: Omit<PlayOptions, "onWarning">;
+  /** Rises with each play and stop, so that a play that is still finding its file can tell it was overtaken. */
+  private turn = 0;
+
+  constructor(private readonly context: NodeContext) {
+    const { node, settings } = context;
+    this.path = new LogPath(context);
+    const connection = settings.text("bus") ? useBus(context, "sent") : undefined;
+    this.options = {
+      speed:
+        settings.choice("timing", ["original", "none"]) === "none"
+          ? Infinity
+          : (settings.number("speed", 0.001, 1_000_000) ?? 1),
+      loop: settings.flag("loop"),
+      channel: settings.text("channel").trim(),
+      emit(frame): Promise<void> | undefined {
+        const sending = connection && sendOnBus(connection, frame);
+        node.send({ topic: candumpId(frame), payload: frame, channel: frame.channel });
+        return sending;
+      },
+    };
+  }
+
+  stop(): void {
+    this.turn++;
+    this.player?.stop();
+    this.player = undefined;
+  }
+
+  showProgress(): void {
+    const { player } = this;
+    if (!player) return;
+    const percent = `${Math.floor(player.progress * 100)}%`;
+    this.context.status.set(
+      "activity",
+      player.state === "paused"
+        ? warningStatus(`paused at ${percent}`)
+        : goodStatus(`${percent}, ${shortCount(player.frames)} frames`),
+    );
+  }
+
+  /** From the start, in place of whatever is playing. */
+  async play(msg: Message): Promise<void> {
+    const { node, status } = this.context;
+    const turn = ++this.turn;
+    const filename = await this.path.for(msg);
+    if (turn !== this.turn) return;
+    this.player?.stop();
+    const warnings: string[] = [];
+    const onWarning = (text: string): void => {
+      warnings.push(text);
+      node.warn(text);
+    };
+    const player = (this.player = new Player(filename, { ...this.options, onWarning }));
+    this.showProgress();
+    try {
+      await player.play();
+    } catch (thrown) {
+      if (this.player === player) status.set("activity", errorStatus(toError(thrown)));
+      throw thrown;
+    } finally {
+      if (this.player === player) this.player = undefined;
+    }
+    const { frames, state } = player;
+    const reason = state === "stopped" ? "stopped" : "end";
+    if (reason === "end")
+      status.set(
+        "activity",
+        (warnings.length > 0 ? warningStatus : idleStatus)(`done, ${shortCount(frames)} frames`),
+      );
+    node.send([null, { ...msg, topic: reason, payload: { reason, filename, frames, warnings } }]);
+  }
+}
+
+function setUp(context: NodeContext): InputHandler {
+  const { node, settings, status } = context;
+  const replay = new Replay(context);
+  every(node, PROGRESS_MS, () => replay.showProgress());
+  status.set("activity", idleStatus("stopped"));
+  const autostart = settings.flag("autostart")
+    ? setImmediate(() => void replay.play({}).catch((thrown: unknown) => reportError(node, toError(thrown))))
+    : undefined;
+  onClose(node, () => {
+    clearImmediate(autostart);
+    replay.stop();
+  });
+
+  return (msg, _send, done) => {
+    const command = commandOf(msg, ["start", "pause", "resume", "stop"]) ?? "start";
+    if (command === "start") {
+      replay.play(msg).then(
+        () => done(),
+        (thrown: unknown) => done(toError(thrown)),
+      );
+      return;
+    }
+    if (command === "stop") {
+      replay.stop();
+      status.set("activity", idleStatus("stopped"));
+    } else {
+      replay.player?.[command]();
+      replay.showProgress();
+    }
+    done();
+  };
+}
+
+export = (RED: NodeAPI): void => {
+  defineNode(RED, "can-replay", setUp);
+};

@@ -1,0 +1,41 @@
+import type { EditorNodeProperties } from "node-red";
+import { t } from "../editor/dom";
+import { baseName, optionalNumber, PALETTE, showDefaults, showRowsByChoice } from "../editor/form";
+import { PATH_DEFAULTS, type PathProperties, validatePathsTogether } from "../editor/log-path";
+
+interface Properties extends EditorNodeProperties, PathProperties {
+  bus?: string;
+  channel?: string;
+  timing?: string;
+  speed?: string;
+  loop?: boolean;
+  autostart?: boolean;
+}
+
+RED.nodes.registerType<Properties>("can-replay", {
+  ...PALETTE,
+  icon: "can-replay.svg",
+  paletteLabel: "CAN replay",
+  inputs: 1,
+  outputs: 2,
+  defaults: {
+    name: { value: "" },
+    ...PATH_DEFAULTS,
+    bus: { value: "", type: "can-bus", required: false },
+    channel: { value: "" },
+    timing: { value: "original" },
+    speed: { value: "", validate: optionalNumber(0.001, 1_000_000) },
+    loop: { value: false },
+    autostart: { value: false },
+  },
+  label() {
+    return this.name || `replay ${baseName(this.file ?? "")}`.trim();
+  },
+  inputLabels: () => t("port.input"),
+  outputLabels: (index: number) => t(index === 0 ? "port.frame" : "port.end"),
+  oneditprepare() {
+    showDefaults(this);
+    showRowsByChoice();
+    validatePathsTogether();
+  },
+});

@@ -1,0 +1,54 @@
+/** Text from the node's catalogue, which holds the shared texts too. */
+export function t(key: string, values?: Record<string, string | number>): string {
+  return RED._(`node-red-contrib-can-dbc/${NODE_TYPE}:${key}`, values);
+}
+
+type Child = string | JQuery | undefined;
+
+/** Makes an element. Strings always become text, never markup: they come from users' files. */
+export function element(tag: string, classes = "", ...children: Child[]): JQuery {
+  const made = $(document.createElement(tag)).addClass(classes);
+  for (const child of children) {
+    if (child !== undefined) made.append(typeof child === "string" ? document.createTextNode(child) : child);
+  }
+  return made;
+}
+
+export function icon(name: string): JQuery {
+  return element("i", `fa fa-${name}`);
+}
+
+export function button(...children: Child[]): JQuery {
+  return element("button", "red-ui-button red-ui-button-small", ...children).attr("type", "button");
+}
+
+export function option(value: string, text: string): JQuery {
+  return element("option", "", text).attr("value", value);
+}
+
+/** A drop-down. A stored value that is not among the choices is kept, so that opening a dialog loses nothing. */
+export function fillSelect(
+  select: JQuery,
+  choices: readonly (readonly [value: string, text: string])[],
+  value: string,
+): JQuery {
+  select.empty().append(choices.map(([each, text]) => option(each, text)));
+  if (!choices.some(([each]) => each === value)) select.append(option(value, value));
+  return select.val(value);
+}
+
+export function valueOf(input: JQuery): string {
+  return String(input.val() ?? "");
+}
+
+export function note(text: string, kind: "hint" | "error" = "hint"): JQuery {
+  return element("div", `can-${kind}`, text);
+}
+
+export function debounce(action: () => void, delayMs = 250): () => void {
+  let timer: number | undefined;
+  return () => {
+    window.clearTimeout(timer);
+    timer = window.setTimeout(action, delayMs);
+  };
+}

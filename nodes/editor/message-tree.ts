@@ -1,0 +1,122 @@
+import type { MessageDescription, SignalDescription } from "../../src/signals/description";
+import { idKeyOf } from "../../src/signals/message-id";
+import { joinParts, labelsText, messageSummary, rangeText } from "./describe";
+import { element, t, valueOf } from "./dom";
+
+export interface TreeOptions {
+  /** Puts something before a row's name, such as a check box. */
+  decorate?(message: MessageDescription, signal?: SignalDescription): JQuery;
+  onSelect?(message: MessageDescription, signal?: SignalDescription): void;
+}
+
+interface Row extends TreeItem {
+  message: MessageDescription;
+  signal?: SignalDescription;
+}
+
+// The tree widget builds every row that it is given, so large databases are narrowed by searching.
+const MOST_MESSAGES = 500;
+const MOST_OPENED = 12;
+
+function signalWords(signal: SignalDescription): string {
+  return [signal.name, signal.unit, signal.comment, ...Object.values(signal.labels ?? {})]
+    .join("\n")
+    .toLowerCase();
+}
+
+function messageWords(message: MessageDescription): string {
+  return [message.name, `0x${idKeyOf(message)}`, message.id, message.transmitter, message.comment]
+    .join("\n")
+    .toLowerCase();
+}
+
+/** A searchable tree of messages and their signals. */
+export class MessageTree {
+  private readonly search = element("input").attr({ type: "text", placeholder: t("tree.search") });
+  private readonly tree = element("div", "can-tree-list");
+  private readonly footer = element("div", "can-hint");
+  private messages: readonly MessageDescription[] = [];
+
+  constructor(
+    private readonly container: JQuery,
+    private readonly options: TreeOptions,
+  ) {
+    container
+      .addClass("can-tree")
+      .append(element("div", "can-tree-search", this.search), this.tree, this.footer)
+      .hide();
+    this.search.searchBox({
+      delay: 200,
+      change: () => {
+        this.render();
+      },
+    });
+    this.tree
+      .treeList({ selectable: options.onSelect !== undefined })
+      .on("treelistselect", (_event, row: Row) => {
+        options.onSelect?.(row.message, row.signal);
+      });
+  }
+
+  show(messages: readonly MessageDescription[] | undefined): void {
+    this.messages = messages ?? [];
+    this.container.toggle(messages !== undefined);
+    this.render();
+  }
+
+  private render(): void {
+    const query = valueOf(this.search).trim().toLowerCase();
+    const matches = this.messages.flatMap((message) => {
+      if (messageWords(message).includes(query))
+        return [{ message, signals: message.signals, bySignal: false }];
+      const signals = message.signals.filter((signal) => signalWords(signal).includes(query));
+      return signals.length > 0 ? [{ message, signals, bySignal: true }] : [];
+    });
+    const rows = matches.slice(0, MOST_MESSAGES).map(({ message, signals, bySignal }, index) => {
+      return this.messageRow(message, signals, bySignal && index < MOST_OPENED);
+    });
+    this.tree.treeList("data", rows);
+    const hidden = matches.length - rows.length;
+    this.footer.text(
+      hidden > 0 ? t("tree.more", { count: hidden }) : matches.length === 0 ? t("tree.none") : "",
+    );
+  }
+
+  private messageRow(
+    message: MessageDescription,
+    signals: readonly SignalDescription[],
+    expanded: boolean,
+  ): Row {
+    const parts = [element("span", "can-id", idKeyOf(message)), element("span", "can-name", message.name)];
+    const row: Row = { message, element: this.label(message, undefined, parts, messageSummary(message)) };
+    const signalRow = (signal: SignalDescription): Row => {
+      const summary = joinParts([signal.unit, rangeText(signal), labelsText(signal), signal.comment]);
+      let built: JQuery | undefined;
+      const build = (): JQuery =>
+        (built ??= this.label(message, signal, [element("span", "can-name", signal.name)], summary));
+      // Made when the widget first asks, which is when the message is opened.
+      return {
+        message,
+        signal,
+        get element(): JQuery {
+          return build();
+        },
+      };
+    };
+    return { ...row, expanded, deferBuild: !expanded, children: signals.map(signalRow) };
+  }
+
+  private label(
+    message: MessageDescription,
+    signal: SignalDescription | undefined,
+    parts: JQuery[],
+    summary: string,
+  ): JQuery {
+    const before = this.options.decorate?.(message, signal);
+    const title = signal ? summary : joinParts([summary, message.comment]);
+    return element("span", "can-tree-row", before, ...parts, element("span", "can-summary", summary)).attr(
+      "title",
+      title,
+    );
+  }
+}

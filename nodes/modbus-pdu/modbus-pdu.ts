@@ -1,0 +1,82 @@
+import type { NodeAPI } from "node-red";
+import { toBytes } from "../../src/bytes";
+import { orError } from "../../src/chunk-splitter";
+import { CanError } from "../../src/errors";
+import {
+  type Adu,
+  buildPdu,
+  createSplitter,
+  frameRtu,
+  frameTcp,
+  parsePdu,
+  type PduKind,
+} from "../../src/modbus";
+import { EXCEPTION_FLAG, invalidPdu, PDU_KINDS } from "../../src/modbus/pdu";
+import { Settings } from "../../src/settings";
+import { defineNode, type InputHandler, type Message, type NodeContext } from "../runtime/define-node";
+import { Reassembly } from "../runtime/reassembly";
+import { errorStatus } from "../runtime/status";
+
+const FRAMINGS = ["tcp", "rtu", "none"] as const;
+type Framing = (typeof FRAMINGS)[number];
+
+/** How long a frame may stay unfinished. On a serial line, what is left of a damaged one must go before the next comes. */
+const DEFAULT_TIMEOUTS = { tcp: 10_000, rtu: 100 };
+
+function building({ settings }: NodeContext, kind: PduKind, framing: Framing): InputHandler {
+  const ownUnitId = settings.wholeNumber("unitId", 0, 255) ?? 1;
+  let lastTransactionId = 0;
+  return (msg, send, done) => {
+    const pdu = buildPdu(msg.payload as Record<string, unknown>, kind);
+    const header = new Settings(new Settings(msg, "msg.").record("modbus"), "msg.modbus.");
+    const unitId = header.wholeNumber("unitId", 0, 255) ?? ownUnitId;
+    if (framing === "tcp") {
+      const given = header.wholeNumber("transactionId", 0, 0xffff);
+      if (given === undefined && kind === "response")
+        throw header.invalid("transactionId", "that of the request");
+      const transactionId = given ?? (lastTransactionId = (lastTransactionId + 1) & 0xffff);
+      Object.assign(msg, {
+        payload: frameTcp({ unitId, transactionId, pdu }),
+        modbus: { unitId, transactionId },
+      });
+    } else {
+      msg.payload = framing === "rtu" ? frameRtu({ unitId, pdu }) : pdu;
+    }
+    send(msg);
+    done();
+  };
+}
+
+function parsing(context: NodeContext, kind: PduKind, framing: Framing): InputHandler {
+  const { node, settings, status } = context;
+  const bytesOf = ({ payload }: Message): Buffer =>
+    toBytes(payload, (cause) => invalidPdu(`msg.payload ${cause}`));
+  if (framing === "none") {
+    return (msg, send, done) => {
+      msg.payload = parsePdu(bytesOf(msg), kind);
+      send(msg);
+      done();
+    };
+  }
+  const deliver = ({ pdu, ...modbus }: Adu, msg: Message): void => {
+    const payload = orError(() => parsePdu(pdu, kind));
+    if (!(payload instanceof CanError)) return node.send({ ...msg, modbus, payload });
+    // The client waits for an answer, so the Catch node gets one that is ready to build.
+    const answer = { functionCode: pdu.readUInt8() & ~EXCEPTION_FLAG, exception: "illegalDataValue" };
+    status.flash(errorStatus(payload));
+    node.error(payload, Object.assign(msg, { modbus, payload: kind === "request" ? answer : pdu }));
+  };
+  const timeout = settings.number("timeout", 1, 3_600_000) ?? DEFAULT_TIMEOUTS[framing];
+  const reassembly = new Reassembly(context, () => createSplitter(framing, kind), timeout, deliver);
+  return (msg, _send, done) => done(reassembly.push(msg, bytesOf(msg)));
+}
+
+function setUp(context: NodeContext): InputHandler {
+  const { settings } = context;
+  const handlerFor = settings.choice("action", ["parse", "build"]) === "parse" ? parsing : building;
+  return handlerFor(context, settings.choice("kind", PDU_KINDS), settings.choice("framing", FRAMINGS));
+}
+
+export = (RED: NodeAPI): void => {
+  defineNode(RED, "modbus-pdu", setUp);
+};

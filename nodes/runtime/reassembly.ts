@@ -1,0 +1,83 @@
+import type { Splitter } from "../../src/chunk-splitter";
+import { CanError } from "../../src/errors";
+import { isRecord } from "../../src/records";
+import { type Message, type NodeContext, onClose } from "./define-node";
+import { errorStatus } from "./status";
+
+const MOST_CONNECTIONS = 1000;
+
+/** Node-RED's TCP and WebSocket nodes set `_session`; its UDP node sets `ip` and `port`, and the serial node `port`. */
+function connectionOf({ _session: session, ip, port }: Message): string {
+  const parts = [isRecord(session) ? session.id : undefined, ip, port];
+  return parts.map((part) => (typeof part === "string" || typeof part === "number" ? part : "")).join();
+}
+
+interface Waiting<Item> {
+  splitter: Splitter<Item>;
+  timer: NodeJS.Timeout;
+  msg: Message;
+}
+
+/** Sends one item on. `copy` is the input without its payload, and the item's to fill. */
+export type Deliver<Item> = (item: Item, copy: Message) => void;
+
+/** Cuts the payloads of messages into items. It holds something only for connections that are inside an item. */
+export class Reassembly<Item> {
+  private readonly waiting = new Map<string, Waiting<Item>>();
+
+  /** With `timeoutMs`, payloads are a stream in which an item may stay unfinished that long. Without, each stands alone. */
+  constructor(
+    private readonly context: NodeContext,
+    private readonly createSplitter: () => Splitter<Item>,
+    private readonly timeoutMs: number | undefined,
+    private readonly deliver: Deliver<Item>,
+  ) {
+    onClose(context.node, () => this.waiting.forEach(({ timer }) => clearTimeout(timer)));
+  }
+
+  /** Returns the error for bytes that gave no item, if there were any. */
+  push(msg: Message, bytes: Buffer): CanError | undefined {
+    const key = connectionOf(msg);
+    const earlier = this.waiting.get(key);
+    const splitter = earlier?.splitter ?? this.createSplitter();
+    clearTimeout(earlier?.timer);
+    this.waiting.delete(key);
+    const results = splitter.push(bytes);
+    if (this.timeoutMs === undefined) return this.pass(msg, [...results, ...splitter.end()]);
+    if (splitter.isWaiting) {
+      const [oldest] = this.waiting.size >= MOST_CONNECTIONS ? this.waiting.keys() : [];
+      if (oldest !== undefined) this.expire(oldest);
+      // A moment more, so that a stall of ours does not count against bytes that have arrived.
+      const timer: NodeJS.Timeout = setTimeout(
+        () => setTimeout(() => this.waiting.get(key)?.timer === timer && this.expire(key), 5),
+        this.timeoutMs,
+      );
+      this.waiting.set(key, { splitter, timer, msg: { ...msg, payload: undefined } });
+    }
+    return this.pass(msg, results);
+  }
+
+  private expire(key: string): void {
+    const entry = this.waiting.get(key);
+    if (!entry) return;
+    clearTimeout(entry.timer);
+    this.waiting.delete(key);
+    const error = this.pass(entry.msg, entry.splitter.end());
+    if (!error) return;
+    this.context.status.flash(errorStatus(error));
+    this.context.node.error(error, entry.msg);
+  }
+
+  private pass(msg: Message, results: (Item | CanError)[]): CanError | undefined {
+    const errors: CanError[] = [];
+    const rest = { ...msg, payload: undefined };
+    for (const result of results) {
+      if (result instanceof CanError) errors.push(result);
+      else this.deliver(result, results.length === 1 ? rest : this.context.RED.util.cloneMessage(rest));
+    }
+    const [first] = errors;
+    return first && errors.length > 1
+      ? new CanError(first.code, `${first.message} (and ${errors.length - 1} more errors)`)
+      : first;
+  }
+}

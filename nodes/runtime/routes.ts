@@ -1,0 +1,60 @@
+import type { NodeAPI } from "node-red";
+import { CanError, toError } from "../../src/errors";
+import { getOwn, isRecord } from "../../src/records";
+import { Settings } from "../../src/settings";
+import type { Decoded } from "../../src/signals/frame-processor";
+import type { Failure, Routes, ShownValue } from "../api";
+
+type Reply<Name extends keyof Routes> = Routes[Name]["reply"];
+
+/**
+ * Adds `POST can-dbc/<name>` to the admin API. A problem with what the user has typed so far is an answer
+ * rather than a failed request, so it comes back with status 200 and an `error`.
+ */
+export function addRoute<Name extends keyof Routes>(
+  RED: NodeAPI,
+  name: Name,
+  permissionFor: (body: Settings) => string,
+  answer: (body: Settings) => Reply<Name> | Promise<Reply<Name>>,
+): void {
+  const bodyOf = ({ body }: { body: unknown }): Settings => new Settings(isRecord(body) ? body : {});
+  const attempt = async (body: Settings): Promise<Reply<Name> | Failure> => {
+    try {
+      return await answer(body);
+    } catch (thrown) {
+      const error = toError(thrown);
+      return {
+        error: { code: error instanceof CanError ? error.code : "unexpected_error", message: error.message },
+      };
+    }
+  };
+  RED.httpAdmin.post(
+    `/can-dbc/${name}`,
+    (request, response, next) => {
+      RED.auth.needsPermission(permissionFor(bodyOf(request)))(request, response, next);
+    },
+    (request, response, next) => {
+      attempt(bodyOf(request))
+        .then((reply) => response.json(reply))
+        .catch(next);
+    },
+  );
+}
+
+export const SHOW_ALL = { labels: true, units: true, outOfRange: true };
+
+/** The signals of a frame that was decoded with `SHOW_ALL`. */
+export function shownValues({ signals, labels, units, outOfRange }: Decoded): ShownValue[] {
+  return Object.entries(signals).map(([name, value]) => ({
+    name,
+    value:
+      typeof value === "number" && Number.isFinite(value)
+        ? value
+        : Buffer.isBuffer(value)
+          ? value.toString("hex")
+          : String(value),
+    unit: getOwn(units, name),
+    label: getOwn(labels, name),
+    outOfRange: outOfRange?.includes(name),
+  }));
+}
