@@ -87,6 +87,7 @@ class DatabaseDialog {
 
   private setUpPaths(files: string[], refresh: () => void): void {
     this.paths.editableList({
+      height: "auto",
       removable: true,
       sortable: true,
       addButton: t("addPath"),

@@ -80,6 +80,7 @@ RED.nodes.registerType<Properties>("can-in", {
   oneditprepare() {
     showDefaults(this);
     const list = $("#can-filters").editableList({
+      height: "auto",
       removable: true,
       addButton: t("filter.add"),
       addItem: (row: JQuery, _index: number, filter: Filter) => row.append(filterRow(filter)),

@@ -2,6 +2,7 @@ import type { NodeAPI } from "node-red";
 import type { Connection } from "../../src/bus/connection";
 import { toError } from "../../src/errors";
 import { candumpId } from "../../src/frame/candump";
+import { toFrame } from "../../src/frame/to-frame";
 import type { LogFrame } from "../../src/logs/log-format";
 import { Player, type PlayOptions } from "../../src/logs/player";
 import { commandOf } from "../runtime/commands";
@@ -23,10 +24,10 @@ const PROGRESS_MS = 500;
 /** Waits for the device to take the frame, which is what paces a replay without timing. */
 function sendOnBus(connection: Connection, frame: LogFrame): Promise<void> | undefined {
   if (frame.error) return undefined;
-  // Our controller sets its own error state.
-  frame.esi &&= connection.configuration.adapter.capabilities.esi;
+  // A controller that cannot be told the error state indicator sets its own.
+  const valid = toFrame({ ...frame, esi: frame.esi && connection.configuration.adapter.capabilities.esi });
   return new Promise((resolve, reject) =>
-    connection.send([frame], (error) => (error ? reject(error) : resolve())),
+    connection.send([valid], (error) => (error ? reject(error) : resolve())),
   );
 }
 

@@ -26,6 +26,7 @@ export class MessageRows {
   constructor(node: RigProperties, isSender: boolean) {
     fillSelect(field("ecu"), [["", t("rows.noEcu")]], node.ecu ?? "");
     this.list.editableList({
+      height: "auto",
       removable: true,
       addButton: t("rows.add"),
       addItem: (container: JQuery, _index: number, stored: RowSettings) => {

@@ -51,10 +51,13 @@ export class MessageTree {
         this.render();
       },
     });
+    // The widget itself only notices keys, and would miss a paste by mouse.
+    this.search.on("input", () => this.search.trigger("keyup"));
     this.tree
       .treeList({ selectable: options.onSelect !== undefined })
-      .on("treelistselect", (_event, row: Row) => {
-        options.onSelect?.(row.message, row.signal);
+      .on("treelistselect", (_event, row?: Partial<Row>) => {
+        // The widget also fires this, without a row, when its data is replaced.
+        if (row?.message) options.onSelect?.(row.message, row.signal);
       });
   }
 

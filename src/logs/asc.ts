@@ -1,4 +1,5 @@
-import { type CanFrame, dataFrame, FD_LENGTHS, hex, MAX_CLASSIC_LENGTH, remoteFrame } from "../frame/frame";
+import { lengthToDlc } from "../frame/data-helpers";
+import { type CanFrame, dataFrame, hex, MAX_CLASSIC_LENGTH, remoteFrame } from "../frame/frame";
 import { formatAscDate, parseAscDate } from "./asc-date";
 import {
   busErrorFrame,
@@ -18,7 +19,7 @@ import { FLAGS } from "./vector-flags";
 const TIME = /^\d{1,15}[.,]\d{1,15}$/;
 const HEADER_LINE = /^(?:\/\/|(?:no )?internal events logged|Measurement UUID)/i;
 const OTHER_EVENT =
-  /^\S+\s+(?:Start (?:of|der) Mess?|CAN \d+ Status|\d+\s+(?:Statistic|J1939TP|OverloadFrame)|SV:|log (?:trigger|direct)|(?:\S+\s+){2}TxRq\b|TriggerEvent)/i;
+  /^\S+\s+(?:Start (?:of|der) Me|CAN \d+ Status|\d+\s+(?:Statistic|J1939TP|OverloadFrame)|SV:|log (?:trigger|direct)|(?:\S+\s+){2}TxRq\b|TriggerEvent)/i;
 
 class AscReader implements LineReader {
   private radix = 16;
@@ -128,7 +129,8 @@ function eventText(frame: CanFrame, channel: number): string {
   const bytes = [...data].map((byte) => ` ${hex(byte, 2)}`).join("");
   if (!fd) return `${channel}  ${id} ${direction}   ${rtr ? `r ${data.length}` : `d ${data.length}${bytes}`}`;
   const flags = FLAGS.fd | (brs ? FLAGS.brs : 0) | (esi ? FLAGS.esi : 0);
-  const lengths = `${hex(FD_LENGTHS.indexOf(data.length))} ${data.length}`;
+  // asc2log finds the data by printing these two again, in lower case and with the length two wide.
+  const lengths = `${lengthToDlc(data.length).toString(16)} ${String(data.length).padStart(2)}`;
   return `CANFD ${channel} ${direction} ${id} ${Number(brs)} ${Number(esi)} ${lengths}${bytes} 0 0 ${hex(flags)} 0 0 0 0 0`;
 }
 

@@ -5,7 +5,6 @@ import {
   FD_LENGTHS,
   MAX_CLASSIC_LENGTH,
   MAX_EXTENDED_ID,
-  MAX_STANDARD_ID,
   paddedFdLength,
   remoteFrame,
 } from "../frame/frame";
@@ -67,7 +66,7 @@ export function typeOf(object: Buffer): number {
 function frameOf(body: Buffer, flags: number, code: number, stored: Buffer, statedLength: number): CanFrame {
   const word = body.readUInt32LE(4);
   const id = word & MAX_EXTENDED_ID;
-  const ext = word >>> 31 === 1 || id > MAX_STANDARD_ID;
+  const ext = word >>> 31 === 1;
   const fd = (flags & FLAGS.fd) !== 0;
   if (flags & FLAGS.remote && !fd) return remoteFrame(id, ext, Math.min(code, MAX_CLASSIC_LENGTH));
   // What is stored can be shorter than the frame; the rest is zero.

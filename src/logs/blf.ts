@@ -1,5 +1,6 @@
 import { constants, inflateSync } from "node:zlib";
 import { systemCode } from "../files";
+import { MAX_STANDARD_ID } from "../frame/frame";
 import { limitExceeded, MOST_OBJECT_BYTES, ObjectStream, readFrameObject, typeOf } from "./blf-objects";
 import { invalidLog, type LogFrame, type LogParser, type Warn } from "./log-format";
 
@@ -44,6 +45,7 @@ class BlfParser implements LogParser {
   private readonly statedSize: number;
   private headerLeft: number;
   private size = 0;
+  private unmarked = 0;
 
   constructor(
     head: Buffer,
@@ -73,7 +75,10 @@ class BlfParser implements LogParser {
   }
 
   summarise(): void {
-    // Objects of other buses are no fault, so there is nothing to count.
+    if (this.unmarked === 0) return;
+    this.warn(
+      `${this.unmarked} frames have an id above 0x7FF without the extended mark; they are passed on as they are, and are not valid`,
+    );
   }
 
   private *framesOf(objects: Iterable<Buffer>): Iterable<LogFrame[]> {
@@ -81,6 +86,7 @@ class BlfParser implements LogParser {
     try {
       for (const object of objects) {
         const frame = readFrameObject(object, this.startTime);
+        if (frame && !frame.ext && frame.id > MAX_STANDARD_ID) this.unmarked++;
         if (!frame || frames.push(frame) < BATCH) continue;
         yield frames;
         frames = [];

@@ -24,8 +24,13 @@ const encapsulated = (identification: SizeCalculator): Size => [
 /** Grows as more of the objects' lengths are seen. */
 function identificationSize(data: Buffer): number {
   if (data.length < 8) return 8;
-  let size = 6;
-  for (let left = data.readUInt8(5); left > 0; left--) size += 2 + (data[size + 1] ?? 0);
+  const count = data.readUInt8(5);
+  let size = 6 + 2 * count;
+  for (let seen = 0, at = 7; seen < count && (seen === 0 || data.length >= size); seen++) {
+    const length = data.readUInt8(at);
+    size += length;
+    at += length + 2;
+  }
   return size;
 }
 

@@ -1,5 +1,5 @@
 const fs = require("node:fs");
-const { assert, corpus, exampleFile, sleep, until } = require("../support/helpers");
+const { assert, corpus, exampleFile, sleep, tempFolder, until } = require("../support/helpers");
 const { startCandump, TEST_LINK, useTestLink } = require("../support/kernel");
 const { onTab, startNodeRed } = require("../support/node-red");
 const { run, startProgram, stopPrograms } = require("../support/programs");
@@ -38,6 +38,29 @@ describe("a real Node-RED on a real kernel", () => {
     assert.equal((await red.take("signals"))[0].payload[sample.signal], sample.value);
     await red.until(() => candump.frames().length === 2);
     assert.deepEqual([candump.frames(), red.debug("errors")], [[sample.frame, sample.frame], []]);
+  });
+
+  it("hands a full disk to a Catch node, keeps the file whole, and records again when there is room", async function () {
+    if (process.getuid() !== 0) this.skip();
+    const disk = tempFolder();
+    run("mount", "-t", "tmpfs", "-o", "size=16k", "tmpfs", disk);
+    try {
+      fs.writeFileSync(`${disk}/ballast`, Buffer.alloc(12288));
+      await red.deploy(
+        onTab([
+          { id: "inject", type: "inject", wires: [["record"]] },
+          { id: "record", type: "can-record", file: `${disk}/a.log`, wires: [["files"]] },
+        ]),
+      );
+      await red.inject("inject", { payload: Array(200).fill("001#0102030405060708") });
+      assert.equal((await red.take("errors"))[0].error.code, "CAN_DISK_FULL");
+      fs.rmSync(`${disk}/ballast`);
+      for (const payload of ["002#", "stop"]) await red.inject("inject", { payload });
+      await red.take("files");
+      assert.match(fs.readFileSync(`${disk}/a.log`, "utf8"), /^\(\d+\.\d{6}\) can0 002#\n$/);
+    } finally {
+      run("umount", "-l", disk);
+    }
   });
 
   describe("with an interface of its own", () => {

@@ -12,7 +12,7 @@ async function startNodeRed({ flow = [], settings = {}, userDir, env } = {}) {
     fs.symlinkSync(ROOT, path.join(userDir, "node_modules/node-red-contrib-can-dbc"), "junction");
   }
   const port = await freePort();
-  const editorTheme = { tours: false, palette: { catalogues: [] }, ...settings.editorTheme };
+  const editorTheme = { tours: false, tips: false, palette: { catalogues: [] }, ...settings.editorTheme };
   const all = {
     uiHost: "127.0.0.1",
     uiPort: port,
@@ -128,4 +128,15 @@ function onTab(nodes) {
   ];
 }
 
-module.exports = { startNodeRed, onTab };
+/** Settings with a "reader" and a "writer", whose password is "password", under a path of its own. */
+function secured() {
+  const password = "$2a$08$zZWtXTja0fB1pzD4sHCMyOCMYz2Z6dNbM6tl8sJogENOMcxWV9DN.";
+  const users = Object.entries({ reader: "read", writer: "*" }).map(([username, permissions]) => ({
+    username,
+    password,
+    permissions,
+  }));
+  return { httpAdminRoot: "/admin", adminAuth: { type: "credentials", users } };
+}
+
+module.exports = { onTab, secured, startNodeRed };

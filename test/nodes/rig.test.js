@@ -1,0 +1,122 @@
+const { load, textDatabase, unload, virtualBus } = require("../support/flow");
+const { assert, candump, sleep, until, VEHICLE } = require("../support/helpers");
+
+const SHARED = [virtualBus("a"), virtualBus("b"), textDatabase(VEHICLE)];
+const cyclic = (settings) => ({
+  id: "cyclic",
+  type: "can-cyclic",
+  database: "db",
+  messages: [{ message: "Motion", cycleTime: 5 }],
+  ...settings,
+});
+const watch = (settings) => ({ id: "watch", type: "can-watch", database: "db", bus: "b", ...settings });
+
+describe("can-cyclic", () => {
+  afterEach(unload);
+
+  it("sends on its output without a bus, and takes values in each form", async () => {
+    const flow = await load([...SHARED, cyclic({ wires: [["out"]] })]);
+    flow.send(
+      "cyclic",
+      { payload: { Speed: 50 } },
+      { topic: "Motion/Gear", payload: "Drive" },
+      { topic: "Acceleration", payload: -0.01 },
+    );
+    const { topic } = await until(() =>
+      flow.got.out.find(({ payload }) => candump(payload) === "110#13886FFF"),
+    );
+    assert.equal(topic, "Motion");
+  });
+
+  it("stops and starts by message, and stops when it closes", async () => {
+    const flow = await load([...SHARED, cyclic({ bus: "a", autostart: false })]);
+    const sent = () => flow.node("a").connection.report().sent;
+    await flow.status("cyclic", /stopped/);
+    assert.equal(sent(), 0);
+    for (const stop of [() => flow.send("cyclic", { payload: "stop" }), () => flow.node("cyclic").close()]) {
+      const before = sent();
+      flow.send("cyclic", { command: "start" });
+      await until(() => sent() > before + 2);
+      await stop();
+      const atStop = sent();
+      await sleep(50);
+      assert.equal(sent(), atStop);
+    }
+  });
+
+  it("hands bad input to a Catch node", async () => {
+    const flow = await load([...SHARED, cyclic({ bus: "a" })]);
+    flow.send(
+      "cyclic",
+      { payload: { Speed: 999 } },
+      { payload: 5 },
+      { command: "go" },
+      { fault: "smoke" },
+      { topic: "LightStatus", payload: "stop" },
+    );
+    const codes = (await flow.take("errors", 5)).map(({ error }) => error.code);
+    assert.deepEqual(codes, [
+      "CAN_OUT_OF_RANGE",
+      "CAN_INVALID_COMMAND",
+      "CAN_INVALID_COMMAND",
+      "CAN_INVALID_SETTING",
+      "CAN_UNKNOWN_MESSAGE",
+    ]);
+  });
+
+  it("reports a bus that refuses its frames once, not every cycle", async () => {
+    const flow = await load([
+      virtualBus("a", { listenOnly: true }),
+      textDatabase(VEHICLE),
+      cyclic({ bus: "a" }),
+    ]);
+    await until(() => flow.node("a").connection.report().unsent > 10);
+    assert.deepEqual(
+      flow.got.errors.map(({ error }) => error.code),
+      ["CAN_LISTEN_ONLY"],
+    );
+  });
+});
+
+describe("can-watch", () => {
+  afterEach(unload);
+
+  it("reports a message that goes missing and returns", async () => {
+    const flow = await load([
+      ...SHARED,
+      cyclic({ bus: "a", autostart: false }),
+      watch({ messages: ["Motion"], wires: [["events"]] }),
+    ]);
+    const missing = await flow.next("events");
+    assert.deepEqual([missing.topic, missing.payload.event], ["Motion", "missing"]);
+    await flow.status("watch", /1 missing/);
+    flow.send("cyclic", { payload: "start" });
+    const returned = await flow.next("events");
+    assert.deepEqual([returned.payload.event, returned.frame.id], ["returned", 0x110]);
+  });
+
+  it("passes and fails test steps, by its own condition or the message's", async () => {
+    const step = watch({
+      mode: "expect",
+      signal: "Motion/Speed",
+      operator: ">",
+      value: "10",
+      timeout: 10000,
+      wires: [["passed"], ["failed"]],
+    });
+    const flow = await load([...SHARED, cyclic({ bus: "a" }), step]);
+    flow.send(
+      "watch",
+      { mine: 1 },
+      { expect: { value: 100, timeout: 300 } },
+      { expect: { signal: "Nothing" } },
+    );
+    flow.send("cyclic", { payload: { Speed: 20 } });
+    const [passed, failed] = [await flow.next("passed"), await flow.next("failed")];
+    assert.deepEqual(
+      [passed.mine, passed.payload.value, failed.payload.expected, failed.payload.value, failed.expect],
+      [1, 20, "Motion/Speed > 100", 20, undefined],
+    );
+    assert.equal((await flow.error()).code, "CAN_UNKNOWN_SIGNAL");
+  });
+});
