@@ -45,7 +45,7 @@ export default defineConfig(
       },
     },
     rules: {
-      "@typescript-eslint/explicit-function-return-type": "error",
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "@typescript-eslint/restrict-template-expressions": [
         "error",
         { allowNumber: true, allowBoolean: true, allowNullish: true },
@@ -55,7 +55,7 @@ export default defineConfig(
     },
   },
   {
-    files: ["test/**/*.js"],
+    files: ["test/**/*.js", "bench/**/*.js"],
     extends: [typescript.configs.recommended],
     rules: { "@typescript-eslint/no-require-imports": "off" },
     languageOptions: { globals: globals.mocha },

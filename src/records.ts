@@ -31,3 +31,9 @@ export function pick<Value>(source: Record<string, Value>, keys: readonly string
 export function isValueMap(payload: unknown): payload is Record<string, unknown> {
   return isRecord(payload) && !(payload.type === "Buffer" && Array.isArray(payload.data));
 }
+
+/** The engine's one copy of the text as a property key. With any other copy, every access takes a slow path. */
+export function asKey(name: string): string {
+  return Object.keys({ [name]: true })[0] ?? name;
+}
+

@@ -2,7 +2,7 @@ import type { NodeAPI } from "node-red";
 import { DRIVER_NAMES, DRIVERS } from "../../src/bus/drivers";
 import { CanError } from "../../src/errors";
 import { addRoute } from "../runtime/routes";
-import { connectionOf } from "../runtime/use-bus";
+import { type BusNode, connectionOf } from "../runtime/use-bus";
 import type { DatabaseNode } from "../runtime/use-database";
 import { MonitorSession } from "./monitor-session";
 
@@ -14,7 +14,7 @@ export function addBusRoutes(RED: NodeAPI): void {
   }));
 
   addRoute(RED, "monitor", permission, (body) => {
-    const bus = RED.nodes.getNode(body.text("bus"));
+    const bus = RED.nodes.getNode(body.text("bus")) as BusNode | null;
     if (!bus) throw new CanError("CAN_CLOSED", "The bus is not deployed");
     const session = MonitorSession.of(connectionOf(bus));
     if (body.flag("clear")) session.clear();

@@ -14,7 +14,7 @@ const DEFAULT_REQUEST_LIMIT = "5mb";
 
 /** Node-RED's `apiMaxLength` in bytes. It bounds a deploy too, and so the text that a flow can hold. */
 export function requestLimit(RED: NodeAPI): number {
-  const setting = String(Reflect.get(RED.settings, "apiMaxLength") ?? DEFAULT_REQUEST_LIMIT);
+  const setting = new Settings(RED.settings).text("apiMaxLength", DEFAULT_REQUEST_LIMIT);
   const unit = /([kmg])b\s*$/i.exec(setting)?.[1]?.toLowerCase();
   return parseFloat(setting) * 1024 ** (unit ? "kmg".indexOf(unit) + 1 : 0);
 }

@@ -18,7 +18,7 @@ export function configField(name: string): JQuery {
 
 /** Shows the default of each setting that a stored flow lacks. Left blank, saving would change it. */
 export function showDefaults(node: object, fieldOf = field): void {
-  const { defaults = {} } = (node as { _def: EditorNodeDef })._def;
+  const { defaults } = (node as { _def: EditorNodeDef })._def;
   for (const [name, { value }] of Object.entries(defaults as Record<string, { value: unknown }>)) {
     if (Reflect.get(node, name) !== undefined) continue;
     if (typeof value === "boolean") fieldOf(name).prop("checked", value);

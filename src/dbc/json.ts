@@ -64,7 +64,8 @@ export function readJsonDescriptions(source: Source, forcedJ1939: boolean | unde
     const cause = 'it has no list of "messages" with "name", "id", "size" and "signals"';
     throw new CanError("CAN_DBC_INVALID", `${source.title} is JSON, but not descriptions: ${cause}`);
   }
-  for (const message of json.messages.filter(isRecord)) {
+  for (const message of json.messages) {
+    if (!isRecord(message)) continue;
     if (typeof message.id === "string" && /^0x[0-9a-f]{1,8}$/i.test(message.id))
       message.id = Number(message.id);
     const isExtended = message.ext ?? (typeof message.id === "number" && message.id > MAX_STANDARD_ID);

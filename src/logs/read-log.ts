@@ -50,7 +50,7 @@ export async function* readLogBatches(
   path: string,
   options: ReadLogOptions = {},
 ): AsyncGenerator<LogFrame[]> {
-  const { channel, onProgress, onWarning = (text): void => process.emitWarning(text) } = options;
+  const { channel, onProgress, onWarning = (text: string): void => process.emitWarning(text) } = options;
   const warn: Warn = (text) => onWarning(`${path}: ${text}`);
   const seen = new Set<string>();
   for await (const frames of allBatches(path, warn, onProgress)) {

@@ -1,3 +1,4 @@
+import { asKey } from "../records";
 import { groupByConditions, type MessagePlan } from "./message-plan";
 import type { SignalPlan } from "./signal-plan";
 
@@ -16,7 +17,7 @@ export function isCompilable({ signals }: MessagePlan): boolean {
 
 export function literal(value: number | bigint): string {
   if (typeof value === "bigint") return `(${value}n)`;
-  return Object.is(value, -0) ? "(-0)" : `(${Number(value)})`;
+  return Object.is(value, -0) ? "(-0)" : `(${value})`;
 }
 
 /** The code of each signal, inside the tests of its selectors. An absent selector is undefined and fails them. */
@@ -48,9 +49,9 @@ export function evaluate(
   helpers: Record<string, unknown>,
 ): unknown {
   const constants = signals.map(
-    (_, index) => `const s${index} = signals[${index}], n${index} = s${index}.name;`,
+    (_, index) => `const s${index} = signals[${index}], n${index} = names[${index}];`,
   );
-  const scope = { ...helpers, signals, scratch };
+  const scope = { ...helpers, signals, names: signals.map(({ name }) => asKey(name)), scratch };
   // V8 shares type feedback between equal sources, which would slow messages that differ only in their names.
   const body = `"use strict"; // ${compiledCount++}\n${constants.join("\n")}\n${source}`;
   try {

@@ -1,15 +1,11 @@
-import type { CanFrame } from "../frame/frame";
 import { setOwn } from "../records";
 import { evaluate, isCompilable, literal, underConditions } from "./codegen";
-import { decodeGeneral, rawInFrame } from "./decode-general";
-import type { SignalValues } from "./description";
+import { type Aspects, type Decoder, generalDecoder, rawInFrame } from "./decode-general";
 import { type Field, piecesOf, slice } from "./field";
 import { isHeld, type MessagePlan } from "./message-plan";
 import { toValue } from "./raw";
 import type { Scale } from "./scale";
 import type { SignalPlan } from "./signal-plan";
-
-export type Decoder = (frame: CanFrame) => SignalValues;
 
 const WORD = 2 ** 32;
 
@@ -24,12 +20,13 @@ function wordCode(field: Field, signed: boolean): string {
   return spare === 0 ? `((${bits.join(" | ")}) >>> 0)` : `(${bits.join(" | ")})`;
 }
 
-function rawCode({ kind, field, signed, scaled, isSelector }: SignalPlan, index: number): string {
+/** With `asNumber`, a wide signal gives the nearest double, which spares a bigint. */
+function rawCode({ kind, field, signed }: SignalPlan, index: number, asNumber = false): string {
   if (kind === "ascii" || kind === "bytes") return `rawInFrame(s${index}, frame)`;
   if (kind === "float") return `(scratch.setInt32(0, ${wordCode(field, true)}), scratch.getFloat32(0))`;
   if (field.bitLength <= 32) return wordCode(field, signed);
   const [high, low] = [wordCode(slice(field, 32, 32), signed), wordCode(slice(field, 0, 32), false)];
-  if (kind === "integer" || (kind === "wide" && scaled && !isSelector)) return `(${high} * ${WORD} + ${low})`;
+  if (kind === "integer" || (kind === "wide" && asNumber)) return `(${high} * ${WORD} + ${low})`;
   const getter = kind === "double" ? "getFloat64" : signed ? "getBigInt64" : "getBigUint64";
   return `(scratch.setInt32(0, ${high}), scratch.setInt32(4, ${low}), scratch.${getter}(0))`;
 }
@@ -39,32 +36,40 @@ function physicalCode({ multiplier, addend, divisor }: Scale, raw: string): stri
   return divisor === 1 ? sum : `${sum} / ${literal(divisor)}`;
 }
 
-function signalCode(signal: SignalPlan, index: number): string {
-  const { kind, isSelector, scaled } = signal;
-  const raw = isSelector ? `(r${index} = ${rawCode(signal, index)})` : rawCode(signal, index);
-  let value = raw;
-  if (kind === "ascii" || kind === "bytes" || (kind === "wide" && isSelector))
-    value = `toValue(s${index}, ${raw})`;
-  else if (scaled) value = physicalCode(signal.scale, raw);
-  return signal.name in Object.prototype
-    ? `setOwn(this, n${index}, ${value});`
-    : `this[n${index}] = ${value};`;
+function storeCode({ name }: SignalPlan, index: number, value: string): string {
+  return name in Object.prototype ? `setOwn(this, n${index}, ${value});` : `this[n${index}] = ${value};`;
 }
 
+const ASPECT_CODE: Record<keyof Aspects, (signal: SignalPlan, index: number) => string> = {
+  signals(signal, index) {
+    const { kind, scale, scaled } = signal;
+    const raw = rawCode(signal, index, scaled);
+    if (kind === "ascii" || kind === "bytes") return storeCode(signal, index, `toValue(s${index}, ${raw})`);
+    return storeCode(signal, index, scaled ? physicalCode(scale, raw) : raw);
+  },
+  labels(signal, index) {
+    if (signal.labels.size === 0) return "";
+    return `{ const label = s${index}.labels.get(${rawCode(signal, index)}); if (label !== undefined) ${storeCode(signal, index, "label")} }`;
+  },
+  units: (signal, index) => (signal.description.unit ? storeCode(signal, index, `s${index}.description.unit`) : ""),
+};
+
 /** Straight-line code for frames of the message's size; it hands other frames to the general path. */
-export function compileDecoder(plan: MessagePlan): Decoder | undefined {
+export function compileDecoder<Aspect extends keyof Aspects>(plan: MessagePlan, aspect: Aspect): Decoder<Aspect> | undefined {
   if (!isCompilable(plan)) return undefined;
   const { size } = plan.description;
   const signals = plan.signals.filter((signal) => isHeld(signal, size, true));
   const guards = [`frame.data.length ${signals.length < plan.signals.length ? "!==" : "<"} ${literal(size)}`];
   if (signals.some((signal) => !isHeld(signal, size, false))) guards.push("!frame.ext");
+  const codeOf = (signal: SignalPlan, index: number): string =>
+    (signal.isSelector ? `r${index} = ${rawCode(signal, index)}; ` : "") + ASPECT_CODE[aspect](signal, index);
   // A constructor gives all results one shape with no name in the source; computed keys are half as fast.
   const source = `
-    function Signals(frame, data, id) {
-      ${underConditions(signals, signalCode)}
+    function Result(frame, data, id) {
+      ${underConditions(signals, codeOf)}
     }
-    Signals.prototype = Object.prototype;
-    return (frame) => ${guards.join(" || ")} ? decodeGeneral(plan, frame) : new Signals(frame, frame.data, frame.id);`;
-  return evaluate(source, signals, { plan, decodeGeneral, rawInFrame, toValue, setOwn }) as
-    Decoder | undefined;
+    Result.prototype = Object.prototype;
+    return (frame) => ${guards.join(" || ")} ? general(frame) : new Result(frame, frame.data, frame.id);`;
+  const helpers = { general: generalDecoder(plan, aspect), rawInFrame, toValue, setOwn };
+  return evaluate(source, signals, helpers) as Decoder<Aspect> | undefined;
 }

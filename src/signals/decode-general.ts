@@ -1,6 +1,6 @@
 import type { CanFrame } from "../frame/frame";
 import { setOwn } from "../records";
-import type { SignalValues } from "./description";
+import type { SignalValue } from "./description";
 import { wordBytes } from "./field";
 import { isHeld, type MessagePlan } from "./message-plan";
 import { inRanges } from "./multiplex";
@@ -16,15 +16,33 @@ export function isActive({ conditions }: SignalPlan, selected: ReadonlyMap<Signa
   return conditions.every(({ selector, ranges }) => inRanges(ranges, selected.get(selector)));
 }
 
+/** What decoding can tell of each signal that a frame holds. */
+export interface Aspects {
+  signals: SignalValue;
+  labels: string;
+  units: string;
+}
+
+export type Decoder<Aspect extends keyof Aspects> = (frame: CanFrame) => Record<string, Aspects[Aspect]>;
+
+const READERS: { [Aspect in keyof Aspects]: (signal: SignalPlan, raw: Raw) => Aspects[Aspect] | undefined } = {
+  signals: toValue,
+  labels: ({ labels }, raw) => labels.get(raw),
+  units: ({ description }) => description.unit || undefined,
+};
+
 /** The plain path: for frames of any length, and for runtimes that forbid code generation. */
-export function decodeGeneral(plan: MessagePlan, frame: CanFrame): SignalValues {
-  const values: SignalValues = {};
-  const selected = new Map<SignalPlan, Raw>();
-  for (const signal of plan.signals) {
-    if (!isHeld(signal, frame.data.length, frame.ext) || !isActive(signal, selected)) continue;
-    const raw = rawInFrame(signal, frame);
-    if (signal.isSelector) selected.set(signal, raw);
-    setOwn(values, signal.name, toValue(signal, raw));
-  }
-  return values;
+export function generalDecoder<Aspect extends keyof Aspects>(plan: MessagePlan, aspect: Aspect): Decoder<Aspect> {
+  return (frame) => {
+    const values: Record<string, Aspects[Aspect]> = {};
+    const selected = new Map<SignalPlan, Raw>();
+    for (const signal of plan.signals) {
+      if (!isHeld(signal, frame.data.length, frame.ext) || !isActive(signal, selected)) continue;
+      const raw = rawInFrame(signal, frame);
+      if (signal.isSelector) selected.set(signal, raw);
+      const value = READERS[aspect](signal, raw);
+      if (value !== undefined) setOwn(values, signal.name, value);
+    }
+    return values;
+  };
 }

@@ -1,22 +1,17 @@
-import { type CanFrame, MAX_FD_LENGTH } from "../frame/frame";
+import { type CanFrame, dataFrame, MAX_FD_LENGTH } from "../frame/frame";
 import { evaluate, isCompilable, literal, underConditions } from "./codegen";
 import { type Field, maskOf, type Piece, piecesOf, slice } from "./field";
 import { finishFrame } from "./frame-draft";
 import { isHeld, type MessagePlan } from "./message-plan";
-import { SAFE_ROUNDING_DISTANCE, toRoundedRaw } from "./scale";
-import { isInRange, type SignalPlan } from "./signal-plan";
-import { toRaw } from "./to-raw";
+import { SAFE_ROUNDING_DISTANCE } from "./scale";
+import type { Bounds, SignalPlan } from "./signal-plan";
+import { type RangeMode, toRaw } from "./to-raw";
 
 /**
- * Encodes values that are plainly right. For anything else (a label, a selector left out, a value out of
- * range, signals that share bits) it returns undefined, and the general path encodes or explains.
+ * Returns undefined where the general path must encode or explain: for a selector that is left out,
+ * a name that is not active, and signals that disagree about bits they share.
  */
-export type Encoder = (
-  values: Record<string, unknown>,
-  checkRange: boolean,
-  fill: number,
-  frameId: number,
-) => CanFrame | undefined;
+export type Encoder = (values: Record<string, unknown>, range: RangeMode, fill: number, frameId: number) => CanFrame | undefined;
 
 const WORD = 2 ** 32;
 const ID_BYTES = [0, 1, 2, 3];
@@ -26,57 +21,55 @@ function byteName(field: Field, { byte }: Piece): string {
   return `${field.inId ? "i" : "b"}${byte}`;
 }
 
-/** Writes the low bits of a 32-bit expression. */
-function writeWord(field: Field, word: string): string {
+/** Writes the low bits of a 32-bit expression. A byte among `shared` keeps a mask of the bits that are written. */
+function writeWord(field: Field, word: string, shared?: ReadonlySet<string>): string {
   const statements = piecesOf(field).map((piece) => {
     const [byte, mask] = [byteName(field, piece), maskOf(piece)];
-    return `${byte} = ${byte} & ${~mask} | ${word} >> ${piece.position} << ${piece.shift} & ${mask};`;
+    const bits = `${word} >> ${piece.position} << ${piece.shift}`;
+    const check = shared?.has(byte) ? `if ((${byte} ^ ${bits}) & ${byte}Used & ${mask}) return; ${byte}Used |= ${mask}; ` : "";
+    return `${check}${byte} = ${mask === 0xff ? "" : `${byte} & ${~mask} | `}${bits} & ${mask};`;
   });
   return statements.join(" ");
 }
 
 /** Writes the variable `raw`. */
-function writeRaw({ kind, field }: SignalPlan): string {
+function writeRaw({ kind, field }: SignalPlan, shared: ReadonlySet<string>): string {
   if (kind === "ascii" || kind === "bytes") {
     const bytes = Array.from({ length: Math.ceil(field.bitLength / 8) }, (_, index) => index);
-    return bytes.map((index) => writeWord(slice(field, index * 8, 8), `(raw[${index}] ?? 0)`)).join("\n");
+    return bytes.map((index) => writeWord(slice(field, index * 8, 8), `(raw[${index}] ?? 0)`, shared)).join("\n");
   }
-  if (kind === "float")
-    return `scratch.setFloat32(0, raw); const word = scratch.getInt32(0); ${writeWord(field, "word")}`;
-  if (field.bitLength <= 32) return writeWord(field, "raw");
+  if (kind === "float") return `scratch.setFloat32(0, raw); low = scratch.getInt32(0); ${writeWord(field, "low", shared)}`;
+  if (field.bitLength <= 32) return `low = raw | 0; ${writeWord(field, "low", shared)}`;
   const words =
     kind === "integer"
-      ? `const high = Math.floor(raw / ${WORD}), low = raw | 0;`
-      : `scratch.${kind === "wide" ? "setBigUint64" : "setFloat64"}(0, raw); const high = scratch.getInt32(0), low = scratch.getInt32(4);`;
-  return `${words} ${writeWord(slice(field, 0, 32), "low")} ${writeWord(slice(field, 32, 32), "high")}`;
+      ? `high = Math.floor(raw / ${WORD}) | 0; low = raw | 0;`
+      : `scratch.${kind === "wide" ? "setBigUint64" : "setFloat64"}(0, raw); high = scratch.getInt32(0); low = scratch.getInt32(4);`;
+  return `${words} ${writeWord(slice(field, 0, 32), "low", shared)} ${writeWord(slice(field, 32, 32), "high", shared)}`;
 }
 
-/** Sets the variable `raw` from `value`, or returns. */
-function convertValue(signal: SignalPlan, index: number): string {
-  const { kind, scale, scaled, capacity, range } = signal;
-  if (kind === "ascii" || kind === "bytes") return `raw = toRaw(s${index}, value, "ignore");`;
-  const unrounded = scaled
-    ? `(value * ${literal(scale.divisor)} - ${literal(scale.addend)}) / ${literal(scale.multiplier)}`
-    : "value";
-  let convert = `if (typeof value !== "number") return;\n`;
-  if (kind === "wide" && !scaled) {
-    convert = `if (typeof value !== "bigint" && !Number.isSafeInteger(value)) return; raw = BigInt(value);`;
-  } else if (kind === "wide") {
-    convert = `if (!Number.isFinite(value)) return; raw = BigInt(toRoundedRaw(s${index}.scale, value));`;
-  } else if (kind === "integer") {
-    convert += `const estimate = ${unrounded}; raw = Math.floor(estimate + 0.5);
-      if (!(Math.abs(estimate - raw) < ${SAFE_ROUNDING_DISTANCE} && Math.abs(raw) <= ${literal(Math.min(scale.safeRaw, 2 ** 51))})) {
-        if (!Number.isFinite(value)) return;
-        raw = Number(toRoundedRaw(s${index}.scale, value));
-      }`;
-  } else {
-    convert += `raw = ${kind === "float" ? `Math.fround(${unrounded})` : unrounded};`;
+/** A test that `raw` is within all of the bounds. */
+function within(...bounds: (Bounds | undefined)[]): string {
+  const given = bounds.filter((each) => each !== undefined);
+  const min = given.map((each) => each.min).reduce((a, b) => (a > b ? a : b));
+  const max = given.map((each) => each.max).reduce((a, b) => (a < b ? a : b));
+  return `raw >= ${literal(min)} && raw <= ${literal(max)}`;
+}
+
+/** A test that sets `raw`, and holds if `value` is plainly right: a number, in range, and far from a half step. */
+function plainCase({ kind, scale, scaled, capacity, range }: SignalPlan): string {
+  const estimate = scaled ? `(value * ${literal(scale.divisor)} - ${literal(scale.addend)}) / ${literal(scale.multiplier)}` : "value";
+  const isNumber = 'typeof value === "number"';
+  if (kind === "float" || kind === "double") {
+    return `${isNumber} && (raw = ${kind === "float" ? `Math.fround(${estimate})` : estimate}, ${within(capacity, range)})`;
   }
-  const fits = `if (!(raw >= ${literal(capacity.min)} && raw <= ${literal(capacity.max)})) return;`;
-  const inRange = range
-    ? `if ((raw < ${literal(range.min)} || raw > ${literal(range.max)}) && checkRange && !isInRange(s${index}, raw)) return;`
-    : "";
-  return `${convert}\n${fits} ${inRange}`;
+  if (kind === "wide" && !scaled) {
+    return `(typeof value === "bigint" || Number.isSafeInteger(value)) && (raw = BigInt(value), ${within(capacity, range)})`;
+  }
+  if (kind !== "integer") return "false";
+  if (!scaled && capacity.max < 2 ** 31) return `${isNumber} && (raw = value | 0) === value && ${within(capacity, range)}`;
+  const safe = Math.min(scale.safeRaw, 2 ** 51);
+  const isNear = `Math.abs(estimate - raw) < ${SAFE_ROUNDING_DISTANCE}`;
+  return `${isNumber} && (estimate = ${estimate}, raw = Math.floor(estimate + 0.5), ${isNear} && ${within(capacity, range, { min: -safe, max: safe })})`;
 }
 
 /** For each byte variable, the bits that identify the message. */
@@ -86,7 +79,7 @@ function identityBits({ fixedIdBits, payloadId }: MessagePlan): Map<string, numb
   return bits;
 }
 
-/** The byte variables in which some bit has two users. Only these need a record of what was written. */
+/** The byte variables in which some bit has two users. */
 function sharedBytes(signals: readonly SignalPlan[], identity: Map<string, number>): Set<string> {
   const used = new Map(identity);
   const shared = new Set<string>();
@@ -101,22 +94,13 @@ function sharedBytes(signals: readonly SignalPlan[], identity: Map<string, numbe
   return shared;
 }
 
-function claimBits(field: Field, shared: Set<string>): string {
-  const claims = piecesOf(field).map((piece) => {
-    const [byte, mask] = [byteName(field, piece), maskOf(piece)];
-    return shared.has(byte) ? `if (${byte}Used & ${mask}) return; ${byte}Used |= ${mask};` : "";
-  });
-  return claims.join("");
-}
-
 function signalCode(signal: SignalPlan, index: number, shared: Set<string>): string {
-  const write = `${claimBits(signal.field, shared)}\n${writeRaw(signal)}`;
-  const given = `given++; ${convertValue(signal, index)}`;
-  let body = `if (value !== undefined) { ${given}\n${write} }`;
-  if (signal.isSelector) body = `if (value === undefined) return; ${given} r${index} = raw;\n${write}`;
-  else if (signal.start !== undefined)
-    body = `if (value === undefined) raw = s${index}.start; else { ${given} }\n${write}`;
-  return `{ const value = values[n${index}]; let raw; ${body} }`;
+  const convert = `given++; if (!(${plainCase(signal)})) raw = toRaw(s${index}, value, range);`;
+  const write = writeRaw(signal, shared);
+  let body = `if (value !== undefined) { ${convert}\n${write} }`;
+  if (signal.isSelector) body = `if (value === undefined) return; ${convert} r${index} = raw;\n${write}`;
+  else if (signal.start !== undefined) body = `if (value === undefined) raw = s${index}.start; else { ${convert} }\n${write}`;
+  return `value = values[n${index}]; ${body}`;
 }
 
 export function compileEncoder(plan: MessagePlan): Encoder | undefined {
@@ -128,10 +112,12 @@ export function compileEncoder(plan: MessagePlan): Encoder | undefined {
   const identity = identityBits(plan);
   const shared = sharedBytes(signals, identity);
   const bytes = Array.from({ length }, (_, byte) => byte);
+  const hasIdSignals = signals.some(({ field }) => field.inId);
+  const { ext, fd, brs } = finishFrame(plan, plan.frameId, Buffer.alloc(0));
   // Counting the keys finds unknown and inactive signals without looking any up.
   const source = `
-    return (values, checkRange, fill, frameId) => {
-      let given = 0;
+    return (values, range, fill, frameId) => {
+      let given = 0, value, estimate, raw, low, high;
       ${bytes.map((byte) => `let b${byte} = fill;`).join(" ")}
       ${ID_BYTES.map((byte) => `let i${byte} = frameId >> ${byte * 8} & 255;`).join(" ")}
       ${[...shared].map((byte) => `let ${byte}Used = ${identity.get(byte) ?? 0};`).join(" ")}
@@ -141,9 +127,8 @@ export function compileEncoder(plan: MessagePlan): Encoder | undefined {
       if (given !== 0) return;
       const data = allocate(${length});
       ${bytes.map((byte) => `data[${byte}] = b${byte};`).join(" ")}
-      return finishFrame(plan, i0 | i1 << 8 | i2 << 16 | i3 << 24, data);
+      return ${hasIdSignals ? "finishFrame(plan, i0 | i1 << 8 | i2 << 16 | i3 << 24, data)" : `dataFrame(frameId, ${ext}, data, ${fd}, ${brs})`};
     };`;
   const allocate = (size: number): Buffer => Buffer.allocUnsafe(size);
-  return evaluate(source, signals, { plan, allocate, finishFrame, isInRange, toRaw, toRoundedRaw }) as
-    Encoder | undefined;
+  return evaluate(source, signals, { plan, allocate, dataFrame, finishFrame, toRaw }) as Encoder | undefined;
 }

@@ -118,7 +118,7 @@ export class FrameProcessor {
     const codec = this.index.match(uniqueId, frame.ext);
     if (!codec) return undefined;
 
-    const signals = codec.decode(frame);
+    const signals = codec.signals(frame);
     const decoded: Decoded = {
       message: codec.description,
       uniqueId,
@@ -126,8 +126,8 @@ export class FrameProcessor {
       short: frame.data.length < codec.size,
     };
     if (codec.isJ1939) decoded.j1939 = j1939Address(frame.id);
-    if (options?.labels) decoded.labels = codec.labels(frame, signals);
-    if (options?.units) decoded.units = codec.units(signals);
+    if (options?.labels) decoded.labels = codec.labels(frame);
+    if (options?.units) decoded.units = codec.units(frame);
     if (options?.outOfRange) decoded.outOfRange = codec.outOfRange(frame, signals);
     return decoded;
   }

@@ -1,8 +1,8 @@
 import { CanError, show } from "../errors";
 import type { CanFrame } from "../frame/frame";
-import { isRecord, setOwn } from "../records";
-import { compileDecoder, type Decoder } from "./decode-compiled";
-import { decodeGeneral, rawInFrame } from "./decode-general";
+import { isRecord } from "../records";
+import { compileDecoder } from "./decode-compiled";
+import { type Aspects, type Decoder, generalDecoder, rawInFrame } from "./decode-general";
 import type { MessageDescription, SignalValue, SignalValues } from "./description";
 import { compileEncoder, type Encoder } from "./encode-compiled";
 import { encodeGeneral } from "./encode-general";
@@ -29,14 +29,10 @@ export interface EncodeOptions {
 export class MessageCodec {
   private planned: MessagePlan | undefined;
 
-  decode: Decoder = (frame) => {
-    const { plan } = this;
-    this.decode =
-      (this.compile ? compileDecoder(plan) : undefined) ??
-      ((next): SignalValues => decodeGeneral(plan, next));
-    return this.decode(frame);
-  };
-
+  // Each of these replaces itself on its first call.
+  signals: Decoder<"signals"> = (frame) => (this.signals = this.decoderOf("signals"))(frame);
+  labels: Decoder<"labels"> = (frame) => (this.labels = this.decoderOf("labels"))(frame);
+  units: Decoder<"units"> = (frame) => (this.units = this.decoderOf("units"))(frame);
   private encodeQuickly: Encoder = (...parameters) => {
     this.encodeQuickly =
       (this.compile ? compileEncoder(this.plan) : undefined) ?? ((): undefined => undefined);
@@ -60,23 +56,8 @@ export class MessageCodec {
     return (this.planned ??= planMessage(this.description, this.uniqueId));
   }
 
-  labels(frame: CanFrame, decoded: SignalValues): Record<string, string> {
-    const labels: Record<string, string> = {};
-    for (const signal of this.plan.signals) {
-      if (signal.labels.size === 0 || !Object.hasOwn(decoded, signal.name)) continue;
-      const value = signal.scaled ? undefined : decoded[signal.name];
-      const label = signal.labels.get(typeof value === "number" ? value : rawInFrame(signal, frame));
-      if (label !== undefined) setOwn(labels, signal.name, label);
-    }
-    return labels;
-  }
-
-  units(decoded: SignalValues): Record<string, string> {
-    const units: Record<string, string> = {};
-    for (const { name, unit } of this.description.signals) {
-      if (unit && Object.hasOwn(decoded, name)) setOwn(units, name, unit);
-    }
-    return units;
+  private decoderOf<Aspect extends keyof Aspects>(aspect: Aspect): Decoder<Aspect> {
+    return (this.compile ? compileDecoder(this.plan, aspect) : undefined) ?? generalDecoder(this.plan, aspect);
   }
 
   outOfRange(frame: CanFrame, decoded: SignalValues): string[] {
@@ -88,7 +69,7 @@ export class MessageCodec {
 
   encode(values: unknown, options: EncodeOptions): CanFrame {
     const { range = "error", fill = this.isJ1939 ? 0xff : 0, j1939, defaults, kept } = options;
-    if (!RANGE_MODES.includes(range)) {
+    if (range !== "error" && !RANGE_MODES.includes(range)) {
       throw new CanError(
         "CAN_INVALID_SETTING",
         `range must be ${RANGE_MODES.join(", ")}, not ${show(range)}`,
@@ -107,7 +88,7 @@ export class MessageCodec {
       }
       const frameId = this.isJ1939 && j1939 != null ? addressedId(plan.frameId, j1939) : plan.frameId;
       const frame =
-        kept || defaults ? undefined : this.encodeQuickly(values, range !== "ignore", fill, frameId);
+        kept || defaults ? undefined : this.encodeQuickly(values, range, fill, frameId);
       return frame ?? encodeGeneral(plan, values, { range, fill, frameId, defaults, kept });
     } catch (error) {
       if (!(error instanceof CanError)) throw error;

@@ -1,5 +1,6 @@
 import { CanError, show } from "../errors";
 import { type CanFrame, parseHexId } from "../frame/frame";
+import { asKey } from "../records";
 import { suggestNearest } from "../suggest";
 import { bitsNeeded, type Field, readBits, wordBytes } from "./field";
 import { PgnIndex } from "./j1939";
@@ -27,7 +28,7 @@ export class MessageIndex {
       if (codec.isJ1939) (this.byPgn ??= new PgnIndex()).add(id, codec);
       const named = this.byName.get(name);
       if (named) named.push(codec);
-      else this.byName.set(name, [codec]);
+      else this.byName.set(asKey(name), [codec]);
     }
     for (const codec of codecs) {
       const { shortName } = codec.description;

@@ -5,7 +5,7 @@ import { suggestNearest } from "../suggest";
 
 /** A test of one property, and the words that finish "… must be". */
 export interface Rule {
-  test(value: unknown): boolean;
+  test: (value: unknown) => boolean;
   expected: string;
   required?: boolean;
 }

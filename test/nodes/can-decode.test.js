@@ -27,7 +27,7 @@ describe("can-decode", () => {
       labels: { Gear: "Drive" },
       units: { Speed: "km/h", Acceleration: "m/s²" },
     });
-    await flow.status("n", /^5 messages$/);
+    await flow.status("n", /^5 messages known$/);
   });
 
   it("passes unknown, remote and error frames to the second output, unchanged", async () => {

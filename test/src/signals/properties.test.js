@@ -34,6 +34,8 @@ const anySignal = fc
       offset: optional(fc.constantFrom(-40, 0.5, 273.15)),
       scaling: optional(fc.constantFrom(2, 0.01)),
       max: optional(fc.integer({ min: 1, max: 5000 })),
+      unit: optional(fc.constant("V")),
+      labels: optional(fc.constant({ 0: "Zero", 1: "One", 3: "Three" })),
       startValue: optional(fc.constant(1)),
       selectors: fc.array(fc.tuple(fc.nat(8), fc.nat(2), fc.nat(2)), { maxLength: 2 }),
     }),
@@ -82,7 +84,8 @@ function outcome(action) {
     return action();
   } catch (error) {
     assertOwnError(error);
-    return error.code;
+    // With several faults, the two may meet different ones first.
+    return "refused";
   }
 }
 
@@ -122,7 +125,7 @@ describe("properties of the codec", () => {
     check(
       fc.property(anyDrafts, anyFrame, (drafts, frame) => {
         const [compiled, general] = both(messageOf(drafts, true)).map((processor) =>
-          Object.entries(processor.decode(frame).signals),
+          ["signals", "labels", "units"].map((aspect) => Object.entries(processor.decode(frame, { labels: true, units: true })[aspect])),
         );
         assert.deepEqual(compiled, general);
       }),
@@ -168,7 +171,7 @@ describe("properties of the codec", () => {
           const plan = planMessage(message, internal("signals/field").uniqueIdField(UNIQUE_ID));
           if (
             typeof outcome(() =>
-              compileEncoder(plan)(signals, option.range !== "ignore", option.fill, plan.frameId),
+              compileEncoder(plan)(signals, option.range, option.fill, plan.frameId),
             ) === "object"
           )
             compiledRuns++;
