@@ -4,7 +4,9 @@ const { stopPrograms } = require("../test/support/programs");
 const { printTable } = require("./measure");
 const trafficOf = require("./traffic");
 
-const lines = trafficOf(parseDbc(VEHICLE), 100).frames.map((frame) => `(1700000000.000000) can0 ${candump(frame)}`);
+const lines = trafficOf(parseDbc(VEHICLE), 100).frames.map(
+  (frame) => `(1700000000.000000) can0 ${candump(frame)}`,
+);
 
 /** The worker example, from the first publish until its last result is back. */
 async function rateOf({ client }, batch, total) {
@@ -27,7 +29,11 @@ async function rateOf({ client }, batch, total) {
   const worker = await broker.startWorker();
   await rateOf(broker, 100, 30000);
   const rows = [];
-  for (const batch of [1, 100]) rows.push({ "frames in an MQTT message": batch, "frames/s for one worker": await rateOf(broker, batch, batch === 1 ? 30000 : 150000) });
+  for (const batch of [1, 100])
+    rows.push({
+      "frames in an MQTT message": batch,
+      "frames/s for one worker": await rateOf(broker, batch, batch === 1 ? 30000 : 150000),
+    });
   printTable(rows);
   await Promise.all([worker.stop(), broker.client.endAsync()]);
   await stopPrograms();

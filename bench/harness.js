@@ -6,7 +6,10 @@ const { onTab, startNodeRed } = require("../test/support/node-red");
 /** A real Node-RED that also has the nodes of nodes.js. */
 module.exports = (nodes) => {
   const nodesDir = tempFolder();
-  fs.writeFileSync(path.join(nodesDir, "bench.js"), `module.exports = require(${JSON.stringify(require.resolve("./nodes"))});`);
+  fs.writeFileSync(
+    path.join(nodesDir, "bench.js"),
+    `module.exports = require(${JSON.stringify(require.resolve("./nodes"))});`,
+  );
   fs.writeFileSync(path.join(nodesDir, "bench.html"), "");
   return startNodeRed({ flow: onTab(nodes), settings: { nodesDir } });
 };

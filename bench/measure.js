@@ -2,7 +2,8 @@ const { spawnSync } = require("node:child_process");
 const { corpus, exampleFile } = require("../test/support/helpers");
 const { PYTHON } = require("../test/support/programs");
 
-const quantile = (values, fraction) => Float64Array.from(values).sort()[Math.min(values.length - 1, Math.floor(values.length * fraction))];
+const quantile = (values, fraction) =>
+  Float64Array.from(values).sort()[Math.min(values.length - 1, Math.floor(values.length * fraction))];
 const median = (values) => quantile(values, 0.5);
 
 /** Results land here, so that none can be optimised away. */
@@ -24,8 +25,12 @@ function rateOf(action, inputs, ms) {
 function compareRates(contenders) {
   const entries = Object.entries(contenders);
   for (const [, [action, inputs]] of entries) rateOf(action, inputs, 2500);
-  const rounds = Array.from({ length: 7 }, () => entries.map(([, [action, inputs]]) => rateOf(action, inputs, 200)));
-  return Object.fromEntries(entries.map(([name], index) => [name, median(rounds.map((round) => round[index]))]));
+  const rounds = Array.from({ length: 7 }, () =>
+    entries.map(([, [action, inputs]]) => rateOf(action, inputs, 200)),
+  );
+  return Object.fromEntries(
+    entries.map(([name], index) => [name, median(rounds.map((round) => round[index]))]),
+  );
 }
 
 function millisecondsOf(action) {
@@ -47,13 +52,27 @@ function randomBytes(length, seed) {
 }
 
 const database = (name) => corpus("dbc", name) ?? exampleFile("vehicle.dbc");
-const rounded = (value) => (Number.isNaN(value) ? "not measured" : Number(value.toPrecision(3)).toLocaleString("en-US", { maximumFractionDigits: 4 }));
+const rounded = (value) =>
+  Number.isNaN(value)
+    ? "not measured"
+    : Number(value.toPrecision(3)).toLocaleString("en-US", { maximumFractionDigits: 4 });
 
 function printTable(rows) {
   const heads = Object.keys(rows[0]);
-  const cells = rows.map((row) => Object.values(row).map((cell) => (typeof cell === "number" ? rounded(cell) : cell)));
+  const cells = rows.map((row) =>
+    Object.values(row).map((cell) => (typeof cell === "number" ? rounded(cell) : cell)),
+  );
   for (const line of [heads, heads.map(() => "---"), ...cells]) console.log(`| ${line.join(" | ")} |`);
   console.log();
 }
 
-module.exports = { compareRates, database, median, millisecondsOf, printTable, python, quantile, randomBytes };
+module.exports = {
+  compareRates,
+  database,
+  median,
+  millisecondsOf,
+  printTable,
+  python,
+  quantile,
+  randomBytes,
+};

@@ -1,9 +1,10 @@
 /** Nodes that the benchmarks load into a real Node-RED. They report through a Debug node, which the harness hears. */
-const fs = require("node:fs");
+const { execFileSync } = require("node:child_process");
 const { monitorEventLoopDelay } = require("node:perf_hooks");
-const { parseDbc } = require("../test/support/helpers");
+const { internal } = require("../test/support/helpers");
 const { quantile } = require("./measure");
-const trafficOf = require("./traffic");
+
+const { dataFrame } = internal("frame/frame");
 
 const BATCH = 128;
 
@@ -13,35 +14,45 @@ module.exports = (RED) => {
       RED.nodes.createNode(this, config);
       setUp(this, config);
     });
-  const framesOf = ({ file }) => trafficOf(parseDbc(fs.readFileSync(file))).frames;
+  // Made in another process: long-lived frames from the package's own code would make V8 expect all of them to last.
+  const framesOf = ({ file }) =>
+    JSON.parse(
+      execFileSync(process.execPath, [require.resolve("./traffic"), file], { maxBuffer: 2 ** 26 }),
+    ).map((frame) => ({ ...frame, data: Buffer.from(frame.data) }));
   const failed = (error) => {
     if (error) throw error;
   };
   let received = 0;
-  let onFrame;
 
-  define("bench-sink", (node) => node.on("input", (msg, _send, done) => done(void (msg.payload && received++))));
+  define("bench-sink", (node) =>
+    node.on("input", (msg, _send, done) => done(void (msg.payload && received++))),
+  );
   define("bench-pass", (node) => node.on("input", (msg, send, done) => done(void send(msg))));
 
-  /** Stands in for can-in: it makes the same messages, but has no bus behind it. */
-  define("bench-in", (node) => (onFrame = (frame) => node.send({ topic: "123", payload: { ...frame, data: Buffer.from(frame.data) } })));
+  /** Stands in for can-in: it sends messages of the same shape, but has no bus behind it. */
+  define("bench-in", (node) => (node.offer = (frame) => node.send({ topic: "123", payload: frame })));
 
-  /** Offers frames as fast as the flow takes them. On a bus, they are handed in as a driver does. */
+  /** Offers frames to each source in turn, as fast as its flow takes them. A bus gets them as from a driver. */
   define("bench-flood", (node, config) => {
     const frames = framesOf(config);
-    node.on("input", async () => {
-      const connection = RED.nodes.getNode(config.bus)?.connection;
-      const offer = connection ? (frame) => connection.receive({ ...frame, data: Buffer.from(frame.data) }) : onFrame;
-      const rates = [];
-      for (let round = 0, next = 0; round < 6; round++) {
-        const [start, before] = [performance.now(), received];
-        while (performance.now() - start < 1000) {
-          for (let count = 0; count < BATCH; count++) offer(frames[next++ % frames.length]);
-          await new Promise(setImmediate);
+    async function rateOf({ connection, offer = (frame) => connection.receive(frame) }) {
+      const [start, before] = [performance.now(), received];
+      for (let next = 0; performance.now() - start < 50; await new Promise(setImmediate)) {
+        for (let count = 0; count < BATCH; count++) {
+          const { id, ext, data } = frames[next++ % frames.length];
+          offer(dataFrame(id, ext, Buffer.from(data)));
         }
-        rates.push(((received - before) * 1000) / (performance.now() - start));
       }
-      node.send({ payload: quantile(rates.slice(3), 0.5) });
+      for (let hop = 0; hop < 3; hop++) await new Promise(setImmediate);
+      return ((received - before) * 1000) / (performance.now() - start);
+    }
+    node.on("input", async () => {
+      const rates = config.sources.map(() => []);
+      for (let round = 0; round < 200; round++) {
+        for (const [index, id] of config.sources.entries())
+          rates[index].push(await rateOf(RED.nodes.getNode(id)));
+      }
+      node.send({ payload: rates.map((each) => quantile(each.slice(60), 0.5)) });
     });
   });
 
@@ -58,16 +69,35 @@ module.exports = (RED) => {
         const [start, cpu] = [performance.now(), process.cpuUsage()];
         delay.reset();
         delay.enable();
-        for (let done = 0; done < seconds * config.rate; await new Promise((resolve) => setTimeout(resolve, 1))) {
-          const due = Math.min(Math.floor(((performance.now() - start) * config.rate) / 1000), seconds * config.rate, done + BATCH);
-          for (; done < due; done++) for (const connection of connections) connection.send([frames[sent++ % frames.length]], failed);
+        for (
+          let done = 0;
+          done < seconds * config.rate;
+          await new Promise((resolve) => setTimeout(resolve, 1))
+        ) {
+          const due = Math.min(
+            Math.floor(((performance.now() - start) * config.rate) / 1000),
+            seconds * config.rate,
+            done + BATCH,
+          );
+          for (; done < due; done++)
+            for (const connection of connections) connection.send([frames[sent++ % frames.length]], failed);
         }
         delay.disable();
         const [elapsed, { user, system }] = [performance.now() - start, process.cpuUsage(cpu)];
         await new Promise((resolve) => setTimeout(resolve, 50));
         globalThis.gc();
         const { heapUsed, rss } = process.memoryUsage();
-        node.send({ payload: { sent, received, elapsed, heapUsed, rss, p99: delay.percentile(99) / 1e6, cpu: (user + system) / 1000 / elapsed } });
+        node.send({
+          payload: {
+            sent,
+            received,
+            elapsed,
+            heapUsed,
+            rss,
+            p99: delay.percentile(99) / 1e6,
+            cpu: (user + system) / 1000 / elapsed,
+          },
+        });
       }
     });
   });
@@ -82,7 +112,9 @@ module.exports = (RED) => {
       timer = setTimeout(tick, Math.round(start + ticks.length * period - performance.now()));
     };
     let timer = setTimeout(tick, 0);
-    node.on("input", ({ topic }) => (arrivals.get(topic) ?? arrivals.set(topic, []).get(topic)).push(performance.now()));
+    node.on("input", ({ topic }) =>
+      (arrivals.get(topic) ?? arrivals.set(topic, []).get(topic)).push(performance.now()),
+    );
     setTimeout(
       () => {
         clearTimeout(timer);
@@ -90,7 +122,13 @@ module.exports = (RED) => {
         const [from, to] = [start + 3000, start + 3000 + seconds * 1000];
         const times = [...arrivals.values()].flat().filter((time) => time >= from && time < to);
         const first = [...arrivals.values()][0].filter((time) => time >= from && time < to);
-        const middle = quantile(first.map((time) => (time - first[0] + period / 2) % period), 0.5) + first[0] - period / 2;
+        const middle =
+          quantile(
+            first.map((time) => (time - first[0] + period / 2) % period),
+            0.5,
+          ) +
+          first[0] -
+          period / 2;
         const offsets = times.map((time) => (time - middle + period * 1.2) % period);
         const bare = ticks.slice(3000 / period);
         const spread = (values) => quantile(values, 0.99) - quantile(values, 0.001);

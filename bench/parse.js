@@ -11,7 +11,12 @@ function repeated(times) {
   const copyOf = (copy) => {
     const ids = new Map();
     const idOf = (id) => ids.get(id) ?? ids.set(id, 2 ** 31 + 4096 * (copy + 1) + ids.size).get(id);
-    return text.replace(/\b(BO_|SG_|VAL_|BO_TX_BU_|SIG_VALTYPE_|SG_MUL_VAL_) (\d+) /g, (_, keyword, id) => `${keyword} ${idOf(id)} `).replace(/^(BO_ \d+ \w+)/gm, `$1_${copy}`);
+    return text
+      .replace(
+        /\b(BO_|SG_|VAL_|BO_TX_BU_|SIG_VALTYPE_|SG_MUL_VAL_) (\d+) /g,
+        (_, keyword, id) => `${keyword} ${idOf(id)} `,
+      )
+      .replace(/^(BO_ \d+ \w+)/gm, `$1_${copy}`);
   };
   return Array.from({ length: times }, (_, copy) => copyOf(copy)).join("\n");
 }
@@ -28,16 +33,27 @@ function firstParse(call, input) {
     const [start, before] = [performance.now(), process.resourceUsage().maxRSS];
     ${call};
     JSON.stringify({ ms: performance.now() - start, mb: (process.resourceUsage().maxRSS - before) / 1000 })`;
-  const runs = Array.from({ length: 5 }, () => JSON.parse(execFileSync(process.execPath, ["-p", program], { input, cwd: __dirname })));
+  const runs = Array.from({ length: 5 }, () =>
+    JSON.parse(execFileSync(process.execPath, ["-p", program], { input, cwd: __dirname })),
+  );
   return { ms: median(runs.map(({ ms }) => ms)), mb: median(runs.map(({ mb }) => mb)) };
 }
 
 const bytes = Buffer.from(text, "latin1");
 const times = {
-  "repeated": [timeOf(parseDbc, bytes, 31), timeOf((input) => new Dbc().load(input), text, 15)],
-  "first in a new process": ["parseDbc(bytes)", "new Dbc().load(String(bytes))"].map((call) => firstParse(call, bytes).ms),
+  repeated: [timeOf(parseDbc, bytes, 31), timeOf((input) => new Dbc().load(input), text, 15)],
+  "first in a new process": ["parseDbc(bytes)", "new Dbc().load(String(bytes))"].map(
+    (call) => firstParse(call, bytes).ms,
+  ),
 };
-printTable(Object.entries(times).map(([parse, [ours, theirs]]) => ({ parse, "parseDbc, ms": ours, "candied, ms": theirs, "× candied": theirs / ours })));
+printTable(
+  Object.entries(times).map(([parse, [ours, theirs]]) => ({
+    parse,
+    "parseDbc, ms": ours,
+    "candied, ms": theirs,
+    "× candied": theirs / ours,
+  })),
+);
 
 const filled = (piece) => (times) => `BO_ 1 M: 8 N\n${piece.repeat((times * 807000) / piece.length)}`;
 const kinds = {
@@ -51,6 +67,13 @@ printTable(
   Object.entries(kinds).map(([input, make]) => {
     const [once, tenfold] = [1, 10].map((times) => Buffer.from(make(times), "latin1"));
     const [small, large] = [timeOf(parseDbc, once, 31), timeOf(parseDbc, tenfold, 9)];
-    return { input, ms: small, "ms at 10× the size": large, ratio: large / small, "peak MB": firstParse("parseDbc(bytes)", once).mb, "MB at 10×": firstParse("parseDbc(bytes)", tenfold).mb };
+    return {
+      input,
+      ms: small,
+      "ms at 10× the size": large,
+      ratio: large / small,
+      "peak MB": firstParse("parseDbc(bytes)", once).mb,
+      "MB at 10×": firstParse("parseDbc(bytes)", tenfold).mb,
+    };
   }),
 );

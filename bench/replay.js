@@ -34,7 +34,10 @@ async function replayInNodeRed(file) {
     { id: "replay", type: "can-replay", file, timing: "none", wires: [["sink"], ["end"]] },
     { id: "sink", type: "bench-sink" },
   ]);
-  const resident = (key) => Number(new RegExp(`${key}:\\s+(\\d+)`).exec(fs.readFileSync(`/proc/${red.child.pid}/status`, "utf8"))[1]) / 1000;
+  const resident = (key) =>
+    Number(
+      new RegExp(`${key}:\\s+(\\d+)`).exec(fs.readFileSync(`/proc/${red.child.pid}/status`, "utf8"))[1],
+    ) / 1000;
   const [before, begin] = [resident("VmRSS"), performance.now()];
   await red.inject("go");
   const { frames } = (await red.until(() => red.debug("end")[0], "the replay", 600000)).payload;
@@ -51,7 +54,17 @@ async function replayInNodeRed(file) {
   const [alone, inFlow] = [readInOwnProcess(large), await replayInNodeRed(large)];
   printTable([
     { reader: "python-can", "frames/s": theirs, "× python-can": 1, "peak MB on a 1 GB log": "" },
-    { reader: "readLog", "frames/s": ours, "× python-can": ours / theirs, "peak MB on a 1 GB log": alone.peak },
-    { reader: "can-replay into a sink", "frames/s": inFlow.rate, "× python-can": inFlow.rate / theirs, "peak MB on a 1 GB log": `${Math.round(inFlow.peak)} (Node-RED before: ${Math.round(inFlow.before)})` },
+    {
+      reader: "readLog",
+      "frames/s": ours,
+      "× python-can": ours / theirs,
+      "peak MB on a 1 GB log": alone.peak,
+    },
+    {
+      reader: "can-replay into a sink",
+      "frames/s": inFlow.rate,
+      "× python-can": inFlow.rate / theirs,
+      "peak MB on a 1 GB log": `${Math.round(inFlow.peak)} (Node-RED before: ${Math.round(inFlow.before)})`,
+    },
   ]);
 })();

@@ -19,7 +19,14 @@ const nodes = BUSES.flatMap((bus) => [
     { id: "db", type: "can-dbc", files: [file] },
     { id: "sink", type: "bench-sink" },
     { id: "go", type: "inject", wires: [["steady"]] },
-    { id: "steady", type: "bench-steady", file, rate: 9000, buses: BUSES.map((bus) => `tx${bus}`), wires: [["report"]] },
+    {
+      id: "steady",
+      type: "bench-steady",
+      file,
+      rate: 9000,
+      buses: BUSES.map((bus) => `tx${bus}`),
+      wires: [["report"]],
+    },
   ]);
   await red.status("decode0", /known/);
   await red.inject("go", { payload: { periods: MINUTES + 1, seconds: 60 } });
@@ -29,7 +36,9 @@ const nodes = BUSES.flatMap((bus) => [
   // One more minute, asked as the sidebar asks, with three rows open.
   let expanded = [];
   while (reports.length === MINUTES) {
-    const { rows } = await (await red.post("can-dbc/monitor", { bus: "rx0", database: "db", expanded })).json();
+    const { rows } = await (
+      await red.post("can-dbc/monitor", { bus: "rx0", database: "db", expanded })
+    ).json();
     expanded = rows.slice(0, 3).map(({ id }) => id);
     await sleep(200);
   }

@@ -36,4 +36,3 @@ export function isValueMap(payload: unknown): payload is Record<string, unknown>
 export function asKey(name: string): string {
   return Object.keys({ [name]: true })[0] ?? name;
 }
-

@@ -1,6 +1,6 @@
 import type { NodeAPI } from "node-red";
 import { type CanFrame, MAX_CLASSIC_LENGTH } from "../../src/frame/frame";
-import { toFrameOfAnyLength } from "../../src/frame/to-frame";
+import { asFrameOfAnyLength } from "../../src/frame/to-frame";
 import { checkLength } from "../../src/frame/validity";
 import { MAX_TIMER_MS } from "../../src/clock";
 import type { Decoded } from "../../src/signals/frame-processor";
@@ -55,12 +55,12 @@ function setUp(context: NodeContext): InputHandler {
     if (errors[0]) status.set("config", errorStatus(errors[0]));
 
     return (msg, send, done) => {
-      const frame = toFrameOfAnyLength(msg.payload);
+      const frame = asFrameOfAnyLength(msg.payload);
       const decoded = processor.decode(frame, output.decodeOptions);
       checkClassicLength(frame, decoded);
       const choice = decoded && chosen.get(decoded.message);
       const names =
-        decoded && choice instanceof Set
+        decoded && typeof choice === "object"
           ? Object.keys(decoded.signals).filter((name) => choice.has(name))
           : undefined;
       if (!decoded) send([null, msg]);

@@ -54,7 +54,7 @@ export class Output {
     });
   }
 
-  private valuesOf({ message, signals, labels = {} }: Decoded): SignalValues {
+  private valuesOf({ message, signals, labels }: Decoded): SignalValues {
     // The MQTT and JSON nodes throw on a bigint.
     for (const name of this.keepsBigints ? [] : this.wideSignalsOf(message)) {
       const value = getOwn(signals, name);
@@ -87,7 +87,7 @@ function describe(
   if (labels) msg.labels = names ? pick(labels, names) : labels;
   if (units) msg.units = names ? pick(units, names) : units;
   if (outOfRange) msg.outOfRange = outOfRange.filter((name) => names?.includes(name) ?? true);
-  setOrClear(msg, "j1939", j1939 && { ...j1939 });
-  setOrClear(msg, "short", short || undefined);
+  if (j1939 || msg.j1939 !== undefined) setOrClear(msg, "j1939", j1939 && { ...j1939 });
+  if (short || msg.short !== undefined) setOrClear(msg, "short", short || undefined);
   return msg;
 }

@@ -16,6 +16,7 @@ import {
   reportError,
 } from "../runtime/define-node";
 import { LogPath } from "../runtime/log-path";
+import { messageId } from "../runtime/message-id";
 import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
 import { useBus } from "../runtime/use-bus";
 
@@ -51,7 +52,7 @@ class Replay {
       channel: settings.text("channel").trim(),
       emit(frame): Promise<void> | undefined {
         const sending = connection && sendOnBus(connection, frame);
-        node.send({ topic: candumpId(frame), payload: frame, channel: frame.channel });
+        node.send({ _msgid: messageId(), topic: candumpId(frame), payload: frame, channel: frame.channel });
         return sending;
       },
     };

@@ -13,13 +13,18 @@ export interface FrameFilter {
 export const ANY_FRAME: FrameFilter = { id: 0, mask: 0, format: "any", type: "any" };
 export const ERROR_FRAMES: FrameFilter = { ...ANY_FRAME, type: "error" };
 
-export function passes({ id, mask, format, type }: FrameFilter, frame: CanFrame): boolean {
+function passes({ id, mask, format, type }: FrameFilter, frame: CanFrame): boolean {
   if (frame.error || type === "error") return frame.error !== undefined && type === "error";
   if (((frame.id ^ id) & mask) !== 0) return false;
   return (
     (format === "any" || frame.ext === (format === "extended")) &&
     (type === "any" || frame.rtr === (type === "remote"))
   );
+}
+
+export function passesAny(filters: readonly FrameFilter[], frame: CanFrame): boolean {
+  for (const filter of filters) if (passes(filter, frame)) return true;
+  return false;
 }
 
 function readIdBits(row: Settings, key: string): number | undefined {

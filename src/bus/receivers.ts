@@ -1,5 +1,5 @@
 import { type CanFrame, copyFrame } from "../frame/frame";
-import { type FrameFilter, passes } from "./filter";
+import { type FrameFilter, passesAny } from "./filter";
 
 export interface Receiver {
   /** A frame must pass one of them. */
@@ -33,7 +33,7 @@ export class Receivers {
     // One behind, so that the last receiver gets the frame itself and only the others need copies.
     let previous: Receiver | undefined;
     for (const receiver of this.all) {
-      if (!receiver.filters.some((filter) => passes(filter, frame))) continue;
+      if (!passesAny(receiver.filters, frame)) continue;
       if (previous) this.hand(previous, copyFrame(frame));
       previous = receiver;
     }

@@ -68,7 +68,10 @@ export function readJsonDescriptions(source: Source, forcedJ1939: boolean | unde
     if (!isRecord(message)) continue;
     if (typeof message.id === "string" && /^0x[0-9a-f]{1,8}$/i.test(message.id))
       message.id = Number(message.id);
-    const isExtended = message.ext ?? (typeof message.id === "number" && message.id > MAX_STANDARD_ID);
+    const isExtended =
+      typeof message.ext === "boolean"
+        ? message.ext
+        : typeof message.id === "number" && message.id > MAX_STANDARD_ID;
     if (forcedJ1939 !== undefined && isExtended) message.j1939 = forcedJ1939;
   }
   return checked(json, source);

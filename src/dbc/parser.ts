@@ -48,7 +48,7 @@ class Parser {
       if (KEYWORDS.has(keyword)) this.tryStatement(keyword, offset);
       else if (!tokens.accept(";")) this.skipUnknownText(offset);
     }
-    if (this.foundStatement) return this.file;
+    if (this.foundStatement || this.file.messages.length > 0) return this.file;
     throw new CanError(
       "CAN_DBC_INVALID",
       `${source.title} is not a DBC file: ${describeNonDbc(source.text)}`,

@@ -65,8 +65,12 @@ export function hex(value: number, digits = 1): string {
   return value.toString(16).toUpperCase().padStart(digits, "0");
 }
 
+// Every received frame needs one for its topic.
+const standardIdTexts = new Array<string | undefined>(MAX_STANDARD_ID + 1).fill(undefined);
+
 /** The id as candump prints it: 3 digits if standard, 8 if extended. */
 export function formatId(id: number, ext: boolean): string {
+  if (!ext && id <= MAX_STANDARD_ID) return (standardIdTexts[id] ??= hex(id, 3));
   return hex(id, ext ? 8 : 3);
 }
 

@@ -10,6 +10,7 @@ import {
   type FrameError,
   invalidFrame,
   MAX_CLASSIC_LENGTH,
+  MAX_EXTENDED_ID,
   MAX_STANDARD_ID,
   parseHexId,
 } from "./frame";
@@ -53,6 +54,24 @@ export function toFrameOfAnyLength(input: unknown): CanFrame {
   if (input.nanoseconds != null) frame.nanoseconds = readCount(input.nanoseconds, "nanoseconds", 999);
   checkHeader(frame);
   return frame;
+}
+
+/** As `toFrameOfAnyLength`, but a data frame that is whole and valid is taken as it is, without a copy. */
+export function asFrameOfAnyLength(input: unknown): CanFrame {
+  const frame = input as Partial<CanFrame> | null | undefined;
+  const isPlain =
+    frame?.data instanceof Buffer &&
+    typeof frame.id === "number" &&
+    typeof frame.ext === "boolean" &&
+    (frame.id & (frame.ext ? MAX_EXTENDED_ID : MAX_STANDARD_ID)) === frame.id &&
+    frame.rtr === false &&
+    typeof frame.fd === "boolean" &&
+    (frame.fd
+      ? typeof frame.brs === "boolean" && typeof frame.esi === "boolean"
+      : frame.brs === false && frame.esi === false) &&
+    typeof frame.echo === "boolean" &&
+    frame.error === undefined;
+  return isPlain ? (frame as CanFrame) : toFrameOfAnyLength(input);
 }
 
 // `canid`, `canfd`, `dlc` and `err` are the names that node-red-contrib-socketcan uses.

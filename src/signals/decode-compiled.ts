@@ -51,11 +51,15 @@ const ASPECT_CODE: Record<keyof Aspects, (signal: SignalPlan, index: number) => 
     if (signal.labels.size === 0) return "";
     return `{ const label = s${index}.labels.get(${rawCode(signal, index)}); if (label !== undefined) ${storeCode(signal, index, "label")} }`;
   },
-  units: (signal, index) => (signal.description.unit ? storeCode(signal, index, `s${index}.description.unit`) : ""),
+  units: (signal, index) =>
+    signal.description.unit ? storeCode(signal, index, `s${index}.description.unit`) : "",
 };
 
 /** Straight-line code for frames of the message's size; it hands other frames to the general path. */
-export function compileDecoder<Aspect extends keyof Aspects>(plan: MessagePlan, aspect: Aspect): Decoder<Aspect> | undefined {
+export function compileDecoder<Aspect extends keyof Aspects>(
+  plan: MessagePlan,
+  aspect: Aspect,
+): Decoder<Aspect> | undefined {
   if (!isCompilable(plan)) return undefined;
   const { size } = plan.description;
   const signals = plan.signals.filter((signal) => isHeld(signal, size, true));

@@ -25,14 +25,18 @@ export interface Aspects {
 
 export type Decoder<Aspect extends keyof Aspects> = (frame: CanFrame) => Record<string, Aspects[Aspect]>;
 
-const READERS: { [Aspect in keyof Aspects]: (signal: SignalPlan, raw: Raw) => Aspects[Aspect] | undefined } = {
-  signals: toValue,
-  labels: ({ labels }, raw) => labels.get(raw),
-  units: ({ description }) => description.unit || undefined,
-};
+const READERS: { [Aspect in keyof Aspects]: (signal: SignalPlan, raw: Raw) => Aspects[Aspect] | undefined } =
+  {
+    signals: toValue,
+    labels: ({ labels }, raw) => labels.get(raw),
+    units: ({ description }) => description.unit || undefined,
+  };
 
 /** The plain path: for frames of any length, and for runtimes that forbid code generation. */
-export function generalDecoder<Aspect extends keyof Aspects>(plan: MessagePlan, aspect: Aspect): Decoder<Aspect> {
+export function generalDecoder<Aspect extends keyof Aspects>(
+  plan: MessagePlan,
+  aspect: Aspect,
+): Decoder<Aspect> {
   return (frame) => {
     const values: Record<string, Aspects[Aspect]> = {};
     const selected = new Map<SignalPlan, Raw>();

@@ -11,7 +11,12 @@ import { type RangeMode, toRaw } from "./to-raw";
  * Returns undefined where the general path must encode or explain: for a selector that is left out,
  * a name that is not active, and signals that disagree about bits they share.
  */
-export type Encoder = (values: Record<string, unknown>, range: RangeMode, fill: number, frameId: number) => CanFrame | undefined;
+export type Encoder = (
+  values: Record<string, unknown>,
+  range: RangeMode,
+  fill: number,
+  frameId: number,
+) => CanFrame | undefined;
 
 const WORD = 2 ** 32;
 const ID_BYTES = [0, 1, 2, 3];
@@ -26,7 +31,9 @@ function writeWord(field: Field, word: string, shared?: ReadonlySet<string>): st
   const statements = piecesOf(field).map((piece) => {
     const [byte, mask] = [byteName(field, piece), maskOf(piece)];
     const bits = `${word} >> ${piece.position} << ${piece.shift}`;
-    const check = shared?.has(byte) ? `if ((${byte} ^ ${bits}) & ${byte}Used & ${mask}) return; ${byte}Used |= ${mask}; ` : "";
+    const check = shared?.has(byte)
+      ? `if ((${byte} ^ ${bits}) & ${byte}Used & ${mask}) return; ${byte}Used |= ${mask}; `
+      : "";
     return `${check}${byte} = ${mask === 0xff ? "" : `${byte} & ${~mask} | `}${bits} & ${mask};`;
   });
   return statements.join(" ");
@@ -36,9 +43,12 @@ function writeWord(field: Field, word: string, shared?: ReadonlySet<string>): st
 function writeRaw({ kind, field }: SignalPlan, shared: ReadonlySet<string>): string {
   if (kind === "ascii" || kind === "bytes") {
     const bytes = Array.from({ length: Math.ceil(field.bitLength / 8) }, (_, index) => index);
-    return bytes.map((index) => writeWord(slice(field, index * 8, 8), `(raw[${index}] ?? 0)`, shared)).join("\n");
+    return bytes
+      .map((index) => writeWord(slice(field, index * 8, 8), `(raw[${index}] ?? 0)`, shared))
+      .join("\n");
   }
-  if (kind === "float") return `scratch.setFloat32(0, raw); low = scratch.getInt32(0); ${writeWord(field, "low", shared)}`;
+  if (kind === "float")
+    return `scratch.setFloat32(0, raw); low = scratch.getInt32(0); ${writeWord(field, "low", shared)}`;
   if (field.bitLength <= 32) return `low = raw | 0; ${writeWord(field, "low", shared)}`;
   const words =
     kind === "integer"
@@ -57,7 +67,9 @@ function within(...bounds: (Bounds | undefined)[]): string {
 
 /** A test that sets `raw`, and holds if `value` is plainly right: a number, in range, and far from a half step. */
 function plainCase({ kind, scale, scaled, capacity, range }: SignalPlan): string {
-  const estimate = scaled ? `(value * ${literal(scale.divisor)} - ${literal(scale.addend)}) / ${literal(scale.multiplier)}` : "value";
+  const estimate = scaled
+    ? `(value * ${literal(scale.divisor)} - ${literal(scale.addend)}) / ${literal(scale.multiplier)}`
+    : "value";
   const isNumber = 'typeof value === "number"';
   if (kind === "float" || kind === "double") {
     return `${isNumber} && (raw = ${kind === "float" ? `Math.fround(${estimate})` : estimate}, ${within(capacity, range)})`;
@@ -66,7 +78,8 @@ function plainCase({ kind, scale, scaled, capacity, range }: SignalPlan): string
     return `(typeof value === "bigint" || Number.isSafeInteger(value)) && (raw = BigInt(value), ${within(capacity, range)})`;
   }
   if (kind !== "integer") return "false";
-  if (!scaled && capacity.max < 2 ** 31) return `${isNumber} && (raw = value | 0) === value && ${within(capacity, range)}`;
+  if (!scaled && capacity.max < 2 ** 31)
+    return `${isNumber} && (raw = value | 0) === value && ${within(capacity, range)}`;
   const safe = Math.min(scale.safeRaw, 2 ** 51);
   const isNear = `Math.abs(estimate - raw) < ${SAFE_ROUNDING_DISTANCE}`;
   return `${isNumber} && (estimate = ${estimate}, raw = Math.floor(estimate + 0.5), ${isNear} && ${within(capacity, range, { min: -safe, max: safe })})`;
@@ -99,7 +112,8 @@ function signalCode(signal: SignalPlan, index: number, shared: Set<string>): str
   const write = writeRaw(signal, shared);
   let body = `if (value !== undefined) { ${convert}\n${write} }`;
   if (signal.isSelector) body = `if (value === undefined) return; ${convert} r${index} = raw;\n${write}`;
-  else if (signal.start !== undefined) body = `if (value === undefined) raw = s${index}.start; else { ${convert} }\n${write}`;
+  else if (signal.start !== undefined)
+    body = `if (value === undefined) raw = s${index}.start; else { ${convert} }\n${write}`;
   return `value = values[n${index}]; ${body}`;
 }
 

@@ -1,5 +1,5 @@
-import { type CanFrame, MAX_EXTENDED_ID } from "../frame/frame";
-import { toFrameOfAnyLength } from "../frame/to-frame";
+import type { CanFrame } from "../frame/frame";
+import { asFrameOfAnyLength } from "../frame/to-frame";
 import type { Descriptions, MessageDescription, SignalValues, UniqueIdDescription } from "./description";
 import { type Field, uniqueIdField } from "./field";
 import { type J1939Address, j1939Address } from "./j1939";
@@ -35,17 +35,6 @@ export interface Decoded {
 }
 
 const NO_OPTIONS: EncodeOptions = {};
-
-/** Spares frames that are already in shape a copy. */
-function isShaped(input: unknown): input is CanFrame {
-  const frame = input as Partial<CanFrame> | null | undefined;
-  return (
-    frame?.data instanceof Uint8Array &&
-    typeof frame.ext === "boolean" &&
-    typeof frame.id === "number" &&
-    (frame.id & MAX_EXTENDED_ID) === frame.id
-  );
-}
 
 /** Turns frames into named signals and back. Descriptions must not be changed once it has them. */
 export class FrameProcessor {
@@ -111,7 +100,7 @@ export class FrameProcessor {
 
   /** Undefined for a frame without a description, a remote request and an error frame. */
   decode(input: CanFrame | string | object, options?: DecodeOptions): Decoded | undefined {
-    const frame = isShaped(input) ? input : toFrameOfAnyLength(input);
+    const frame = asFrameOfAnyLength(input);
     if (frame.rtr || frame.error) return undefined;
     const uniqueId = this.index.uniqueIdOf(frame);
     if (uniqueId === undefined) return undefined;

@@ -57,7 +57,9 @@ export class MessageCodec {
   }
 
   private decoderOf<Aspect extends keyof Aspects>(aspect: Aspect): Decoder<Aspect> {
-    return (this.compile ? compileDecoder(this.plan, aspect) : undefined) ?? generalDecoder(this.plan, aspect);
+    return (
+      (this.compile ? compileDecoder(this.plan, aspect) : undefined) ?? generalDecoder(this.plan, aspect)
+    );
   }
 
   outOfRange(frame: CanFrame, decoded: SignalValues): string[] {
@@ -87,8 +89,7 @@ export class MessageCodec {
         );
       }
       const frameId = this.isJ1939 && j1939 != null ? addressedId(plan.frameId, j1939) : plan.frameId;
-      const frame =
-        kept || defaults ? undefined : this.encodeQuickly(values, range, fill, frameId);
+      const frame = kept || defaults ? undefined : this.encodeQuickly(values, range, fill, frameId);
       return frame ?? encodeGeneral(plan, values, { range, fill, frameId, defaults, kept });
     } catch (error) {
       if (!(error instanceof CanError)) throw error;

@@ -38,6 +38,13 @@ describe("can-in and can-out", () => {
     assert.equal((await flow.status("one", /connected, rx 2/)).bus.received, 2);
   });
 
+  it("give every message an id of its own", async () => {
+    const flow = await load([virtualBus("a"), virtualBus("b"), sender, receiver("in")]);
+    flow.send("send", { payload: Array(9000).fill("123#") });
+    const ids = (await flow.take("inOut", 9000)).map(({ _msgid }) => _msgid);
+    assert.equal(new Set(ids.filter((id) => /^[0-9a-f]{16}$/.test(id))).size, 9000);
+  });
+
   it("mark own frames as echo when asked to receive them", async () => {
     const flow = await load([virtualBus("a", { receiveOwn: true }), sender, receiver("own", { bus: "a" })]);
     flow.send("send", { payload: "123#" });

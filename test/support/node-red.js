@@ -52,9 +52,11 @@ async function startNodeRed({ flow = [], settings = {}, userDir, env } = {}) {
       (await red.until(() => red.debug(name).length >= count, `${count} messages at "${name}"`)) &&
       red.debug(name).splice(0, count),
     until: (check, what, timeoutMs) =>
-      until(check, what, timeoutMs).catch((error) =>
-        assert.fail(`${error.message}\n${red.log.slice(-3000)}`),
-      ),
+      until(
+        () => (red.isRunning() ? check() : assert.fail("Node-RED has ended")),
+        what ?? String(check),
+        timeoutMs,
+      ).catch((error) => assert.fail(`${error.message}\n${red.log.slice(-3000)}`)),
     status: (id, pattern) =>
       red.until(
         () => pattern.test(red.statuses[id]?.text ?? "") && red.statuses[id],

@@ -143,7 +143,7 @@ export function addMonitorTab(): void {
     name: t("monitor.name"),
     iconClass: "fa fa-exchange",
     enableOnEdit: true,
-pinned: true,
+    pinned: true,
     content: new Monitor().view[0],
   };
   RED.sidebar.addTab(tab);

@@ -125,7 +125,9 @@ describe("properties of the codec", () => {
     check(
       fc.property(anyDrafts, anyFrame, (drafts, frame) => {
         const [compiled, general] = both(messageOf(drafts, true)).map((processor) =>
-          ["signals", "labels", "units"].map((aspect) => Object.entries(processor.decode(frame, { labels: true, units: true })[aspect])),
+          ["signals", "labels", "units"].map((aspect) =>
+            Object.entries(processor.decode(frame, { labels: true, units: true })[aspect]),
+          ),
         );
         assert.deepEqual(compiled, general);
       }),
@@ -170,9 +172,8 @@ describe("properties of the codec", () => {
           runs++;
           const plan = planMessage(message, internal("signals/field").uniqueIdField(UNIQUE_ID));
           if (
-            typeof outcome(() =>
-              compileEncoder(plan)(signals, option.range, option.fill, plan.frameId),
-            ) === "object"
+            typeof outcome(() => compileEncoder(plan)(signals, option.range, option.fill, plan.frameId)) ===
+            "object"
           )
             compiledRuns++;
         },

@@ -1,0 +1,140 @@
+const { execFileSync, spawn } = require("node:child_process");
+const { once } = require("node:events");
+const fs = require("node:fs");
+const path = require("node:path");
+const { assert, exampleFlow, freePort, ROOT, tempFolder, until } = require("../support/helpers");
+const { onTab, startNodeRed } = require("../support/node-red");
+
+const manifest = require("../../package.json");
+
+const TYPES = Object.keys(manifest["node-red"].nodes);
+// Left in, the settings of the npm that runs this test would point the inner one at this checkout.
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_/i.test(name)));
+const runIn = (cwd, command, ...parameters) =>
+  execFileSync(command, parameters, { cwd, env, encoding: "utf8", stdio: "pipe" });
+
+/** What git would commit of this working tree, as a repository of its own. */
+function snapshot() {
+  const folder = tempFolder();
+  const files = runIn(ROOT, "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split(
+    "\0",
+  );
+  for (const file of files.filter((each) => each && fs.existsSync(path.join(ROOT, each))))
+    fs.cpSync(path.join(ROOT, file), path.join(folder, file));
+  runIn(folder, "git", "init");
+  runIn(folder, "git", "add", ".");
+  runIn(
+    folder,
+    "git",
+    "-c",
+    "user.name=test",
+    "-c",
+    "user.email=test@example.invalid",
+    "commit",
+    "-m",
+    "Snapshot",
+  );
+  return folder;
+}
+
+describe("installing", () => {
+  let checkout, tarball;
+  before(() => {
+    checkout = snapshot();
+    runIn(checkout, "npm", "install", "--prefer-offline");
+    const folder = tempFolder();
+    runIn(checkout, "npm", "pack", "--pack-destination", folder);
+    tarball = path.join(folder, fs.readdirSync(folder)[0]);
+  });
+
+  it("npm install && npm start runs the demo on loopback, in a fresh checkout", async () => {
+    const port = await freePort();
+    const demo = spawn("npm", ["start"], { cwd: checkout, env: { ...env, PORT: port }, detached: true });
+    let log = "";
+    demo.stdout.on("data", (chunk) => (log += chunk));
+    try {
+      await until(() => log.includes("Started flows"), "the demo to start", 120000);
+      assert.ok(log.includes(`http://127.0.0.1:${port}/`));
+      const flow = exampleFlow("Vehicle demo");
+      const body = JSON.stringify({
+        bus: flow.find(({ name }) => name === "gateway").id,
+        database: flow.find(({ type }) => type === "can-dbc").id,
+      });
+      const monitor = async () =>
+        (
+          await fetch(`http://127.0.0.1:${port}/can-dbc/monitor`, {
+            method: "POST",
+            headers: { "content-type": "application/json" },
+            body,
+          })
+        ).json();
+      await until(async () => (await monitor()).rows.some(({ name }) => name === "Motion"));
+    } finally {
+      process.kill(-demo.pid, "SIGINT");
+      await once(demo, "close");
+    }
+  });
+
+  it("packs nothing stray, and keeps to six dependencies", () => {
+    const wanted =
+      /^package\/(?:package\.json|README\.md|LICENSE|docs\/[\w-]+\.md|schema\/.*\.json|examples\/.*\.(?:json|dbc)|dist\/(?:src|nodes)\/.*\.(?:js|d\.ts|html|json|svg))$/;
+    assert.deepEqual(
+      runIn(ROOT, "tar", "tzf", tarball)
+        .trim()
+        .split("\n")
+        .filter((file) => !wanted.test(file)),
+      [],
+    );
+    assert.ok(Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).length <= 6);
+  });
+
+  for (const source of ["tarball", "git URL"]) {
+    for (const flags of [[], ["--omit=optional"]]) {
+      it(`from the ${source} into an empty user directory ${flags}`, async () => {
+        const userDir = tempFolder();
+        fs.writeFileSync(path.join(userDir, "package.json"), "{}");
+        runIn(
+          userDir,
+          "npm",
+          "install",
+          "--prefer-offline",
+          ...flags,
+          source === "tarball" ? tarball : `git+file://${checkout}`,
+        );
+        assert.equal(fs.existsSync(path.join(userDir, "node_modules/koffi")), flags.length === 0);
+        const useBothWays = `const a = require("${manifest.name}"); import("${manifest.name}").then((b) => console.log(a.toFrame("001#").id, b.toFrame("002#").id, typeof b.modbus.parsePdu))`;
+        assert.equal(runIn(userDir, process.execPath, "-e", useBothWays), "1 2 function\n");
+
+        const red = await startNodeRed({ userDir, flow: exampleFlow("Vehicle demo") });
+        try {
+          assert.equal((await red.take("signals"))[0].topic, "Motion");
+          const get = async (route, accept = "application/json") =>
+            (await fetch(`${red.url}/${route}`, { headers: { accept, "accept-language": "en-US" } })).text();
+          const [html, icons] = [await get("nodes", "text/html"), JSON.parse(await get("icons"))];
+          assert.deepEqual(
+            TYPES.filter(
+              (type) =>
+                !html.includes(`data-help-name="${type}"`) || !icons[manifest.name].includes(`${type}.svg`),
+            ),
+            [],
+          );
+          assert.match(await get(`library/_examples_/flows/${manifest.name}`), /Vehicle demo/);
+
+          await red.deploy(
+            onTab([
+              { id: "bus", type: "can-bus", driver: "socketcan", channel: "nosuchcan" },
+              { id: "in", type: "can-in", bus: "bus" },
+            ]),
+          );
+          const [{ error }] = await red.take("errors");
+          assert.match(
+            `${error.code} ${error.message}`,
+            flags.length > 0 ? /^CAN_DRIVER_MISSING.*npm install/ : /^CAN_BUS_UNAVAILABLE.*ip link add/,
+          );
+        } finally {
+          await red.stop();
+        }
+      });
+    }
+  }
+});
