@@ -22,8 +22,6 @@ export interface Task {
 
 /** Runs tasks on absolute deadlines, from one timer: no drift, and no burst to catch up after a stall. */
 export class Scheduler {
-  /** Cycles that a stall made it leave out. */
-  skipped = 0;
   private readonly deadlines = new Map<Task, number>();
   private cancel: (() => void) | undefined;
 
@@ -64,7 +62,6 @@ export class Scheduler {
       // After a stall it rejoins the old grid, at least half a period from this run.
       const periodsLate = (now - deadline) / task.period;
       const skipped = periodsLate < 1 ? 0 : Math.round(periodsLate);
-      this.skipped += skipped;
       this.deadlines.set(task, deadline + (skipped + 1) * task.period);
       task.run();
     }
