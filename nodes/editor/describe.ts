@@ -38,7 +38,7 @@ export function messageSummary(message: MessageDescription): string {
   ]);
 }
 
-export function valueText({ value, unit, label }: ShownValue): string {
+function valueText({ value, unit, label }: ShownValue): string {
   const shown = typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(10)) : value;
   return `${shown}${unit ? ` ${unit}` : ""}${label === undefined ? "" : ` (${label})`}`;
 }

@@ -26,7 +26,7 @@ const RATE_WINDOW_MS = 1000;
 const STUFFING = 1.1;
 
 /** An estimate, from the frame's start to the end of the pause after it. */
-export function wireBits({ ext, fd, brs, rtr, data: { length } }: CanFrame): WireBits {
+function wireBits({ ext, fd, brs, rtr, data: { length } }: CanFrame): WireBits {
   const END = 13;
   if (!fd) return { nominal: ((ext ? 54 : 34) + (rtr ? 0 : length * 8)) * STUFFING + END, fast: 0 };
   const arbitration = (ext ? 36 : 17) * STUFFING + END;

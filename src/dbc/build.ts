@@ -10,7 +10,7 @@ import { MessageList } from "./merge";
 import { parseStatements } from "./parser";
 import { Source } from "./source";
 import type { DbcFile } from "./statements";
-import { toText } from "./text";
+import { toText, warnOfWrongEncoding } from "./text";
 
 export interface NamedText {
   file: string | undefined;
@@ -34,6 +34,7 @@ export function buildDatabase(texts: readonly NamedText[], { j1939 }: ParseOptio
   for (const source of sources) {
     const foreign = foreignFormatOf(source.text);
     if (foreign) throw new CanError("CAN_DBC_INVALID", `${source.title} is not a DBC file: it is ${foreign}`);
+    warnOfWrongEncoding(source);
     if (looksLikeJson(source.text)) {
       const { messages, uniqueId } = readJsonDescriptions(source, j1939);
       list.startFile(source, uniqueId);

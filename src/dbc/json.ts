@@ -6,8 +6,9 @@ import { descriptionsShape } from "../signals/description-shapes";
 import { validateDescriptions } from "../signals/validate";
 import { lineCounter, type Source } from "./source";
 
+/** Also behind comments or a Markdown fence, so that the error is about JSON. */
 export function looksLikeJson(text: string): boolean {
-  return /^\s*[{[]/.test(text);
+  return /^\s*(?:(?:\/\/|```).*\n\s*){0,50}[{[]/.test(text);
 }
 
 /** Likely causes, by the text just before and from the place where parsing stopped. */
@@ -15,6 +16,7 @@ const SYNTAX_HINTS: readonly (readonly [before: RegExp, from: RegExp, cause: str
   [/:\s*-?\d+,$/, /^\d/, "a number has a decimal comma; JSON needs a point, as in 0.5"],
   [/,\s*$/, /^[}\]]/, "a comma stands before a closing bracket"],
   [/$/, /^\/[/*]/, "JSON has no comments"],
+  [/$/, /^```/, "it has a Markdown fence"],
   [/$/, /^['‘’“”„]/, "JSON needs straight double quotes"],
   [/0$/, /^x/i, 'JSON has no hex numbers; write an id as text, such as "0x123"'],
   [/$/, /^[^\S \t\n]/, "it has a special blank, such as a no-break space"],

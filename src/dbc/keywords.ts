@@ -1,5 +1,5 @@
 /** Statements that are standard but say nothing about frames or signals. */
-export const PASSED_OVER: readonly string[] = [
+const PASSED_OVER: readonly string[] = [
   "NS_DESC_",
   "CAT_DEF_",
   "CAT_",
@@ -22,7 +22,7 @@ export const PASSED_OVER: readonly string[] = [
   "BU_BO_REL_",
 ];
 
-export const UNDERSTOOD = [
+const UNDERSTOOD = [
   "VERSION",
   "NS_",
   "BS_",

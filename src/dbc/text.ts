@@ -4,6 +4,7 @@ import iconv from "iconv-lite";
 import { CanError, show } from "../errors";
 import { MAX_FILE_BYTES, type ParseOptions } from "./database";
 import { encodingOf } from "../encoding";
+import type { Source } from "./source";
 
 export function checkFileSize(size: number, file: string | undefined): void {
   if (size <= MAX_FILE_BYTES) return;
@@ -33,4 +34,16 @@ export function toText(input: unknown, { encoding, file }: ParseOptions): string
 function decode(input: Uint8Array, encoding: string | undefined): string {
   const bytes = Buffer.from(input.buffer, input.byteOffset, input.length);
   return iconv.decode(bytes, encodingOf(bytes, encoding, isUtf8));
+}
+
+// Read as Windows-1252, other alphabets give runs of accented letters and signs, and UTF-8 gives pairs like "Â°".
+const MISREAD_TEXT = /[\u00a1-\u00ff]{4}|[\u00c2\u00c3][\u00a0-\u00bf]/;
+
+export function warnOfWrongEncoding(source: Source): void {
+  const offset = source.text.search(MISREAD_TEXT);
+  if (offset < 0) return;
+  source.warn(
+    offset,
+    "this text looks garbled; set the encoding, such as gbk, shift_jis, windows-1251 or utf-8",
+  );
 }

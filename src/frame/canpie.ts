@@ -15,7 +15,7 @@ export type Trailer = (typeof TRAILERS)[number];
 
 /** By their numbers. */
 export const STATES = ["stopped", "sleeping", "active", "warning", "passive", "bus-off"];
-export const ERROR_TYPES = [undefined, "bit0", "bit1", "stuff", "form", "crc", "ack"];
+const ERROR_TYPES = [undefined, "bit0", "bit1", "stuff", "form", "crc", "ack"];
 
 const AT = {
   dlc: 4,

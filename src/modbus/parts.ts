@@ -78,7 +78,7 @@ export function register(name: string): Part {
   return scalar(name, 16, Number, (value) => registerValue(value, name));
 }
 
-export function bitValue(value: unknown, name: string): boolean {
+function bitValue(value: unknown, name: string): boolean {
   return typeof value === "boolean" ? value : wholeNumber(value, name, 0, 1) === 1;
 }
 

@@ -13,7 +13,7 @@ import { toRaw } from "../signals/to-raw";
 import { whenOverdue } from "./deadline";
 import { type Clock, SYSTEM_CLOCK } from "./scheduler";
 
-export const OPERATORS = ["==", "!=", "<", "<=", ">", ">="] as const;
+const OPERATORS = ["==", "!=", "<", "<=", ">", ">="] as const;
 type Operator = (typeof OPERATORS)[number];
 
 export interface Condition {

@@ -42,7 +42,7 @@ export function splitSignalPath(
 }
 
 /** The signals that "Message/Signal" names, or that a bare name has among `messages`. Throws if there is none. */
-export function findSignals(
+function findSignals(
   processor: FrameProcessor,
   path: string,
   messages = processor.messages,

@@ -25,6 +25,28 @@ describe("the bytes of a database", () => {
     CR: (text) => text.replaceAll("\n", "\r"),
     "tabs and blank lines": (text) => `\n\n${text.replace(/^ +/gm, "\n\t")}`,
   };
+  for (const [encoding, word] of [
+    ["gbk", "发动机转速"],
+    ["cp949", "엔진 속도"],
+    ["windows-1251", "Обороты"],
+    ["utf-8", "°C"],
+  ]) {
+    it(`warn of ${encoding} that is read as Windows-1252`, () => {
+      const saved = iconv.encode(`BO_ 1 M: 8 N\nCM_ BO_ 1 "${word}";\n`, encoding);
+      const bytes = Buffer.concat([saved, Buffer.from('CM_ "\xff";', "latin1")]);
+      const [warning] = parseDbc(bytes).warnings;
+      assert.match(`${warning.line} ${warning.text}`, /^2 .*garbled; set the encoding/);
+      const { messages, warnings } = parseDbc(bytes, { encoding });
+      assert.deepEqual([messages[0].comment, warnings], [word, []]);
+    });
+  }
+  it("take German text for what it is", () => {
+    assert.deepEqual(parseDbc(Buffer.from('BO_ 1 M: 8 N\nCM_ "Größe in °/s²";', "latin1")).warnings, []);
+  });
+  it("name a comment or a fence before JSON as the cause", () => {
+    assert.throws(() => parseDbc('// mine\n{"messages":[]}'), /line 1: JSON has no comments/);
+    assert.throws(() => parseDbc('```json\n{"messages":[]}\n```'), /line 1: it has a Markdown fence/);
+  });
   const json = JSON.stringify({ messages: parseDbc(TEXT).messages }, null, 1);
   for (const [form, save] of Object.entries(forms)) {
     it(`give the same DBC and JSON as ${form}`, () => {

@@ -4,7 +4,7 @@ import { EXTENDED_FLAG, REMOTE_FLAG } from "./kernel-filters";
 
 /** `struct can_frame` and `struct canfd_frame`: id, length, FD flags, two spare bytes, data. */
 
-export const CLASSIC_SIZE = 16;
+const CLASSIC_SIZE = 16;
 export const FD_SIZE = 72;
 const DATA_OFFSET = 8;
 const [BRS, ESI] = [1, 2];
