@@ -15,6 +15,7 @@ describe("a new user's path through the editor", () => {
   it("imports the demo from the examples", async () => {
     await page.evaluate(() => RED.actions.invoke("core:show-examples-import-dialog"));
     const examples = page.locator("#red-ui-clipboard-dialog-import-tab-examples");
+    await editor.settle("#red-ui-clipboard-dialog-import-tab-examples >> text=node-red-contrib-can-dbc");
     await examples.getByText("node-red-contrib-can-dbc").click();
     await examples.getByText("Vehicle demo").click();
     await page.click("#red-ui-clipboard-dialog-ok");

@@ -118,7 +118,7 @@ describe("installing", () => {
             ),
             [],
           );
-          assert.match(await get(`library/_examples_/flows/${manifest.name}`), /Vehicle demo/);
+          assert.match(await get(`library/examples/flows/${manifest.name}`), /Vehicle demo/);
 
           await red.deploy(
             onTab([

@@ -17,6 +17,8 @@ async function openEditor(red, { login } = {}) {
   const browser = await chromium.launch({ executablePath: findChromium() });
   const page = await browser.newPage({ viewport: { width: 1400, height: 1000 }, locale: "en-US" });
   page.setDefaultTimeout(15000);
+  // Only Node-RED 5 has the setting, so between the two versions the screenshots show both themes.
+  await page.addInitScript(() => localStorage.setItem("view-dark-theme", "dark"));
   await page.goto(`${red.url}/`);
   if (login) {
     await page.fill("#node-dialog-login-username", login);
