@@ -22,11 +22,15 @@ const HEX_DIGITS = Int8Array.from({ length: 256 }, (_, code) =>
   "0123456789abcdef".indexOf(String.fromCharCode(code).toLowerCase()),
 );
 
+function digitAt(line: string, at: number): number {
+  return HEX_DIGITS[line.charCodeAt(at)] ?? -1;
+}
+
 /** Negative if a character is no digit of the radix. */
 function digitsAt(line: string, from: number, to: number, radix: number): number {
   let value = 0;
   for (let at = from; at < to; at++) {
-    const digit = HEX_DIGITS[line.charCodeAt(at)] ?? -1;
+    const digit = digitAt(line, at);
     if (digit < 0 || digit >= radix) return -1;
     value = value * radix + digit;
   }
@@ -50,28 +54,21 @@ class CandumpReader implements LineReader {
 
   /** `(1700000000.123456) can0 123#DEADBEEF`, which is nearly every line of a log, without a regular expression. */
   private readPlainLine(line: string): LogFrame | undefined {
-    const [close, hash] = [line.indexOf(") "), line.indexOf("#")];
-    const idStart = line.indexOf(" ", close + 2) + 1;
-    const length = (line.length - hash - 1) / 2;
+    const close = line.indexOf(")");
     const point = close - 7;
-    const isPlain =
-      line.startsWith("(") && point > 1 && point <= 11 && line.charAt(point) === "." && idStart > close + 3;
-    if (
-      !isPlain ||
-      (hash - idStart !== 3 && hash - idStart !== 8) ||
-      !Number.isInteger(length) ||
-      length > MAX_CLASSIC_LENGTH
-    )
-      return undefined;
-    const [seconds, micros, id] = [
-      digitsAt(line, 1, point, 10),
-      digitsAt(line, point + 1, close, 10),
-      digitsAt(line, idStart, hash, 16),
-    ];
+    const idStart = line.indexOf(" ", close + 2) + 1;
+    const hash = line.charAt(idStart + 3) === "#" ? idStart + 3 : idStart + 8;
+    const digits = line.length - hash - 1;
+    const hasPlainTime = point > 1 && point <= 11 && line.charAt(0) === "(" && line.charAt(point) === ".";
+    if (!hasPlainTime || line.charAt(close + 1) !== " " || idStart <= close + 3) return undefined;
+    if (line.charAt(hash) !== "#" || digits % 2 !== 0 || digits > 2 * MAX_CLASSIC_LENGTH) return undefined;
+    const seconds = digitsAt(line, 1, point, 10);
+    const micros = digitsAt(line, point + 1, close, 10);
+    const id = digitsAt(line, idStart, hash, 16);
     if (seconds < 0 || micros < 0 || id < 0 || id > MAX_EXTENDED_ID) return undefined;
-    const data = Buffer.allocUnsafe(length);
-    for (let index = 0, at = hash + 1; index < length; index++, at += 2) {
-      const byte = digitsAt(line, at, at + 2, 16);
+    const data = Buffer.allocUnsafe(digits >> 1);
+    for (let index = 0, at = hash + 1; at < line.length; index++, at += 2) {
+      const byte = (digitAt(line, at) << 4) | digitAt(line, at + 1);
       if (byte < 0) return undefined;
       data[index] = byte;
     }
