@@ -29,8 +29,15 @@ module.exports = (RED) => {
   );
   define("bench-pass", (node) => node.on("input", (msg, send, done) => done(void send(msg))));
 
-  /** Stands in for can-in: it sends messages of the same shape, but has no bus behind it. */
-  define("bench-in", (node) => (node.offer = (frame) => node.send({ topic: "123", payload: frame })));
+  /** Stands in for can-in: it builds its messages alike, but has no bus behind it and leaves the id to Node-RED. */
+  define("bench-in", (node) => {
+    node.offer = (frame) => {
+      const msg = {};
+      msg.topic = "123";
+      msg.payload = frame;
+      node.send(msg);
+    };
+  });
 
   /** Offers frames to each source in turn, as fast as its flow takes them. A bus gets them as from a driver. */
   define("bench-flood", (node, config) => {
@@ -48,11 +55,11 @@ module.exports = (RED) => {
     }
     node.on("input", async () => {
       const rates = config.sources.map(() => []);
-      for (let round = 0; round < 200; round++) {
+      for (let round = 0; round < 80; round++) {
         for (const [index, id] of config.sources.entries())
           rates[index].push(await rateOf(RED.nodes.getNode(id)));
       }
-      node.send({ payload: rates.map((each) => quantile(each.slice(60), 0.5)) });
+      node.send({ payload: rates.map((each) => quantile(each.slice(20), 0.5)) });
     });
   });
 

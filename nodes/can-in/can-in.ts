@@ -1,9 +1,8 @@
 import type { Node, NodeAPI } from "node-red";
 import type { Connection } from "../../src/bus/connection";
 import { ANY_FRAME, ERROR_FRAMES, readFilter } from "../../src/bus/filter";
-import { candumpId } from "../../src/frame/candump";
 import { defineNode, every, type NodeContext, onClose } from "../runtime/define-node";
-import { messageId } from "../runtime/message-id";
+import { frameMessage } from "../runtime/frame-message";
 import { onBusState, reportOutages, useBus } from "../runtime/use-bus";
 
 const REPORT_MS = 1000;
@@ -28,7 +27,7 @@ function setUp(context: NodeContext): undefined {
   const unsubscribe = connection.subscribe({
     filters,
     receive(frame) {
-      node.send({ _msgid: messageId(), topic: candumpId(frame), payload: frame });
+      node.send(frameMessage(frame));
     },
   });
   onClose(node, unsubscribe);

@@ -1,7 +1,6 @@
 import type { NodeAPI } from "node-red";
 import type { Connection } from "../../src/bus/connection";
 import { toError } from "../../src/errors";
-import { candumpId } from "../../src/frame/candump";
 import { toFrame } from "../../src/frame/to-frame";
 import type { LogFrame } from "../../src/logs/log-format";
 import { Player, type PlayOptions } from "../../src/logs/player";
@@ -16,7 +15,7 @@ import {
   reportError,
 } from "../runtime/define-node";
 import { LogPath } from "../runtime/log-path";
-import { messageId } from "../runtime/message-id";
+import { frameMessage } from "../runtime/frame-message";
 import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
 import { useBus } from "../runtime/use-bus";
 
@@ -52,7 +51,9 @@ class Replay {
       channel: settings.text("channel").trim(),
       emit(frame): Promise<void> | undefined {
         const sending = connection && sendOnBus(connection, frame);
-        node.send({ _msgid: messageId(), topic: candumpId(frame), payload: frame, channel: frame.channel });
+        const msg = frameMessage(frame);
+        msg.channel = frame.channel;
+        node.send(msg);
         return sending;
       },
     };
