@@ -4,12 +4,12 @@ import { type Field, maskOf, type Piece, piecesOf, slice } from "./field";
 import { finishFrame } from "./frame-draft";
 import { isHeld, type MessagePlan } from "./message-plan";
 import { SAFE_ROUNDING_DISTANCE } from "./scale";
-import type { Bounds, SignalPlan } from "./signal-plan";
+import type { Bounds, Raw, SignalPlan } from "./signal-plan";
 import { type RangeMode, toRaw } from "./to-raw";
 
 /**
  * Returns undefined where the general path must encode or explain: for a selector that is left out,
- * a name that is not active, and signals that disagree about bits they share.
+ * a name that is not active, a bad value, and signals that disagree about bits they share.
  */
 export type Encoder = (
   values: Record<string, unknown>,
@@ -107,8 +107,17 @@ function sharedBytes(signals: readonly SignalPlan[], identity: Map<string, numbe
   return shared;
 }
 
+/** Errors are left to the general path, so that input with several faults gets the same one on both. */
+function tryRaw(signal: SignalPlan, value: unknown, range: RangeMode): Raw | undefined {
+  try {
+    return toRaw(signal, value, range);
+  } catch {
+    return undefined;
+  }
+}
+
 function signalCode(signal: SignalPlan, index: number, shared: Set<string>): string {
-  const convert = `given++; if (!(${plainCase(signal)})) raw = toRaw(s${index}, value, range);`;
+  const convert = `given++; if (!(${plainCase(signal)}) && (raw = tryRaw(s${index}, value, range)) === undefined) return;`;
   const write = writeRaw(signal, shared);
   let body = `if (value !== undefined) { ${convert}\n${write} }`;
   if (signal.isSelector) body = `if (value === undefined) return; ${convert} r${index} = raw;\n${write}`;
@@ -144,5 +153,5 @@ export function compileEncoder(plan: MessagePlan): Encoder | undefined {
       return ${hasIdSignals ? "finishFrame(plan, i0 | i1 << 8 | i2 << 16 | i3 << 24, data)" : `dataFrame(frameId, ${ext}, data, ${fd}, ${brs})`};
     };`;
   const allocate = (size: number): Buffer => Buffer.allocUnsafe(size);
-  return evaluate(source, signals, { plan, allocate, dataFrame, finishFrame, toRaw }) as Encoder | undefined;
+  return evaluate(source, signals, { plan, allocate, dataFrame, finishFrame, tryRaw }) as Encoder | undefined;
 }

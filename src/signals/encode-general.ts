@@ -18,7 +18,7 @@ export interface EncodeJob {
   kept?: Map<string, SignalValue> | undefined;
 }
 
-/** The plain path. It alone takes labels and text, infers selectors and explains what is wrong. */
+/** The plain path. It alone infers selectors and explains what is wrong. */
 export function encodeGeneral(plan: MessagePlan, input: Record<string, unknown>, job: EncodeJob): CanFrame {
   const values = readValues(plan, input, job.range);
   const defaults = readValues(plan, job.defaults ?? {}, job.range);
