@@ -56,22 +56,29 @@ export function toFrameOfAnyLength(input: unknown): CanFrame {
   return frame;
 }
 
-/** As `toFrameOfAnyLength`, but a data frame that is whole and valid is taken as it is, without a copy. */
-export function asFrameOfAnyLength(input: unknown): CanFrame {
+/** Whether what decoding reads of a frame is in shape already, which spares it a copy. */
+export function hasIdAndData(input: unknown): input is CanFrame {
   const frame = input as Partial<CanFrame> | null | undefined;
-  const isPlain =
-    frame?.data instanceof Buffer &&
+  return (
+    frame?.data instanceof Uint8Array &&
     typeof frame.id === "number" &&
     typeof frame.ext === "boolean" &&
-    (frame.id & (frame.ext ? MAX_EXTENDED_ID : MAX_STANDARD_ID)) === frame.id &&
-    frame.rtr === false &&
-    typeof frame.fd === "boolean" &&
-    (frame.fd
-      ? typeof frame.brs === "boolean" && typeof frame.esi === "boolean"
-      : frame.brs === false && frame.esi === false) &&
-    typeof frame.echo === "boolean" &&
-    frame.error === undefined;
-  return isPlain ? (frame as CanFrame) : toFrameOfAnyLength(input);
+    (frame.id & (frame.ext ? MAX_EXTENDED_ID : MAX_STANDARD_ID)) === frame.id
+  );
+}
+
+/** As `toFrameOfAnyLength`, but a data frame that is whole and valid is taken as it is, without a copy. */
+export function asFrameOfAnyLength(input: unknown): CanFrame {
+  if (!hasIdAndData(input)) return toFrameOfAnyLength(input);
+  const { data, rtr, fd, brs, esi, echo, error } = input as Partial<CanFrame>;
+  const isPlain =
+    Buffer.isBuffer(data) &&
+    rtr === false &&
+    typeof fd === "boolean" &&
+    (fd ? typeof brs === "boolean" && typeof esi === "boolean" : brs === false && esi === false) &&
+    typeof echo === "boolean" &&
+    error === undefined;
+  return isPlain ? input : toFrameOfAnyLength(input);
 }
 
 // `canid`, `canfd`, `dlc` and `err` are the names that node-red-contrib-socketcan uses.

@@ -1,5 +1,5 @@
 import type { CanFrame } from "../frame/frame";
-import { asFrameOfAnyLength } from "../frame/to-frame";
+import { hasIdAndData, toFrameOfAnyLength } from "../frame/to-frame";
 import type { Descriptions, MessageDescription, SignalValues, UniqueIdDescription } from "./description";
 import { type Field, uniqueIdField } from "./field";
 import { type J1939Address, j1939Address } from "./j1939";
@@ -100,7 +100,7 @@ export class FrameProcessor {
 
   /** Undefined for a frame without a description, a remote request and an error frame. */
   decode(input: CanFrame | string | object, options?: DecodeOptions): Decoded | undefined {
-    const frame = asFrameOfAnyLength(input);
+    const frame = hasIdAndData(input) ? input : toFrameOfAnyLength(input);
     if (frame.rtr || frame.error) return undefined;
     const uniqueId = this.index.uniqueIdOf(frame);
     if (uniqueId === undefined) return undefined;
