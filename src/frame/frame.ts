@@ -52,7 +52,9 @@ export function remoteFrame(id: number, ext: boolean, length: number): CanFrame 
 }
 
 export function copyFrame(frame: CanFrame): CanFrame {
-  const copy = { ...frame, data: Buffer.from(frame.data) };
+  // Not a spread: V8 makes a new hidden class for every spread copy that then gets a timestamp.
+  const copy = Object.assign(dataFrame(frame.id, frame.ext, frame.data), frame);
+  copy.data = Buffer.from(frame.data);
   if (frame.error) copy.error = { ...frame.error, classes: [...frame.error.classes] };
   return copy;
 }

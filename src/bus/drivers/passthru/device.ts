@@ -76,7 +76,7 @@ export class PassThruDevice implements Device {
         break;
       case "frames":
         for (const { id, ext, data, echo, timestamp } of message.frames) {
-          this.events.frame({ ...dataFrame(id, ext, Buffer.from(data, "hex")), echo, timestamp });
+          this.events.frame(Object.assign(dataFrame(id, ext, Buffer.from(data, "hex")), { echo, timestamp }));
         }
         break;
       case "sent":

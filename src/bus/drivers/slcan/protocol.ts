@@ -59,5 +59,5 @@ export function parseSlcan(line: string): CanFrame | undefined {
   if (id > (ext ? MAX_EXTENDED_ID : MAX_STANDARD_ID) || (spare !== 0 && spare !== TIMESTAMP_DIGITS))
     return undefined;
   const data = rtr ? Buffer.alloc(length) : Buffer.from(digits.slice(0, length * 2), "hex");
-  return { ...dataFrame(id, ext, data, fd, letter === "b"), rtr };
+  return Object.assign(dataFrame(id, ext, data, fd, letter === "b"), { rtr });
 }

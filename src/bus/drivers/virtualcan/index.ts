@@ -85,7 +85,7 @@ async function open(address: Address, receiveOwn: boolean, events: DeviceEvents)
     send(frame: CanFrame): boolean {
       if (!socket.writable || socket.writableLength > 0) return false;
       socket.write(`${channel}:${formatLine(frame)}\n`);
-      if (receiveOwn) events.frame({ ...copyFrame(frame), echo: true, timestamp: wallClock() });
+      if (receiveOwn) events.frame(Object.assign(copyFrame(frame), { echo: true, timestamp: wallClock() }));
       return true;
     },
     async close(): Promise<void> {
