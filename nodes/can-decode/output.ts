@@ -1,5 +1,5 @@
 import type { NodeAPI } from "node-red";
-import { copyFrame } from "../../src/frame/frame";
+import { copyBytes } from "../../src/frame/frame";
 import { getOwn, pick, setOwn } from "../../src/records";
 import type { Settings } from "../../src/settings";
 import type { MessageDescription, SignalValue, SignalValues } from "../../src/signals/description";
@@ -47,7 +47,8 @@ export class Output {
       const copy: Message = this.RED.util.cloneMessage(rest);
       copy.topic = `${decoded.message.name}/${name}`;
       copy.payload = values[name];
-      copy.frame = copyFrame(frame);
+      // Node-RED's clone of a Buffer shares its bytes.
+      copy.frame = { ...frame, data: copyBytes(frame.data) };
       if (decoded.labels) setOrClear(copy, "label", getOwn(decoded.labels, name));
       if (decoded.units) setOrClear(copy, "unit", getOwn(decoded.units, name));
       return describe(copy, decoded, [name]);

@@ -71,6 +71,13 @@ export interface Driver {
   list(): FoundChannel[] | Promise<FoundChannel[]>;
 }
 
+/** Completes a frame that a device has read. */
+export function arrived(frame: CanFrame, timestamp: number, echo = false): CanFrame {
+  frame.echo = echo;
+  frame.timestamp = timestamp;
+  return frame;
+}
+
 export function unavailable(cause: string): CanError {
   return new CanError("CAN_BUS_UNAVAILABLE", cause);
 }

@@ -63,9 +63,7 @@ function frameOf(id: number, ext: boolean, body: string): CanFrame {
 function fdFrame(id: number, ext: boolean, body: string): CanFrame {
   if (!/^[0-7]/.test(body)) throw invalidFrame("## must be followed by the FD flags, one digit from 0 to 7");
   const flags = Number(body[0]);
-  const frame = dataFrame(id, ext, dataOf(body.slice(1)), true, (flags & BRS_FLAG) !== 0);
-  frame.esi = (flags & ESI_FLAG) !== 0;
-  return frame;
+  return dataFrame(id, ext, dataOf(body.slice(1)), true, (flags & BRS_FLAG) !== 0, (flags & ESI_FLAG) !== 0);
 }
 
 function dataOf(text: string): Buffer {

@@ -2,8 +2,8 @@ import { toBytes } from "../bytes";
 import { truncated } from "../chunk-splitter";
 import { canpieErrorFrame, canpieTime, errorFields, STATES } from "./canpie";
 import { dlcToLength, lengthToDlc } from "./data-helpers";
-import { type CanFrame, dataFrame, hex, invalidFrame, remoteFrame } from "./frame";
-import { joinTime } from "./time-parts";
+import { type CanFrame, dataFrame, hex, invalidFrame, markRemote } from "./frame";
+import { setTime } from "./time-parts";
 import { checkHeader } from "./validity";
 
 /** What CANpie's toString gives. */
@@ -61,11 +61,12 @@ function parseDataFrame(text: string): CanFrame | undefined {
   const [id, ext, fd] = [parseInt(idText, 16), width === "E", kind === "F"];
   const length = dlcToLength(Number(dlc), fd);
   const data = toBytes(rest, (cause) => invalidFrame(`data ${cause}`));
-  if (flags === "RTR" && data.length === 0) return { ...remoteFrame(id, ext, length), fd };
+  if (flags === "RTR" && data.length === 0)
+    return markRemote(dataFrame(id, ext, Buffer.alloc(length), fd), true);
   if (data.length < length) throw truncated(data.length);
   if (data.length > length || flags === "RTR")
     throw invalidFrame(`the text has ${data.length} bytes of data, more than it states`);
-  return { ...dataFrame(id, ext, data, fd, flags.includes("BRS")), esi: flags.includes("ESI") };
+  return dataFrame(id, ext, data, fd, flags.includes("BRS"), flags.includes("ESI"));
 }
 
 function parseErrorFrame(text: string): CanFrame | undefined {
@@ -87,5 +88,5 @@ export function parseCanpieText(input: string): CanFrame {
   if (!frame)
     throw invalidFrame('the text is not a frame as CANpie prints it, such as "123  CBFF  2  CA FE"');
   checkHeader(frame);
-  return { ...frame, ...joinTime(Number(seconds), Number(fraction) * 10) };
+  return setTime(frame, Number(seconds), Number(fraction) * 10);
 }

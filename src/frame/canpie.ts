@@ -2,9 +2,9 @@ import { orError, type Take } from "../chunk-splitter";
 import { crcOf } from "../crc";
 import { CanError } from "../errors";
 import { dlcToLength, lengthToDlc } from "./data-helpers";
-import { classesFor, ERROR_FLAG } from "./error-frame";
-import { type CanFrame, dataFrame, type FrameError, hex, invalidFrame } from "./frame";
-import { joinTime, splitTime } from "./time-parts";
+import { classesFor, ERROR_FLAG, frameOfError } from "./error-frame";
+import { type CanFrame, copyBytes, dataFrame, type FrameError, hex, invalidFrame, markRemote } from "./frame";
+import { setTime, splitTime } from "./time-parts";
 import { checkHeader } from "./validity";
 
 /** CANpie FD's frame array. */
@@ -59,7 +59,7 @@ export function canpieErrorFrame(
   txErrors: number,
 ): CanFrame {
   const details = { state, ...(type && { type }), txErrors, rxErrors };
-  return { ...dataFrame(0, false, Buffer.alloc(0)), error: { classes: classesFor(details), ...details } };
+  return frameOfError({ classes: classesFor(details), ...details }, Buffer.alloc(0));
 }
 
 export function canpieTime({ timestamp, nanoseconds = 0 }: CanFrame): [seconds: number, nanoseconds: number] {
@@ -103,24 +103,19 @@ function bareFrame(bytes: Buffer): CanFrame {
   if (word >>> 29 !== 0) throw invalidFrame(`id 0x${hex(word)} is of an unknown CANpie frame type`);
   if (dlc > 15) throw invalidFrame(`length code ${dlc} is above 15`);
   const has = (flag: keyof typeof CONTROL): boolean => (control & CONTROL[flag]) !== 0;
-  const data = Buffer.alloc(dlcToLength(dlc, has("fd")));
-  if (!has("rtr")) bytes.copy(data, 0, AT.data);
-  return { ...dataFrame(word, has("ext"), data, has("fd"), has("brs")), rtr: has("rtr"), esi: has("esi") };
+  const data = copyBytes(bytes, AT.data, dlcToLength(dlc, has("fd")));
+  return markRemote(dataFrame(word, has("ext"), data, has("fd"), has("brs"), has("esi")), has("rtr"));
 }
 
 function frameOf(bytes: Buffer): CanFrame {
   const nanoseconds = Math.min(bytes.readUInt32BE(AT.nanoseconds), 999_999_999);
-  const frame = {
-    ...bareFrame(bytes),
-    ...joinTime(bytes.readUInt32BE(AT.seconds), Math.floor(nanoseconds / 1000)),
-  };
-  const extras = {
-    user: bytes.readUInt32BE(AT.user),
-    marker: bytes.readUInt32BE(AT.marker),
-    nanoseconds: nanoseconds % 1000,
-  };
+  const [user, marker] = [bytes.readUInt32BE(AT.user), bytes.readUInt32BE(AT.marker)];
+  const frame = setTime(bareFrame(bytes), bytes.readUInt32BE(AT.seconds), Math.floor(nanoseconds / 1000));
+  if (user !== 0) frame.user = user;
+  if (marker !== 0) frame.marker = marker;
+  if (nanoseconds % 1000 !== 0) frame.nanoseconds = nanoseconds % 1000;
   checkHeader(frame);
-  return Object.assign(frame, Object.fromEntries(Object.entries(extras).filter(([, value]) => value !== 0)));
+  return frame;
 }
 
 function startsFrame(bytes: Buffer, at: number): boolean {

@@ -74,7 +74,13 @@ export function errorFrame(classBits: number, data: Buffer): CanFrame {
     error.txErrors = data.readUInt8(6);
     error.rxErrors = data.readUInt8(7);
   }
-  return { ...dataFrame(0, false, data), error };
+  return frameOfError(error, data);
+}
+
+export function frameOfError(error: FrameError, data: Buffer): CanFrame {
+  const frame = dataFrame(0, false, data);
+  frame.error = error;
+  return frame;
 }
 
 export function errorClassBits({ classes }: FrameError): number {

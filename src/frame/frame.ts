@@ -43,19 +43,69 @@ export function paddedFdLength(length: number): number {
   return FD_LENGTHS.find((legal) => legal >= length) ?? length;
 }
 
-export function dataFrame(id: number, ext: boolean, data: Buffer, fd = false, brs = false): CanFrame {
-  return { id, ext, data, rtr: false, fd, brs, esi: false, echo: false };
+// Not a literal: once a backlog of frames had outlived a collection, V8 would make all later ones in the old
+// generation. A constructor also leaves room in the object for a timestamp.
+function PlainFrame(
+  this: CanFrame,
+  id: number,
+  ext: boolean,
+  data: Buffer,
+  fd: boolean,
+  brs: boolean,
+  esi: boolean,
+): void {
+  this.id = id;
+  this.ext = ext;
+  this.data = data;
+  this.rtr = false;
+  this.fd = fd;
+  this.brs = brs;
+  this.esi = esi;
+  this.echo = false;
+}
+PlainFrame.prototype = Object.prototype;
+const Frame = PlainFrame as unknown as new (...fields: Parameters<typeof PlainFrame>) => CanFrame;
+
+/** Every frame starts here, so that all have one shape. */
+export function dataFrame(
+  id: number,
+  ext: boolean,
+  data: Buffer,
+  fd = false,
+  brs = false,
+  esi = false,
+): CanFrame {
+  return new Frame(id, ext, data, fd, brs, esi);
+}
+
+/** For formats that have a flag for remote requests, and leftovers in their data. */
+export function markRemote(frame: CanFrame, rtr: boolean): CanFrame {
+  frame.rtr = rtr;
+  if (rtr) frame.data.fill(0);
+  return frame;
 }
 
 export function remoteFrame(id: number, ext: boolean, length: number): CanFrame {
-  return { ...dataFrame(id, ext, Buffer.alloc(length)), rtr: true };
+  return markRemote(dataFrame(id, ext, Buffer.alloc(length)), true);
 }
 
+/** For a few bytes, a loop beats Buffer's own copying. */
+export function copyBytes(source: Uint8Array, start = 0, length = source.length): Buffer {
+  const bytes = Buffer.allocUnsafe(length);
+  for (let index = 0; index < length; index++) bytes[index] = source[start + index] ?? 0;
+  return bytes;
+}
+
+/** Copies the fields of `CanFrame`, and no others. */
 export function copyFrame(frame: CanFrame): CanFrame {
-  // Not a spread: V8 makes a new hidden class for every spread copy that then gets a timestamp.
-  const copy = Object.assign(dataFrame(frame.id, frame.ext, frame.data), frame);
-  copy.data = Buffer.from(frame.data);
+  const copy = dataFrame(frame.id, frame.ext, copyBytes(frame.data), frame.fd, frame.brs, frame.esi);
+  copy.rtr = frame.rtr;
+  copy.echo = frame.echo;
+  if (frame.timestamp !== undefined) copy.timestamp = frame.timestamp;
   if (frame.error) copy.error = { ...frame.error, classes: [...frame.error.classes] };
+  if (frame.user !== undefined) copy.user = frame.user;
+  if (frame.marker !== undefined) copy.marker = frame.marker;
+  if (frame.nanoseconds !== undefined) copy.nanoseconds = frame.nanoseconds;
   return copy;
 }
 

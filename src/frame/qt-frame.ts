@@ -1,8 +1,16 @@
 import type { DataStreamReader } from "../qt/reader";
 import type { DataStreamWriter } from "../qt/writer";
 import { dataWithErrorDetails, errorClassBits, errorFrame, KNOWN_CLASS_BITS } from "./error-frame";
-import { type CanFrame, dataFrame, formatId, hex, invalidFrame, MAX_CLASSIC_LENGTH } from "./frame";
-import { joinTime, splitTime } from "./time-parts";
+import {
+  type CanFrame,
+  dataFrame,
+  formatId,
+  hex,
+  invalidFrame,
+  markRemote,
+  MAX_CLASSIC_LENGTH,
+} from "./frame";
+import { setTime, splitTime } from "./time-parts";
 import { checkHeader, checkLength } from "./validity";
 
 /** By their numbers in the stream. */
@@ -90,12 +98,13 @@ export function fromQtFrame({
   echo,
 }: QtFrame): CanFrame {
   if (type === "invalid" || type === "unknown") throw invalidFrame(`its type in Qt is "${type}"`);
-  const [data, rtr] = [payload ?? Buffer.alloc(0), type === "remote"];
-  const bare =
+  const data = payload ?? Buffer.alloc(0);
+  const frame =
     type === "error"
       ? errorFrame(id & KNOWN_CLASS_BITS, data)
-      : { ...dataFrame(id, ext, rtr ? data.fill(0) : data, fd, brs), rtr, esi };
-  const frame = { ...bare, echo, ...joinTime(Number(seconds), Number(microseconds)) };
+      : markRemote(dataFrame(id, ext, data, fd, brs, esi), type === "remote");
+  frame.echo = echo;
+  setTime(frame, Number(seconds), Number(microseconds));
   checkHeader(frame);
   checkLength(frame);
   return frame;

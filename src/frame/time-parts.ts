@@ -1,3 +1,5 @@
+import type { CanFrame } from "./frame";
+
 /** Whole seconds, and the microseconds after them. */
 export function splitTime(timestamp = 0): [seconds: number, microseconds: number] {
   const seconds = Math.floor(timestamp / 1000);
@@ -6,6 +8,7 @@ export function splitTime(timestamp = 0): [seconds: number, microseconds: number
 }
 
 /** Formats that always have a time write zero when there is none. */
-export function joinTime(seconds: number, microseconds: number): { timestamp?: number } {
-  return seconds === 0 && microseconds === 0 ? {} : { timestamp: (seconds * 1e6 + microseconds) / 1000 };
+export function setTime(frame: CanFrame, seconds: number, microseconds: number): CanFrame {
+  if (seconds !== 0 || microseconds !== 0) frame.timestamp = (seconds * 1e6 + microseconds) / 1000;
+  return frame;
 }

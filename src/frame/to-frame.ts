@@ -6,6 +6,7 @@ import { parseCandump } from "./candump";
 import { ERROR_CLASSES, errorFrame } from "./error-frame";
 import {
   type CanFrame,
+  dataFrame,
   FD_LENGTHS,
   type FrameError,
   invalidFrame,
@@ -93,16 +94,16 @@ function fromFields(input: Fields): CanFrame {
   const data = rtr ? readRequestedData(input) : readData(input, error !== undefined);
   if (!error && readFlag(input.err, "err")) return errorFrame(id, data);
 
-  const frame: CanFrame = {
+  const frame = dataFrame(
     id,
-    ext: readFlag(input.ext, "ext") ?? parsed?.ext ?? id > MAX_STANDARD_ID,
+    readFlag(input.ext, "ext") ?? parsed?.ext ?? id > MAX_STANDARD_ID,
     data,
-    rtr,
-    fd: readFlag(input.fd ?? input.canfd, "fd") ?? data.length > MAX_CLASSIC_LENGTH,
-    brs: readFlag(input.brs, "brs") ?? false,
-    esi: readFlag(input.esi, "esi") ?? false,
-    echo: readFlag(input.echo, "echo") ?? false,
-  };
+    readFlag(input.fd ?? input.canfd, "fd") ?? data.length > MAX_CLASSIC_LENGTH,
+    readFlag(input.brs, "brs"),
+    readFlag(input.esi, "esi"),
+  );
+  frame.rtr = rtr;
+  frame.echo = readFlag(input.echo, "echo") ?? false;
   if (error) frame.error = error;
   return frame;
 }

@@ -95,7 +95,7 @@ class AscReader implements LineReader {
       return remoteFrame(header.id, header.ext, Math.min(parseInt(code, 16) || 0, MAX_CLASSIC_LENGTH));
     // Such a line can hold a classic frame, but some writers leave its flags at 0.
     const fd = (flags & FLAGS.fd) !== 0 || brs === "1" || esi === "1" || data.length > MAX_CLASSIC_LENGTH;
-    return Object.assign(dataFrame(header.id, header.ext, data, fd, brs === "1"), { esi: esi === "1" });
+    return dataFrame(header.id, header.ext, data, fd, brs === "1", esi === "1");
   }
 
   /** A decimal byte that has lost a digit still looks whole, and so does a remote request that has lost its length. */

@@ -76,10 +76,7 @@ function frameOf(body: Buffer, flags: number, code: number, stored: Buffer, stat
       : Math.min(statedLength, MAX_CLASSIC_LENGTH),
   );
   stored.copy(data);
-  return {
-    ...dataFrame(id, ext, data, fd, fd && (flags & FLAGS.brs) !== 0),
-    esi: fd && (flags & FLAGS.esi) !== 0,
-  };
+  return dataFrame(id, ext, data, fd, fd && (flags & FLAGS.brs) !== 0, fd && (flags & FLAGS.esi) !== 0);
 }
 
 interface Layout {

@@ -56,15 +56,11 @@ class TrcReader implements LineReader {
     const frame =
       type === "RR" || column("D") === "RTR"
         ? remoteFrame(id, ext, length)
-        : data && dataFrame(id, ext, data, fd, type === "FB" || type === "BI");
-    return (
-      frame &&
-      onChannel(
-        { ...frame, esi: type === "FE" || type === "BI", echo: direction === "Tx" },
-        channel,
-        timestamp,
-      )
-    );
+        : data &&
+          dataFrame(id, ext, data, fd, type === "FB" || type === "BI", type === "FE" || type === "BI");
+    if (!frame) return undefined;
+    frame.echo = direction === "Tx";
+    return onChannel(frame, channel, timestamp);
   }
 
   private readKeyword(line: string): LineResult {

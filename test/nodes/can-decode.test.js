@@ -76,7 +76,7 @@ describe("can-decode", () => {
 
   it("sends one message for each signal, with labels in place of numbers", async () => {
     const flow = await decoder({ output: "signal", labels: "replace", outOfRange: true });
-    flow.send("n", { payload: "200#FD", mine: {} });
+    flow.send("n", { payload: Object.assign(toFrame("200#FD"), { channel: "2" }), mine: {} });
     const [lights, brightness] = await flow.take("out", 2);
     assert.deepEqual(
       [lights.topic, lights.payload, lights.label, lights.outOfRange],
@@ -86,7 +86,9 @@ describe("can-decode", () => {
       [brightness.payload, brightness.unit, brightness.outOfRange],
       [126, "%", ["Brightness"]],
     );
-    assert.ok(lights.mine !== brightness.mine && lights.frame.data !== brightness.frame.data);
+    assert.notEqual(lights.mine, brightness.mine);
+    lights.frame.data.fill(0);
+    assert.deepEqual([candump(brightness.frame), brightness.frame.channel], ["200#FD", "2"]);
   });
 
   for (const [bigints, expected] of [

@@ -1,6 +1,6 @@
 import { wallClock } from "../../clock";
 import { copyFrame } from "../../frame/frame";
-import type { CommonSettings, Device, DeviceEvents, Driver } from "../device";
+import { arrived, type CommonSettings, type Device, type DeviceEvents, type Driver } from "../device";
 
 const channels = new Map<string, Set<DeviceEvents>>();
 
@@ -11,11 +11,8 @@ function join({ channel, receiveOwn }: CommonSettings, events: DeviceEvents): De
     send(frame) {
       const timestamp = wallClock();
       for (const member of members) {
-        if (member === events && !receiveOwn) continue;
-        const copy = copyFrame(frame);
-        copy.echo = member === events;
-        copy.timestamp = timestamp;
-        member.frame(copy);
+        const isOwn = member === events;
+        if (receiveOwn || !isOwn) member.frame(arrived(copyFrame(frame), timestamp, isOwn));
       }
       return true;
     },

@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from "node:child_process";
 import { join } from "node:path";
 import { CanError } from "../../../errors";
 import { type CanFrame, dataFrame } from "../../../frame/frame";
-import { type Device, deviceError, type DeviceEvents, unavailable } from "../../device";
+import { arrived, type Device, deviceError, type DeviceEvents, unavailable } from "../../device";
 import type { FrameFilter } from "../../filter";
 import type { FromHost, HostSettings, Problem, ToHost } from "./messages";
 
@@ -76,7 +76,7 @@ export class PassThruDevice implements Device {
         break;
       case "frames":
         for (const { id, ext, data, echo, timestamp } of message.frames) {
-          this.events.frame(Object.assign(dataFrame(id, ext, Buffer.from(data, "hex")), { echo, timestamp }));
+          this.events.frame(arrived(dataFrame(id, ext, Buffer.from(data, "hex")), timestamp, echo));
         }
         break;
       case "sent":

@@ -3,7 +3,7 @@ import type { SerialPort } from "serialport";
 import { wallClock } from "../../../clock";
 import type { CanFrame } from "../../../frame/frame";
 import { LineSplitter } from "../../../line-splitter";
-import { type Device, deviceError, type DeviceEvents, unavailable } from "../../device";
+import { arrived, type Device, deviceError, type DeviceEvents, unavailable } from "../../device";
 import { formatSlcan, isFrameLine, parseSlcan } from "./protocol";
 
 const BELL = "\x07";
@@ -66,8 +66,7 @@ export class SlcanDevice implements Device {
   private receiveFrame(line: string | undefined): void {
     const frame = line === undefined ? undefined : parseSlcan(line);
     if (frame) {
-      frame.timestamp = wallClock();
-      this.events.frame(frame);
+      this.events.frame(arrived(frame, wallClock()));
     } else {
       this.events.dropped(1);
       this.events.warning(

@@ -1,12 +1,12 @@
+import { dlcToLength, lengthToDlc } from "../../../frame/data-helpers";
 import {
   type CanFrame,
   dataFrame,
-  FD_LENGTHS,
   formatId,
   hex,
-  MAX_CLASSIC_LENGTH,
   MAX_EXTENDED_ID,
   MAX_STANDARD_ID,
+  remoteFrame,
 } from "../../../frame/frame";
 
 /** `S7` is 800 kbit/s on Lawicel devices and 750 on CANable; `S9` exists only on some. */
@@ -33,7 +33,7 @@ export const DATA_BITRATE_COMMANDS = new Map([
 export function formatSlcan({ id, ext, rtr, fd, brs, data }: CanFrame): string {
   const letter = fd ? (brs ? "b" : "d") : rtr ? "r" : "t";
   const bytes = rtr ? "" : data.toString("hex").toUpperCase();
-  return `${ext ? letter.toUpperCase() : letter}${formatId(id, ext)}${hex(FD_LENGTHS.indexOf(data.length))}${bytes}`;
+  return `${ext ? letter.toUpperCase() : letter}${formatId(id, ext)}${hex(lengthToDlc(data.length))}${bytes}`;
 }
 
 /** Other lines are replies to commands. CANdapter writes `x` for `T`. */
@@ -54,10 +54,10 @@ export function parseSlcan(line: string): CanFrame | undefined {
   const id = parseInt(match[2] ?? match[4] ?? "", 16);
   const [code, digits = ""] = [parseInt(match[5] ?? "", 16), match[6]];
   const [fd, rtr] = [letter === "d" || letter === "b", letter === "r"];
-  const length = fd ? (FD_LENGTHS[code] ?? 0) : Math.min(code, MAX_CLASSIC_LENGTH);
+  const length = dlcToLength(code, fd);
   const spare = digits.length - (rtr ? 0 : length * 2);
   if (id > (ext ? MAX_EXTENDED_ID : MAX_STANDARD_ID) || (spare !== 0 && spare !== TIMESTAMP_DIGITS))
     return undefined;
-  const data = rtr ? Buffer.alloc(length) : Buffer.from(digits.slice(0, length * 2), "hex");
-  return Object.assign(dataFrame(id, ext, data, fd, letter === "b"), { rtr });
+  if (rtr) return remoteFrame(id, ext, length);
+  return dataFrame(id, ext, Buffer.from(digits.slice(0, length * 2), "hex"), fd, letter === "b");
 }

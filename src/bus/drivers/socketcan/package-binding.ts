@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { wallClock } from "../../../clock";
 import { errorFrame, KNOWN_CLASS_BITS } from "../../../frame/error-frame";
-import { type CanFrame, dataFrame, MAX_CLASSIC_LENGTH } from "../../../frame/frame";
-import { type Device, type DeviceEvents, unavailable } from "../../device";
+import { type CanFrame, dataFrame, markRemote, MAX_CLASSIC_LENGTH } from "../../../frame/frame";
+import { arrived, type Device, type DeviceEvents, unavailable } from "../../device";
 import type { FrameFilter } from "../../filter";
 import { requireOptional } from "../../optional-module";
 import { type KernelFilter, toKernelFilters } from "./kernel-filters";
@@ -48,10 +48,8 @@ function toCanFrame({ id, data, ext = false, rtr = false, err, ts_sec, ts_usec =
   // The package does not pass the FD flags on, so only the length can tell.
   const frame = err
     ? errorFrame(id & KNOWN_CLASS_BITS, data)
-    : dataFrame(id, ext, rtr ? data.fill(0) : data, data.length > MAX_CLASSIC_LENGTH);
-  frame.rtr = rtr;
-  frame.timestamp = ts_sec === undefined ? wallClock() : (ts_sec >>> 0) * 1000 + ts_usec / 1000;
-  return frame;
+    : markRemote(dataFrame(id, ext, data, data.length > MAX_CLASSIC_LENGTH), rtr);
+  return arrived(frame, ts_sec === undefined ? wallClock() : (ts_sec >>> 0) * 1000 + ts_usec / 1000);
 }
 
 /** SocketCAN through the `socketcan` package. */

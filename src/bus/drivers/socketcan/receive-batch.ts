@@ -1,5 +1,6 @@
 import { wallClock } from "../../../clock";
 import type { CanFrame } from "../../../frame/frame";
+import { arrived } from "../../device";
 import { writeNative } from "../../koffi";
 import { FD_SIZE, readKernelFrame } from "./kernel-frame";
 import type { Libc } from "./libc";
@@ -46,12 +47,12 @@ export class ReceiveBatch {
         index * FD_SIZE,
         this.messages.readUInt32LE(at + message.len),
       );
-      frame.echo = (this.messages.readInt32LE(at + message.flags) & MSG_CONFIRM) !== 0;
-      frame.timestamp =
+      const echo = (this.messages.readInt32LE(at + message.flags) & MSG_CONFIRM) !== 0;
+      const timestamp =
         this.messages.readUInt32LE(at + message.controllen) > 0 ? this.timestamp(index) : wallClock();
       // The kernel has replaced the room with what it used.
       this.messages.writeUInt32LE(CONTROL_SIZE, at + message.controllen);
-      frames.push(frame);
+      frames.push(arrived(frame, timestamp, echo));
     }
     return frames;
   }

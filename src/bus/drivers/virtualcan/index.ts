@@ -5,7 +5,7 @@ import { wallClock } from "../../../clock";
 import { type CanFrame, copyFrame } from "../../../frame/frame";
 import { LineSplitter } from "../../../line-splitter";
 import type { Settings } from "../../../settings";
-import { type Device, deviceError, type DeviceEvents, type Driver, unavailable } from "../../device";
+import { arrived, type Device, deviceError, type DeviceEvents, type Driver, unavailable } from "../../device";
 import { CHANNEL_NAME, DEFAULT_PORT, formatLine, LONGEST_LINE, parseLine } from "./protocol";
 import { shareServer } from "./server";
 
@@ -54,8 +54,7 @@ function listen(socket: Socket, { host, port }: Address, events: DeviceEvents): 
     for (const line of lines.push(chunk)) {
       const frame = parseLine(line?.trim() ?? "");
       if (frame) {
-        frame.timestamp = timestamp;
-        events.frame(frame);
+        events.frame(arrived(frame, timestamp));
       } else if (line?.trim() !== "") {
         events.dropped(1);
         events.warning(deviceError("The virtualcan server sent a line that is no valid frame"));
@@ -85,7 +84,7 @@ async function open(address: Address, receiveOwn: boolean, events: DeviceEvents)
     send(frame: CanFrame): boolean {
       if (!socket.writable || socket.writableLength > 0) return false;
       socket.write(`${channel}:${formatLine(frame)}\n`);
-      if (receiveOwn) events.frame(Object.assign(copyFrame(frame), { echo: true, timestamp: wallClock() }));
+      if (receiveOwn) events.frame(arrived(copyFrame(frame), wallClock(), true));
       return true;
     },
     async close(): Promise<void> {

@@ -1,4 +1,4 @@
-import { type CanFrame, dataFrame } from "../../../frame/frame";
+import { type CanFrame, dataFrame, markRemote } from "../../../frame/frame";
 import { checkHeader, checkLength } from "../../../frame/validity";
 
 /** Qt's virtualcan plugin: lines of `id#flags#data` over TCP, with a decimal id. */
@@ -17,16 +17,9 @@ export function formatLine({ id, rtr, ext, fd, brs, esi, data }: CanFrame): stri
 export function parseLine(line: string): CanFrame | undefined {
   const [, id, flags = "", hex = ""] = FRAME_LINE.exec(line) ?? [];
   if (id === undefined) return undefined;
-  const frame = dataFrame(
-    Number(id),
-    flags.includes("X"),
-    Buffer.from(hex, "hex"),
-    flags.includes("F"),
-    flags.includes("B"),
-  );
-  frame.esi = flags.includes("E");
-  frame.rtr = flags.includes("R");
-  if (frame.rtr) frame.data.fill(0);
+  const has = (flag: string): boolean => flags.includes(flag);
+  const frame = dataFrame(Number(id), has("X"), Buffer.from(hex, "hex"), has("F"), has("B"), has("E"));
+  markRemote(frame, has("R"));
   try {
     checkHeader(frame);
     checkLength(frame);
