@@ -3,6 +3,7 @@ import type { Connection } from "../../src/bus/connection";
 import { ANY_FRAME, ERROR_FRAMES, readFilter } from "../../src/bus/filter";
 import { defineNode, every, type NodeContext, onClose } from "../runtime/define-node";
 import { frameMessage } from "../runtime/frame-message";
+import { ramp } from "../runtime/ramp";
 import { onBusState, reportOutages, useBus } from "../runtime/use-bus";
 
 const REPORT_MS = 1000;
@@ -10,7 +11,7 @@ const REPORT_MS = 1000;
 /** Sends the bus's state and counters on the second output: when the state changes, and every second. */
 function sendStates(node: Node, connection: Connection): void {
   const send = (): void => {
-    node.send([null, { topic: connection.state, payload: connection.report() }]);
+    ramp.send(node, [null, { topic: connection.state, payload: connection.report() }]);
   };
   every(node, REPORT_MS, send);
   onBusState(node, connection, send);
@@ -27,7 +28,7 @@ function setUp(context: NodeContext): undefined {
   const unsubscribe = connection.subscribe({
     filters,
     receive(frame) {
-      node.send(frameMessage(frame));
+      ramp.send(node, frameMessage(frame));
     },
   });
   onClose(node, unsubscribe);

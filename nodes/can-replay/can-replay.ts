@@ -16,6 +16,7 @@ import {
 } from "../runtime/define-node";
 import { LogPath } from "../runtime/log-path";
 import { frameMessage } from "../runtime/frame-message";
+import { ramp } from "../runtime/ramp";
 import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
 import { useBus } from "../runtime/use-bus";
 
@@ -53,7 +54,7 @@ class Replay {
         const sending = connection && sendOnBus(connection, frame);
         const msg = frameMessage(frame);
         msg.channel = frame.channel;
-        node.send(msg);
+        ramp.send(node, msg);
         return sending;
       },
     };
@@ -106,7 +107,7 @@ class Replay {
         "activity",
         (warnings.length > 0 ? warningStatus : idleStatus)(`done, ${shortCount(frames)} frames`),
       );
-    node.send([null, { ...msg, topic: reason, payload: { reason, filename, frames, warnings } }]);
+    ramp.send(node, [null, { ...msg, topic: reason, payload: { reason, filename, frames, warnings } }]);
   }
 }
 

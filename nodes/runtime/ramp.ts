@@ -1,0 +1,43 @@
+import type { Node } from "node-red";
+
+type Messages = Parameters<Node["send"]>[0];
+
+const FIRST_PORTION = 16;
+const GROWTH = 1.5;
+
+/**
+ * Sends messages in order, only so many in a turn of the event loop. The limit grows whenever some have to
+ * wait and never shrinks, so just the first bursts of a process are spread, over a few turns.
+ *
+ * V8 judges an object literal, for good, by the first hundred or more of its objects that a collection meets.
+ * If those are one burst of Node-RED's send events, all later ones are made in the old generation, where they
+ * keep every message alive. Frames then cost about half as much again until the process ends.
+ */
+export class Ramp {
+  private portion = FIRST_PORTION;
+  private sentThisTurn = 0;
+  private readonly waiting: [Node, Messages][] = [];
+
+  send(node: Node, messages: Messages): void {
+    if (this.sentThisTurn < this.portion && this.waiting.length === 0) this.sendNow(node, messages);
+    else this.waiting.push([node, messages]);
+  }
+
+  private sendNow(node: Node, messages: Messages): void {
+    if (this.sentThisTurn++ === 0) setImmediate(this.nextTurn);
+    node.send(messages);
+  }
+
+  private readonly nextTurn = (): void => {
+    this.sentThisTurn = 0;
+    if (this.waiting.length === 0) return;
+    this.portion = Math.ceil(this.portion * GROWTH);
+    const due = this.waiting.slice(0, this.portion);
+    for (const [node, messages] of due) this.sendNow(node, messages);
+    // Only now, so that what those messages cause at once cannot overtake them.
+    this.waiting.splice(0, due.length);
+  };
+}
+
+/** One for all nodes, as V8 sees their messages together. */
+export const ramp = new Ramp();
