@@ -11,5 +11,6 @@ module.exports = (nodes) => {
     `module.exports = require(${JSON.stringify(require.resolve("./nodes"))});`,
   );
   fs.writeFileSync(path.join(nodesDir, "bench.html"), "");
-  return startNodeRed({ flow: onTab(nodes), settings: { nodesDir } });
+  const flow = onTab(nodes).map((node) => (node.type === "debug" ? { ...node, type: "bench-report" } : node));
+  return startNodeRed({ flow, settings: { nodesDir }, env: { CAN_NO_HOOK: "1" } });
 };

@@ -1,4 +1,4 @@
-/** Nodes that the benchmarks load into a real Node-RED. They report through a Debug node, which the harness hears. */
+/** Nodes that the benchmarks load into a real Node-RED. */
 const { execFileSync } = require("node:child_process");
 const { monitorEventLoopDelay } = require("node:perf_hooks");
 const { internal } = require("../test/support/helpers");
@@ -27,6 +27,7 @@ module.exports = (RED) => {
   define("bench-sink", (node) =>
     node.on("input", (msg, _send, done) => done(void (msg.payload && received++))),
   );
+  define("bench-report", (node) => node.on("input", (msg) => process.send({ debug: node.name, msg })));
   define("bench-pass", (node) => node.on("input", (msg, send, done) => done(void send(msg))));
 
   /** Stands in for can-in: it builds its messages alike, but has no bus behind it and leaves the id to Node-RED. */
