@@ -21,8 +21,18 @@ function repeated(times) {
   return Array.from({ length: times }, (_, copy) => copyOf(copy)).join("\n");
 }
 
-function timeOf(parse, input, runs) {
-  return median(Array.from({ length: runs }, () => millisecondsOf(() => parse(input))));
+/**
+ * Median times of one call, for contenders that take turns. A turn has several calls, so that it includes
+ * the garbage collections that they cause.
+ */
+function compareTimes(...contenders) {
+  const round = () =>
+    contenders.map(
+      ([parse, input, calls]) =>
+        Array.from({ length: calls }, () => millisecondsOf(() => parse(input))).reduce((a, b) => a + b) / calls,
+    );
+  const rounds = Array.from({ length: 13 }, round).slice(2);
+  return contenders.map((_, index) => median(rounds.map((times) => times[index])));
 }
 
 /** In a new process, which is how Node-RED meets a file: the time, and how far memory grew. */
@@ -41,7 +51,7 @@ function firstParse(call, input) {
 
 const bytes = Buffer.from(text, "latin1");
 const times = {
-  repeated: [timeOf(parseDbc, bytes, 31), timeOf((input) => new Dbc().load(input), text, 15)],
+  repeated: compareTimes([parseDbc, bytes, 10], [(input) => new Dbc().load(input), text, 2]),
   "first in a new process": ["parseDbc(bytes)", "new Dbc().load(String(bytes))"].map(
     (call) => firstParse(call, bytes).ms,
   ),
@@ -66,7 +76,7 @@ const kinds = {
 printTable(
   Object.entries(kinds).map(([input, make]) => {
     const [once, tenfold] = [1, 10].map((times) => Buffer.from(make(times), "latin1"));
-    const [small, large] = [timeOf(parseDbc, once, 31), timeOf(parseDbc, tenfold, 9)];
+    const [small, large] = compareTimes([parseDbc, once, 10], [parseDbc, tenfold, 1]);
     return {
       input,
       ms: small,

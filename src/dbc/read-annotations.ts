@@ -74,7 +74,7 @@ export function readAttribute(tokens: Tokenizer, offset: number): Annotation | u
 }
 
 export function readAttributeName(tokens: Tokenizer): string {
-  return tokens.acceptName() ?? tokens.string("the attribute's name");
+  return tokens.shared(tokens.acceptName() ?? tokens.string("the attribute's name"));
 }
 
 /** Only the choices of an ENUM matter to reading values. */

@@ -21,7 +21,7 @@ export function readNodeNames(tokens: Tokenizer, spansLines: boolean): string[] 
   while (tokens.accept(",") || spansLines || !tokens.atLineStart) {
     const name = tokens.acceptName();
     if (name === undefined) break;
-    if (name !== NO_NODE) names.push(name);
+    if (name !== NO_NODE) names.push(tokens.shared(name));
   }
   return names;
 }

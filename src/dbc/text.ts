@@ -26,14 +26,21 @@ export function toText(input: unknown, { encoding, file }: ParseOptions): string
     );
   }
   checkFileSize(input.length, file);
-  const text = typeof input === "string" ? input.replace(/^\uFEFF/, "") : decode(input, encoding);
+  const text = typeof input === "string" ? withoutMark(input) : decode(input, encoding);
   return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
 }
 
-// Not TextDecoder: Node 20 reads Windows-1252 as Latin-1.
-function decode(input: Uint8Array, encoding: string | undefined): string {
+function decode(input: Uint8Array, chosen: string | undefined): string {
   const bytes = Buffer.from(input.buffer, input.byteOffset, input.length);
-  return iconv.decode(bytes, encodingOf(bytes, encoding, isUtf8));
+  const encoding = encodingOf(bytes, chosen, isUtf8);
+  // iconv first loads all its tables, which takes longer than parsing most files.
+  if (encoding === "utf-8") return withoutMark(bytes.toString());
+  // Not TextDecoder: Node 20 reads Windows-1252 as Latin-1.
+  return iconv.decode(bytes, encoding);
+}
+
+function withoutMark(text: string): string {
+  return text.startsWith("\uFEFF") ? text.slice(1) : text;
 }
 
 // Read as Windows-1252, other alphabets give runs of accented letters and signs, and UTF-8 gives pairs like "Â°".

@@ -1,4 +1,5 @@
 import { show } from "../errors";
+import { asKey } from "../records";
 import { BEFORE_STATEMENT, DEFINITION, KEYWORDS, TARGET_KEYWORDS } from "./keywords";
 
 /** Ends the reading of one statement. No Error: a broken file can throw millions, and stacks are slow. */
@@ -37,6 +38,8 @@ export class Tokenizer {
   /** No other token stands before the next one on its line. */
   atLineStart = true;
 
+  private readonly sharedTexts = new Map<string, string>();
+
   constructor(private readonly text: string) {
     this.moveTo(0, true);
   }
@@ -62,6 +65,13 @@ export class Tokenizer {
     }
     this.position = at;
     this.atLineStart = atLineStart;
+  }
+
+  /** One copy of a name that comes thousands of times: less to collect, and quick as a key. */
+  shared(name: string): string {
+    let copy = this.sharedTexts.get(name);
+    if (copy === undefined) this.sharedTexts.set((copy = asKey(name)), copy);
+    return copy;
   }
 
   private matchEnd(pattern: RegExp, at = this.position): number | undefined {
