@@ -29,7 +29,8 @@ function compareTimes(...contenders) {
   const round = () =>
     contenders.map(
       ([parse, input, calls]) =>
-        Array.from({ length: calls }, () => millisecondsOf(() => parse(input))).reduce((a, b) => a + b) / calls,
+        Array.from({ length: calls }, () => millisecondsOf(() => parse(input))).reduce((a, b) => a + b) /
+        calls,
     );
   const rounds = Array.from({ length: 13 }, round).slice(2);
   return contenders.map((_, index) => median(rounds.map((times) => times[index])));

@@ -49,8 +49,10 @@ export function resolveChoice(choices: string[] | undefined, value: AttributeVal
 /** Applies the file's comments, attributes, labels, value types, multiplex ranges and transmitters. */
 export function annotate(scope: Scope): void {
   const { file } = scope;
+  let target: Target | undefined;
+  let found: Found | string | undefined;
   for (const annotation of file.annotations) {
-    const found = find(scope, annotation.target);
+    if (annotation.target !== target) found = find(scope, (target = annotation.target));
     const problem = typeof found === "object" ? apply(file, annotation, found) : found;
     if (problem !== undefined)
       file.source.warn(annotation.offset, `${annotation.keyword} is left out: ${problem}`);

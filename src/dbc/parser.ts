@@ -4,7 +4,7 @@ import { KEYWORDS } from "./keywords";
 import * as annotations from "./read-annotations";
 import { readMessage, readNodeNames, readSignal, skipBitTiming, skipSymbolList } from "./read-definitions";
 import type { Source } from "./source";
-import type { Annotation, DbcFile, SignalStatement } from "./statements";
+import { type Annotation, type DbcFile, isSameTarget, type SignalStatement } from "./statements";
 import { BadStatement, Tokenizer } from "./tokenizer";
 
 const ANNOTATION_READERS = new Map<string, (tokens: Tokenizer, offset: number) => Annotation | undefined>([
@@ -78,7 +78,7 @@ class Parser {
     if (readAnnotation) {
       const annotation = readAnnotation(tokens, offset);
       this.endStatement(keyword, offset);
-      if (annotation) file.annotations.push(annotation);
+      if (annotation) this.addAnnotation(annotation);
       return;
     }
     switch (keyword) {
@@ -124,6 +124,13 @@ class Parser {
       default:
         if (!this.skipRest()) this.source.warn(offset, `${keyword} has a quote that is not closed`, true);
     }
+  }
+
+  /** Tools write a thing's attributes in a row. With one target for all, there is less to keep and to look up. */
+  private addAnnotation(annotation: Annotation): void {
+    const last = this.file.annotations.at(-1);
+    if (last && isSameTarget(last.target, annotation.target)) annotation.target = last.target;
+    this.file.annotations.push(annotation);
   }
 
   /** A statement that is whole but for its semicolon is kept: losing a SIG_VALTYPE_ would give wrong values. */

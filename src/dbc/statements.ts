@@ -33,6 +33,11 @@ export interface SignalTarget {
 }
 export type Target = { kind: "network" } | { kind: "node"; name: string } | MessageTarget | SignalTarget;
 
+export function isSameTarget(a: Target, b: Target): boolean {
+  if (a.kind === "signal") return b.kind === "signal" && a.id === b.id && a.name === b.name;
+  return a.kind === "message" && b.kind === "message" && a.id === b.id;
+}
+
 export type AttributeValue = string | number;
 export type Labels = Record<string, string>;
 

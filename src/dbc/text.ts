@@ -1,4 +1,4 @@
-import { isUtf8 } from "node:buffer";
+import { isAscii, isUtf8 } from "node:buffer";
 import { isUint8Array } from "node:util/types";
 import iconv from "iconv-lite";
 import { CanError, show } from "../errors";
@@ -34,7 +34,7 @@ function decode(input: Uint8Array, chosen: string | undefined): string {
   const bytes = Buffer.from(input.buffer, input.byteOffset, input.length);
   const encoding = encodingOf(bytes, chosen, isUtf8);
   // iconv first loads all its tables, which takes longer than parsing most files.
-  if (encoding === "utf-8") return withoutMark(bytes.toString());
+  if (encoding === "utf-8") return withoutMark(bytes.toString(isAscii(bytes) ? "latin1" : "utf8"));
   // Not TextDecoder: Node 20 reads Windows-1252 as Latin-1.
   return iconv.decode(bytes, encoding);
 }
