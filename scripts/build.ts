@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 
@@ -8,6 +9,7 @@ import { buildSync } from "esbuild";
 type Catalogue = Record<string, Record<string, unknown> | string>;
 
 const ROOT = join(__dirname, "..");
+const load = createRequire(__filename);
 const read = (...path: string[]): string => readFileSync(join(ROOT, ...path), "utf8");
 
 function editorScript(type: string): string {
@@ -23,6 +25,11 @@ function editorScript(type: string): string {
   return outputFiles.map(({ text }) => text).join("");
 }
 
+function template(type: string): string {
+  const rows = (load(`../nodes/${type}/template`) as { default: string[] }).default;
+  return [`<div class="can-form" id="${type}-form">`, ...rows, "</div>"].join("\n");
+}
+
 function editorHtml(type: string): string {
   const own = `nodes/${type}/editor.css`;
   // Every flow with these nodes has a bus or a database, so those two bring the shared styles.
@@ -33,7 +40,7 @@ function editorHtml(type: string): string {
   return [
     ...sheets.map((sheet) => `<style>\n${read(sheet)}</style>`),
     `<script type="text/javascript">\n${editorScript(type)}</script>`,
-    `<script type="text/html" data-template-name="${type}">\n${read("nodes", type, "form.html")}</script>\n`,
+    `<script type="text/html" data-template-name="${type}">\n${template(type)}\n</script>\n`,
   ].join("\n");
 }
 

@@ -2,7 +2,16 @@ import type { EditorNodeProperties } from "node-red";
 import { MAX_TIMER_MS } from "../../src/clock";
 import type { Failure, Routes } from "../api";
 import { button, note, t, valueOf } from "../editor/dom";
-import { baseName, configField, isBlank, optionalNumber, showDefaults, validator } from "../editor/form";
+import {
+  baseName,
+  configField,
+  isBlank,
+  optionalNumber,
+  rowsNotChosen,
+  showDefaults,
+  showRowsByChoice,
+  validator,
+} from "../editor/form";
 import { ask, latestOnly } from "../editor/server";
 import { addMonitorTab, removeMonitorTab } from "./editor/monitor";
 
@@ -53,13 +62,6 @@ function checkBinding(this: Properties, value: unknown): string | undefined {
     : undefined;
 }
 
-function rowsOfOtherDrivers(): JQuery {
-  const driver = valueOf(configField("driver"));
-  return $("#can-bus-form [data-drivers]").filter(
-    (_, row) => !row.dataset.drivers?.split(" ").includes(driver),
-  );
-}
-
 function channelsView(reply: Routes["channels"]["reply"] | Failure): JQuery[] {
   if ("error" in reply) return [note(reply.error.message, "error")];
   const choices = reply.channels.map(({ channel, detail }) =>
@@ -80,8 +82,6 @@ function prepare(node: Properties): void {
   );
   const showDriver = (): void => {
     const driver = valueOf(configField("driver"));
-    $("#can-bus-form [data-drivers]").show();
-    rowsOfOtherDrivers().hide();
     $("#can-channel-label").text(t(`channel.${driver}.label`));
     configField("channel")
       .attr("placeholder", t(`channel.${driver}.hint`))
@@ -120,11 +120,12 @@ RED.nodes.registerType<Properties>("can-bus", {
   },
   oneditprepare() {
     showDefaults(this, configField);
+    showRowsByChoice(configField);
     prepare(this);
   },
   oneditsave() {
     // A hidden setting left over from another driver would ask for what this one cannot do.
-    const hidden = rowsOfOtherDrivers();
+    const hidden = rowsNotChosen(configField);
     hidden.find("input[type=text]").val("");
     hidden.find("input[type=checkbox]").prop("checked", false);
     hidden.find("select").prop("selectedIndex", 0);

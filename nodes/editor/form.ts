@@ -78,16 +78,21 @@ export function portDefaults(counts: { inputs?: number; outputs: number }): obje
   return Object.fromEntries(Object.entries(counts).map(([name, value]) => [name, { value }]));
 }
 
-/** Shows only the rows whose `data-when` is met: "mode=expect", "format=a|b", or "loop=true" for a check box. */
-export function showRowsByChoice(): void {
-  const form = $(`#${NODE_TYPE}-form`);
+/** The rows whose `data-when` is not met: "mode=expect", "format=a|b", or "loop=true" for a check box. */
+export function rowsNotChosen(fieldOf = field): JQuery {
   const isMet = (condition: string): boolean => {
     const [name = "", values = ""] = condition.split("=");
-    const input = field(name);
+    const input = fieldOf(name);
     return values.split("|").includes(String(input.is(":checkbox") ? input.prop("checked") : input.val()));
   };
+  return $(`#${NODE_TYPE}-form [data-when]`).filter((_, row) => !row.dataset.when?.split(" ").every(isMet));
+}
+
+export function showRowsByChoice(fieldOf = field): void {
+  const form = $(`#${NODE_TYPE}-form`);
   const update = (): void => {
-    form.find("[data-when]").each((_, row) => void $(row).toggle(row.dataset.when?.split(" ").every(isMet)));
+    const hidden = rowsNotChosen(fieldOf).hide();
+    form.find("[data-when]").not(hidden).show();
   };
   form.on("change", update);
   update();

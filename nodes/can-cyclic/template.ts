@@ -1,0 +1,19 @@
+import {
+  BUS_ROW,
+  checkRow,
+  DATABASE_ROW,
+  hidden,
+  messageChoiceRows,
+  NAME_ROW,
+  RANGE_ROW,
+} from "../editor/template-rows";
+
+export default [
+  NAME_ROW,
+  BUS_ROW,
+  DATABASE_ROW,
+  messageChoiceRows(),
+  checkRow("autostart"),
+  RANGE_ROW,
+  hidden("outputs"),
+];

@@ -1,0 +1,26 @@
+import {
+  checkRow,
+  DATABASE_ROW,
+  heading,
+  label,
+  NAME_ROW,
+  row,
+  selectRow,
+  shortRow,
+} from "../editor/template-rows";
+
+export default [
+  NAME_ROW,
+  DATABASE_ROW,
+  row(`${heading("list", "label.messages")} <div id="can-picker"></div>`),
+  selectRow("output", "sign-out", ["message", "signal"]),
+  shortRow("interval", "clock-o"),
+  checkRow("onChange"),
+  selectRow("labels", "font", ["beside", "replace", "none"]),
+  checkRow("units"),
+  checkRow("outOfRange"),
+  selectRow("bigints", "sort-numeric-asc", ["string", "bigint"]),
+  row(`${label("can-trial-frame", "flask", "trial.label")}
+    <input type="text" id="can-trial-frame" data-i18n="[placeholder]trial.hint" />
+    <div class="can-indent" id="can-trial-result"></div>`),
+];
