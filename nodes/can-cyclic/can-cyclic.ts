@@ -13,9 +13,9 @@ import {
   type NodeContext,
   onClose,
 } from "../runtime/define-node";
-import { goodStatus, idleStatus } from "../runtime/status";
 import { useDatabase } from "../runtime/use-database";
 import { busOutlet, wireOutlet } from "./outlets";
+import { followSender } from "./sender-status";
 
 function handle(sender: CyclicSender, processor: FrameProcessor, msg: Message): void {
   const properties = new Settings(msg, "msg.");
@@ -46,14 +46,10 @@ function handle(sender: CyclicSender, processor: FrameProcessor, msg: Message): 
 }
 
 function setUp(context: NodeContext): InputHandler {
-  const { node, settings, status } = context;
+  const { node, settings } = context;
   const sender = new CyclicSender(settings, settings.text("bus") ? busOutlet(context) : wireOutlet(context));
   onClose(node, () => sender.close());
-  const showState = (): void =>
-    status.set(
-      "activity",
-      sender.sending > 0 ? goodStatus(`sending ${sender.sending}`) : idleStatus("stopped"),
-    );
+  const showState = followSender(context, sender);
 
   return useDatabase(context, (processor) => {
     sender.load(processor);

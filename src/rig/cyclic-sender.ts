@@ -23,6 +23,8 @@ interface Entry extends Task {
 
 /** Sends messages at their cycle times. Wherever a `topic` is taken, undefined means all of them. */
 export class CyclicSender {
+  /** Cycles that were left out, in stalls and while the outlet was not ready. */
+  skipped = 0;
   private readonly scheduler: Scheduler;
   private entries: Entry[] = [];
   private processor: FrameProcessor | undefined;
@@ -82,8 +84,10 @@ export class CyclicSender {
   }
 
   private entryOf(message: CyclicMessage, period: number): Entry {
-    const run = (): void => {
-      const frame = this.outlet.isReady(message.description) ? message.next() : undefined;
+    const run = (skipped: number): void => {
+      const isReady = this.outlet.isReady(message.description);
+      this.skipped += isReady ? skipped : skipped + 1;
+      const frame = isReady ? message.next() : undefined;
       if (frame) this.outlet.send(frame, message.description, period);
     };
     return { message, period, run };

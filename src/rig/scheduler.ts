@@ -17,7 +17,8 @@ export const SYSTEM_CLOCK: Clock = {
 
 export interface Task {
   readonly period: number;
-  run(): void;
+  /** `skipped` is how many of its deadlines a stall has made it miss. */
+  run(skipped: number): void;
 }
 
 /** Runs tasks on absolute deadlines, from one timer: no drift, and no burst to catch up after a stall. */
@@ -63,7 +64,7 @@ export class Scheduler {
       const periodsLate = (now - deadline) / task.period;
       const skipped = periodsLate < 1 ? 0 : Math.round(periodsLate);
       this.deadlines.set(task, deadline + (skipped + 1) * task.period);
-      task.run();
+      task.run(skipped);
     }
     this.arm();
   }

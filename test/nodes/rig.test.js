@@ -44,6 +44,15 @@ describe("can-cyclic", () => {
     }
   });
 
+  it("tells of the cycles that a stall leaves out", async () => {
+    const flow = await load([...SHARED, cyclic({ wires: [["out"]] })]);
+    await flow.next("out");
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
+    const { fill, text, cyclic: counts } = await flow.status("cyclic", /skipped/);
+    assert.deepEqual([fill, text, counts.sending], ["yellow", `${counts.skipped} skipped so far`, 1]);
+    assert.ok(counts.skipped >= 18);
+  });
+
   it("hands bad input to a Catch node", async () => {
     const flow = await load([...SHARED, cyclic({ bus: "a" })]);
     flow.send(

@@ -45,11 +45,13 @@ describe("cyclic sending", () => {
   });
 
   it("sends no burst after a stall, and rejoins its old grid", () => {
-    const { clock, column } = rig({ messages: ["EngineStatus"] });
+    const { clock, column, sender } = rig({ messages: ["EngineStatus"] });
     clock.advance(30);
     clock.stall(1008);
     clock.advance(50);
     assert.deepEqual(column("time"), [1, 20, 1038, 1060, 1080]);
+    // From 0 to 1080 ms, 55 were due.
+    assert.equal(sender.skipped, 50);
   });
 
   it("changes values without moving the schedule, all of them or none", () => {
@@ -99,12 +101,12 @@ describe("cyclic sending", () => {
   });
 
   it("counts frames, not cycles in which the outlet was not ready", () => {
-    const { clock, outlet, column } = rig({ messages: [PROTECTED] });
+    const { clock, outlet, column, sender } = rig({ messages: [PROTECTED] });
     for (const ready of [true, false, true]) {
       outlet.ready = ready;
       clock.advance(39);
     }
-    assert.deepEqual(column("Counter"), [0, 1, 2, 3]);
+    assert.deepEqual([column("Counter"), sender.skipped], [[0, 1, 2, 3], 2]);
   });
 
   it("keeps values, counter and schedule when the database is reloaded", () => {
