@@ -62,6 +62,12 @@ describe("the examples, in a real Node-RED", () => {
         [(await payloads("signals"))[0].Speed, (await payloads("end"))[0].reason],
         [42, "end"],
       );
+      await click(flow, "a stored drive");
+      const [{ frames, warnings }] = await payloads("end");
+      assert.deepEqual(
+        [frames, warnings, new Set(red.debug("signals").map(({ topic }) => topic)).size],
+        [148, [], 3],
+      );
     },
     async "Send and receive frames"() {
       assert.deepEqual(

@@ -77,7 +77,7 @@ describe("installing", () => {
 
   it("packs nothing stray, and keeps to six dependencies", () => {
     const wanted =
-      /^package\/(?:package\.json|README\.md|LICENSE|docs\/[\w-]+\.md|schema\/.*\.json|examples\/.*\.(?:json|dbc)|dist\/(?:src|nodes)\/.*\.(?:js|d\.ts|html|json|svg))$/;
+      /^package\/(?:package\.json|README\.md|LICENSE|docs\/[\w-]+\.md|schema\/.*\.json|examples\/.*\.(?:json|dbc|log)|dist\/(?:src|nodes)\/.*\.(?:js|d\.ts|html|json|svg))$/;
     assert.deepEqual(
       runIn(ROOT, "tar", "tzf", tarball)
         .trim()
