@@ -67,21 +67,7 @@ for (const binding of ["package", "direct"]) {
 
     it("neither blocks nor loses a frame unreported on a throttled link", async () => {
       // 16 bytes a frame: about 125 frames a second, behind a queue of ten.
-      run(
-        "tc",
-        "qdisc",
-        "add",
-        "dev",
-        TEST_LINK,
-        "root",
-        "tbf",
-        "rate",
-        "16kbit",
-        "burst",
-        "160",
-        "limit",
-        "160",
-      );
+      link.throttle("16kbit", 160);
       const candump = await startCandump(TEST_LINK);
       const bus = await openBus(socketcan(binding, { maxAge: 2000 }));
       const sending = Promise.allSettled(counting(1000).map((text) => bus.send(text)));
@@ -99,21 +85,7 @@ for (const binding of ["package", "direct"]) {
 
     it("delivers every frame through a throttled link whose own queue is long", async () => {
       // Here the socket's send buffer fills first, which is where a blocking send would wait.
-      run(
-        "tc",
-        "qdisc",
-        "add",
-        "dev",
-        TEST_LINK,
-        "root",
-        "tbf",
-        "rate",
-        "32kbit",
-        "burst",
-        "160",
-        "limit",
-        "100000",
-      );
+      link.throttle("32kbit", 100000);
       const candump = await startCandump(TEST_LINK);
       const bus = await openBus(socketcan(binding, { maxAge: 60000 }));
       const sending = bus.send(...counting(1000));

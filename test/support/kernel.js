@@ -31,7 +31,9 @@ function useTestLink() {
     create();
   });
   afterEach(remove);
-  return { create, remove };
+  const throttle = (rate, limit) =>
+    run("tc", ...`qdisc add dev ${TEST_LINK} root tbf rate ${rate} burst 160 limit ${limit}`.split(" "));
+  return { create, remove, throttle };
 }
 
 module.exports = { ip, startCandump, TEST_LINK, useTestLink };
