@@ -1,5 +1,6 @@
 const start = require("./harness");
 const { database, printTable } = require("./measure");
+const openMonitor = require("./open-monitor");
 
 const file = database("opendbc/hyundai_2015_ccan.dbc");
 const decoding = (id, settings) => [
@@ -11,6 +12,7 @@ const SOURCES = {
   plain: "pass-through nodes",
   full: "can-in and can-decode",
   bare: "the same without labels and units",
+  watched: "with the monitor open",
 };
 
 (async () => {
@@ -19,6 +21,7 @@ const SOURCES = {
     { id: "pass", type: "bench-pass", wires: [["sink"]] },
     ...decoding("full", {}),
     ...decoding("bare", { labels: "none", units: false }),
+    ...decoding("watched", {}),
     { id: "db", type: "can-dbc", files: [file] },
     { id: "sink", type: "bench-sink" },
     { id: "go", type: "inject", wires: [["flood"]] },
@@ -26,7 +29,8 @@ const SOURCES = {
   ]);
   await red.status("fullDecode", /known/);
   await red.inject("go");
-  const rates = (await red.until(() => red.debug("rates")[0], "the run", 120000)).payload;
+  await openMonitor(red, "watched", () => red.debug("rates").length === 0);
+  const [{ payload: rates }] = red.debug("rates");
   await red.stop();
   printTable(
     Object.values(SOURCES).map((flow, index) => ({

@@ -1,6 +1,6 @@
-const { sleep } = require("../test/support/helpers");
 const start = require("./harness");
 const { database, printTable } = require("./measure");
+const openMonitor = require("./open-monitor");
 
 const file = database("opendbc/hyundai_2015_ccan.dbc");
 const MINUTES = Number(process.env.CAN_SOAK_MINUTES ?? 10);
@@ -33,15 +33,7 @@ const nodes = BUSES.flatMap((bus) => [
   const reports = red.debug("report");
   await red.until(() => reports.length === MINUTES, "the soak", MINUTES * 120000);
 
-  // One more minute, asked as the sidebar asks, with three rows open.
-  let expanded = [];
-  while (reports.length === MINUTES) {
-    const { rows } = await (
-      await red.post("can-dbc/monitor", { bus: "rx0", database: "db", expanded })
-    ).json();
-    expanded = rows.slice(0, 3).map(({ id }) => id);
-    await sleep(200);
-  }
+  await openMonitor(red, "rx0", () => reports.length === MINUTES);
   await red.stop();
   printTable(
     reports.map(({ payload: { sent, received, elapsed, heapUsed, rss, p99, cpu } }, index) => ({
