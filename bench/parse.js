@@ -1,7 +1,7 @@
 const { execFileSync } = require("node:child_process");
 const fs = require("node:fs");
 const { Dbc } = require("candied");
-const { parseDbc } = require("../test/support/helpers");
+const { parseDbc, tempFile } = require("../test/support/helpers");
 const { database, median, millisecondsOf, printTable } = require("./measure");
 
 const text = fs.readFileSync(database("opendbc/ford_lincoln_base_pt.dbc"), "latin1");
@@ -40,12 +40,15 @@ function compareTimes(...contenders) {
 function firstParse(call, input) {
   const program = `const { parseDbc } = require("..");
     const { Dbc } = require("candied");
-    const bytes = require("node:fs").readFileSync(0);
-    const [start, before] = [performance.now(), process.resourceUsage().maxRSS];
+    const fs = require("node:fs");
+    const resident = (key) => fs.readFileSync("/proc/self/status", "utf8").split(key)[1].match(/\\d+/) / 1000;
+    const bytes = fs.readFileSync(process.argv[1]);
+    const [before, start] = [resident("VmRSS"), performance.now()];
     ${call};
-    JSON.stringify({ ms: performance.now() - start, mb: (process.resourceUsage().maxRSS - before) / 1000 })`;
+    JSON.stringify({ ms: performance.now() - start, mb: resident("VmHWM") - before })`;
+  const file = tempFile("input.dbc", input);
   const runs = Array.from({ length: 5 }, () =>
-    JSON.parse(execFileSync(process.execPath, ["-p", program], { input, cwd: __dirname })),
+    JSON.parse(execFileSync(process.execPath, ["-p", program, file], { cwd: __dirname })),
   );
   return { ms: median(runs.map(({ ms }) => ms)), mb: median(runs.map(({ mb }) => mb)) };
 }
