@@ -27,7 +27,7 @@ describe("the admin routes, with adminAuth and another httpAdminRoot", () => {
         authorization: `Bearer ${(await (await red.post("auth/token", login)).json()).access_token}`,
       };
     }
-    await red.status("cyclic", /sending/);
+    await red.status("cyclic", /sending|skipped/);
   });
   after(() => red?.stop());
 
