@@ -5,6 +5,14 @@ type Messages = Parameters<Node["send"]>[0];
 const FIRST_PORTION = 16;
 const GROWTH = 1.5;
 
+/** A class, because a literal that waits would be judged in the way that `Ramp` is there to avoid. */
+class Waiting {
+  constructor(
+    readonly node: Node,
+    readonly messages: Messages,
+  ) {}
+}
+
 /**
  * Sends messages in order, only so many in a turn of the event loop. The limit grows whenever some have to
  * wait and never shrinks, so just the first bursts of a process are spread, over a few turns.
@@ -16,11 +24,11 @@ const GROWTH = 1.5;
 export class Ramp {
   private portion = FIRST_PORTION;
   private sentThisTurn = 0;
-  private readonly waiting: [Node, Messages][] = [];
+  private readonly waiting: Waiting[] = [];
 
   send(node: Node, messages: Messages): void {
     if (this.sentThisTurn < this.portion && this.waiting.length === 0) this.sendNow(node, messages);
-    else this.waiting.push([node, messages]);
+    else this.waiting.push(new Waiting(node, messages));
   }
 
   private sendNow(node: Node, messages: Messages): void {
@@ -33,7 +41,7 @@ export class Ramp {
     if (this.waiting.length === 0) return;
     this.portion = Math.ceil(this.portion * GROWTH);
     const due = this.waiting.slice(0, this.portion);
-    for (const [node, messages] of due) this.sendNow(node, messages);
+    for (const { node, messages } of due) this.sendNow(node, messages);
     // Only now, so that what those messages cause at once cannot overtake them.
     this.waiting.splice(0, due.length);
   };
