@@ -30,6 +30,12 @@ interface Watched {
   cancel?: () => void;
 }
 
+/** What is remembered of one message from one sender. */
+interface Stream {
+  count?: number;
+  outside: Set<string>;
+}
+
 /** Reports messages that go missing and return, wrong counters and checksums, and signals that leave their range. */
 export class Watchdog {
   /** Names of the messages that are missing now. */
@@ -38,9 +44,7 @@ export class Watchdog {
   private processor: FrameProcessor | undefined;
   private isStarted = false;
   private readonly checksRange: boolean;
-  private readonly streams = new StreamTable((): { count?: number; outside: Set<string> } => ({
-    outside: new Set(),
-  }));
+  private readonly streams = new StreamTable((): Stream => ({ outside: new Set() }));
 
   constructor(
     private readonly settings: Settings,
@@ -96,14 +100,15 @@ export class Watchdog {
     const entry = message && this.watched.get(message);
     const decoded = entry && this.processor?.decode(frame, { outOfRange: this.checksRange });
     if (!decoded) return;
+    const stream = this.streams.of(frame, decoded);
     const silentMs = Math.round(this.clock.now() - entry.seenAt);
     entry.seenAt = this.clock.now();
     if (this.missing.delete(entry.name)) {
       this.arm(entry);
-      this.streams.of(frame, decoded).count = undefined;
+      stream.count = undefined;
       this.report({ event: "returned", message: entry.name, silentMs }, frame);
     }
-    if (this.isIntact(entry, frame, decoded)) this.checkRanges(frame, decoded);
+    if (this.isIntact(entry, stream, frame)) this.checkRanges(stream, frame, decoded);
   }
 
   private arm(entry: Watched): void {
@@ -123,8 +128,7 @@ export class Watchdog {
     );
   }
 
-  private isIntact({ name, protection }: Watched, frame: CanFrame, decoded: Decoded): boolean {
-    const stream = this.streams.of(frame, decoded);
+  private isIntact({ name, protection }: Watched, stream: Stream, frame: CanFrame): boolean {
     const expected = stream.count === undefined ? undefined : protection.nextCount(stream.count);
     const mismatch = protection.checksumMismatch(frame.data);
     if (mismatch) {
@@ -139,9 +143,8 @@ export class Watchdog {
     return true;
   }
 
-  private checkRanges(frame: CanFrame, decoded: Decoded): void {
+  private checkRanges({ outside }: Stream, frame: CanFrame, decoded: Decoded): void {
     const { message, signals, outOfRange = [] } = decoded;
-    const { outside } = this.streams.of(frame, decoded);
     const returned = [...outside].filter(
       (name) => Object.hasOwn(signals, name) && !outOfRange.includes(name),
     );
