@@ -33,7 +33,7 @@ export function toText(input: unknown, { encoding, file }: ParseOptions): string
 function decode(input: Uint8Array, chosen: string | undefined): string {
   const bytes = Buffer.from(input.buffer, input.byteOffset, input.length);
   const encoding = encodingOf(bytes, chosen, isUtf8);
-  // iconv first loads all its tables, which takes longer than parsing most files.
+  // Spares the usual file the loading of iconv's codecs.
   if (encoding === "utf-8") return withoutMark(bytes.toString(isAscii(bytes) ? "latin1" : "utf8"));
   // Not TextDecoder: Node 20 reads Windows-1252 as Latin-1.
   return iconv.decode(bytes, encoding);
