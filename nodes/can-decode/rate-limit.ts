@@ -1,4 +1,5 @@
 import type { MessageDescription } from "../../src/signals/description";
+import { selectorsOf } from "../../src/signals/pages";
 import { streamOf } from "../../src/signals/stream";
 import type { Reading } from "./reading";
 
@@ -16,7 +17,7 @@ const selectorNames = new WeakMap<MessageDescription, string[]>();
 function pageOf({ frame, decoded: { message, signals } }: Reading): string {
   let names = selectorNames.get(message);
   if (!names) {
-    names = [...new Set(message.signals.flatMap(({ multiplex }) => Object.keys(multiplex ?? {})))];
+    names = [...selectorsOf(message)];
     selectorNames.set(message, names);
   }
   return [Math.min(frame.data.length, message.size), ...names.map((name) => signals[name])].join();

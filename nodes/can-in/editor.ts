@@ -1,5 +1,5 @@
 import type { EditorNodeProperties } from "node-red";
-import { MAX_EXTENDED_ID, parseHexId } from "../../src/frame/frame";
+import { hex, MAX_EXTENDED_ID, parseHexId } from "../../src/frame/frame";
 import { element, fillSelect, t, valueOf } from "../editor/dom";
 import {
   configLabel,
@@ -22,7 +22,7 @@ interface Properties extends EditorNodeProperties {
 }
 
 function hexText(value: string | number | undefined): string {
-  return typeof value === "number" ? value.toString(16).toUpperCase() : (value ?? "");
+  return typeof value === "number" ? hex(value) : (value ?? "");
 }
 
 function isIdText(text: string): boolean {

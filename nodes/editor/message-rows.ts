@@ -1,4 +1,5 @@
 import type { MessageDescription } from "../../src/signals/description";
+import { sendersOf } from "../../src/signals/send-type";
 import { fillSelect, t, valueOf } from "./dom";
 import { field, listOf } from "./form";
 import { MessageRow, type RowSettings } from "./message-row";
@@ -46,11 +47,7 @@ export class MessageRows {
 
   offer(messages: readonly MessageDescription[] = []): void {
     this.messages = messages;
-    const ecus = new Set(
-      messages.flatMap(({ transmitter, transmitters = [] }) =>
-        transmitter ? [transmitter, ...transmitters] : transmitters,
-      ),
-    );
+    const ecus = new Set(messages.flatMap(sendersOf));
     fillSelect(
       field("ecu"),
       [["", t("rows.noEcu")], ...[...ecus].sort().map((ecu) => [ecu, ecu] as const)],

@@ -2,9 +2,9 @@ import { CanError } from "../errors";
 import {
   type CanFrame,
   dataFrame,
-  FD_LENGTHS,
   MAX_CLASSIC_LENGTH,
   MAX_EXTENDED_ID,
+  MAX_FD_LENGTH,
   paddedFdLength,
   remoteFrame,
 } from "../frame/frame";
@@ -71,9 +71,7 @@ function frameOf(body: Buffer, flags: number, code: number, stored: Buffer, stat
   if (flags & FLAGS.remote && !fd) return remoteFrame(id, ext, Math.min(code, MAX_CLASSIC_LENGTH));
   // What is stored can be shorter than the frame; the rest is zero.
   const data = Buffer.alloc(
-    fd
-      ? paddedFdLength(Math.min(statedLength, FD_LENGTHS.at(-1) ?? 0))
-      : Math.min(statedLength, MAX_CLASSIC_LENGTH),
+    fd ? paddedFdLength(Math.min(statedLength, MAX_FD_LENGTH)) : Math.min(statedLength, MAX_CLASSIC_LENGTH),
   );
   stored.copy(data);
   return dataFrame(id, ext, data, fd, fd && (flags & FLAGS.brs) !== 0, fd && (flags & FLAGS.esi) !== 0);

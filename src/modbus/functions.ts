@@ -12,9 +12,10 @@ import {
   repeated,
   sequence,
   take,
+  takeNumber,
   wholeNumber,
 } from "./parts";
-import { invalidPdu, pack } from "./pdu";
+import { DEVICE_IDENTIFICATION, invalidPdu, pack } from "./pdu";
 
 /** The standard function codes, with the limits of the Modbus application protocol. */
 
@@ -34,7 +35,7 @@ function withCount(name: string, width: 8 | 16, list: Part): Part {
   return {
     names: list.names,
     read(reader, fields) {
-      const count = take(reader, width / 8).readUIntBE(0, width / 8);
+      const count = takeNumber(reader, width);
       list.read(reader, fields);
       if (count !== lengthIn(fields))
         throw invalidPdu(`it counts ${count} ${name}, but has ${lengthIn(fields)}`);
@@ -86,8 +87,6 @@ function registersToWrite(max: number): Part {
     },
   };
 }
-
-const DEVICE_IDENTIFICATION = 0x0e;
 
 /** What follows the MEI type depends on it. */
 function encapsulated(identification: Part): Part {

@@ -34,6 +34,10 @@ export function take(reader: DataStreamReader, length: number): Buffer {
   return bytes;
 }
 
+export function takeNumber(reader: DataStreamReader, bits: 8 | 16): number {
+  return take(reader, bits / 8).readUIntBE(0, bits / 8);
+}
+
 export function sequence(...parts: Part[]): Part {
   return {
     names: parts.flatMap(({ names }) => names),
@@ -59,7 +63,7 @@ function scalar(
 ): Part {
   return {
     names: [name],
-    read: (reader, fields) => void (fields[name] = decode(take(reader, bits / 8).readUIntBE(0, bits / 8))),
+    read: (reader, fields) => void (fields[name] = decode(takeNumber(reader, bits))),
     write: (fields) => pack([bits], [encode(fields[name])]),
   };
 }
@@ -101,8 +105,7 @@ export function constant(name: string, value: number): Part {
 export function counted(inner: Part, bits: 8 | 16 = 8, unit = 1): Part {
   return {
     names: inner.names,
-    read: (reader, fields) =>
-      void readWhole(inner, take(reader, take(reader, bits / 8).readUIntBE(0, bits / 8) * unit), fields),
+    read: (reader, fields) => void readWhole(inner, take(reader, takeNumber(reader, bits) * unit), fields),
     write(fields) {
       const bytes = inner.write(fields);
       if (bytes.length > MAX_DATA_SIZE)
@@ -128,9 +131,7 @@ export function registers(min: number, max: number): Part {
   return {
     names: ["values"],
     read(reader, fields) {
-      const values = Array.from({ length: Math.ceil(reader.remaining / 2) }, () =>
-        take(reader, 2).readUInt16BE(),
-      );
+      const values = Array.from({ length: Math.ceil(reader.remaining / 2) }, () => takeNumber(reader, 16));
       fields.values = listOf(values, "values", min, max);
     },
     write(fields) {

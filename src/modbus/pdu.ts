@@ -13,6 +13,8 @@ export interface RawPdu {
 
 export const EXCEPTION_FLAG = 0x80;
 export const MAX_DATA_SIZE = 252;
+/** The MEI type of function 0x2B that has a layout. */
+export const DEVICE_IDENTIFICATION = 0x0e;
 
 export function invalidPdu(cause: string): CanError {
   return new CanError("MODBUS_INVALID_PDU", `Invalid Modbus PDU: ${cause}`);

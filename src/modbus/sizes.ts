@@ -2,14 +2,12 @@ import { CanError, show } from "../errors";
 import { isWholeNumber } from "../numbers";
 import type { DataStreamReader } from "../qt/reader";
 import type { DataStreamWriter } from "../qt/writer";
-import { EXCEPTION_FLAG, type PduKind, type RawPdu, toPduBytes } from "./pdu";
+import { DEVICE_IDENTIFICATION, EXCEPTION_FLAG, type PduKind, type RawPdu, toPduBytes } from "./pdu";
 
 /** The size of a PDU's data from as much of it as has come, or -1 if that does not tell yet. */
 export type SizeCalculator = (data: Buffer) => number;
 
 type Size = readonly [minimum: number, calculate: SizeCalculator];
-
-const DEVICE_IDENTIFICATION = 0x0e;
 
 const fixed = (size: number): Size => [size, (): number => size];
 const counted = (minimum: number, at = 0): Size => [

@@ -3,7 +3,7 @@ import { MAX_TIMER_MS } from "../clock";
 import { Settings } from "../settings";
 import type { MessageDescription } from "../signals/description";
 import type { FrameProcessor } from "../signals/frame-processor";
-import { periodOf } from "../signals/send-type";
+import { periodOf, sendersOf } from "../signals/send-type";
 import { suggestNearest } from "../suggest";
 
 export interface ChosenMessage {
@@ -12,10 +12,6 @@ export interface ChosenMessage {
   row: Settings;
   /** The row's cycle time, else the database's. */
   period: number | undefined;
-}
-
-function sendersOf({ transmitter, transmitters = [] }: MessageDescription): string[] {
-  return transmitter === undefined ? transmitters : [transmitter, ...transmitters];
 }
 
 function messagesOfEcu(processor: FrameProcessor, ecu: string): MessageDescription[] {

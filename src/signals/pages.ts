@@ -3,6 +3,10 @@ import { inRanges } from "./multiplex";
 
 /** A page is a choice of raw values for a message's selectors, by name. */
 
+export function selectorsOf({ signals }: MessageDescription): Set<string> {
+  return new Set(signals.flatMap(({ multiplex }) => Object.keys(multiplex ?? {})));
+}
+
 export function activeSignals(
   { signals }: MessageDescription,
   selected: ReadonlyMap<string, number>,
@@ -44,7 +48,7 @@ export function pagesOf(message: MessageDescription): Map<string, number>[] {
   const covered = new Set(activeSignals(message, new Map()));
   const pages: Map<string, number>[] = [];
   // The deepest first: their pages hold the selectors above them too.
-  const selectors = new Set(message.signals.flatMap(({ multiplex }) => Object.keys(multiplex ?? {})));
+  const selectors = selectorsOf(message);
   const leavesFirst = message.signals.toSorted(
     (a, b) => Number(selectors.has(a.name)) - Number(selectors.has(b.name)),
   );

@@ -13,3 +13,8 @@ export function isEventMessage({ sendType = "" }: MessageDescription): boolean {
 export function periodOf(message: MessageDescription): number | undefined {
   return isEventMessage(message) ? undefined : message.cycleTime || undefined;
 }
+
+/** The ECUs that transmit the message. One can be named twice. */
+export function sendersOf({ transmitter, transmitters = [] }: MessageDescription): string[] {
+  return transmitter ? [transmitter, ...transmitters] : transmitters;
+}
