@@ -88,11 +88,12 @@ for (const binding of ["package", "direct"]) {
       link.throttle("32kbit", 100000);
       const candump = await startCandump(TEST_LINK);
       const bus = await openBus(socketcan(binding, { maxAge: 60000 }));
-      const sending = bus.send(...counting(1000));
+      const sending = candump.whileHeld(() => bus.send(...counting(1000)));
       assert.ok(bus.connection.report().queued > 0, "sending returned with frames still waiting");
       await sending;
       await candump.prints(/123#03E7/);
       assert.deepEqual(candump.frames(), counting(1000));
+      await until(() => link.transmitted() === 1000, "the link to carry every frame");
     });
   });
 }

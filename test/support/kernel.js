@@ -1,5 +1,5 @@
 const fs = require("node:fs");
-const { until } = require("./helpers");
+const { assert, until } = require("./helpers");
 const { run, startProgram } = require("./programs");
 
 // An emulated machine is many times slower.
@@ -12,12 +12,16 @@ const socketsOn = (name) =>
     .split("\n")
     .filter((line) => line.trim().startsWith(`${name} `)).length;
 
-/** candump, once it listens. */
+/** candump, once it listens. Its default buffer holds 278 frames, which one burst can overrun. */
 async function startCandump(name) {
   const before = socketsOn(name);
-  const program = startProgram("candump", "-L", name);
+  const program = startProgram("candump", "-L", "-d", "-r", "16000000", name);
   await until(() => socketsOn(name) > before, "candump to listen");
-  return Object.assign(program, { frames: () => program.lines().map((line) => line.split(" ")[2]) });
+  function frames() {
+    assert.equal(/^DROPCOUNT.*/m.exec(program.output)?.[0], undefined, "candump itself lost frames");
+    return program.lines().map((line) => line.split(" ")[2]);
+  }
+  return Object.assign(program, { frames });
 }
 
 /** Tests that change or flood an interface use one of their own, which takes root. */
@@ -33,7 +37,9 @@ function useTestLink() {
   afterEach(remove);
   const throttle = (rate, limit) =>
     run("tc", ...`qdisc add dev ${TEST_LINK} root tbf rate ${rate} burst 160 limit ${limit}`.split(" "));
-  return { create, remove, throttle };
+  // candump sees a frame on vcan when it is queued; this counts those that have left the queue.
+  const transmitted = () => Number(fs.readFileSync(`/sys/class/net/${TEST_LINK}/statistics/tx_packets`));
+  return { create, remove, throttle, transmitted };
 }
 
 module.exports = { ip, startCandump, TEST_LINK, useTestLink };
