@@ -3,6 +3,7 @@ import { candumpId } from "../../src/frame/candump";
 import { type FrameCodec, readCodec } from "../../src/frame/formats";
 import { toFrames } from "../../src/frame/to-frame";
 import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
+import { ramp } from "../runtime/ramp";
 import { Reassembly } from "../runtime/reassembly";
 
 const STREAM_TIMEOUT_MS = 10_000;
@@ -24,9 +25,9 @@ function parsing(context: NodeContext, codec: FrameCodec, isStream: boolean): In
     () => codec.splitter(isStream),
     isStream ? STREAM_TIMEOUT_MS : undefined,
     // A topic from MQTT says which gateway the frame came from, so it stays.
-    (frame, msg) => context.node.send({ ...msg, topic: msg.topic || candumpId(frame), payload: frame }),
+    (frame, msg) => ramp.send(context.node, { ...msg, topic: msg.topic || candumpId(frame), payload: frame }),
   );
-  return (msg, _send, done) => done(reassembly.push(msg, codec.bytesOf(msg.payload)));
+  return (msg, _send, done) => reassembly.push(msg, codec.bytesOf(msg.payload), done);
 }
 
 function setUp(context: NodeContext): InputHandler {

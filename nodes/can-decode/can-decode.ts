@@ -1,4 +1,5 @@
 import type { NodeAPI } from "node-red";
+import { toError } from "../../src/errors";
 import { type CanFrame, MAX_CLASSIC_LENGTH } from "../../src/frame/frame";
 import { asFrameOfAnyLength } from "../../src/frame/to-frame";
 import { checkLength } from "../../src/frame/validity";
@@ -35,15 +36,13 @@ function setUp(context: NodeContext): InputHandler {
   const emit = (reading: Reading): boolean => {
     const changed = changes?.takeChanged(reading);
     const hasNews = !changes || changed !== undefined;
-    if (hasNews && output.isPerSignal) {
-      reading.send([
-        output.perSignal(reading, changed ?? reading.names ?? Object.keys(reading.decoded.signals)),
-        null,
-      ]);
-    } else if (hasNews) {
-      reading.send(output.whole(reading));
+    let error: Error | undefined;
+    try {
+      if (hasNews) reading.send(output.messagesOf(reading, changed));
+    } catch (thrown) {
+      error = toError(thrown);
     }
-    reading.done();
+    reading.done(error);
     return hasNews;
   };
   const rateLimit = interval > 0 ? new RateLimit(interval, emit) : undefined;

@@ -4,13 +4,13 @@ import { getOwn, pick, setOwn } from "../../src/records";
 import type { Settings } from "../../src/settings";
 import type { MessageDescription, SignalValue, SignalValues } from "../../src/signals/description";
 import type { Decoded, DecodeOptions } from "../../src/signals/frame-processor";
-import type { Message } from "../runtime/define-node";
+import type { Message, Send } from "../runtime/define-node";
 import type { Reading } from "./reading";
 
 /** Shapes decoded frames into Node-RED messages. */
 export class Output {
   readonly decodeOptions: DecodeOptions;
-  readonly isPerSignal: boolean;
+  private readonly isPerSignal: boolean;
   private readonly labelsReplaceValues: boolean;
   private readonly keepsBigints: boolean;
   private readonly wideSignals = new WeakMap<MessageDescription, string[]>();
@@ -30,8 +30,14 @@ export class Output {
     this.keepsBigints = settings.choice("bigints", ["string", "bigint"]) === "bigint";
   }
 
+  /** What to send. `changed` narrows the signals that get a message of their own. */
+  messagesOf(reading: Reading, changed: readonly string[] | undefined): Parameters<Send>[0] {
+    if (!this.isPerSignal) return this.whole(reading);
+    return [this.perSignal(reading, changed ?? reading.names ?? Object.keys(reading.decoded.signals)), null];
+  }
+
   /** One message with the chosen signals. */
-  whole({ msg, frame, decoded, names }: Reading): Message {
+  private whole({ msg, frame, decoded, names }: Reading): Message {
     const values = this.valuesOf(decoded);
     msg.topic = decoded.message.name;
     msg.payload = names ? pick(values, names) : values;
@@ -40,7 +46,7 @@ export class Output {
   }
 
   /** One message for each of the named signals. */
-  perSignal({ msg, frame, decoded }: Reading, names: readonly string[]): Message[] {
+  private perSignal({ msg, frame, decoded }: Reading, names: readonly string[]): Message[] {
     const values = this.valuesOf(decoded);
     const rest = { ...msg, payload: undefined };
     return names.map((name) => {

@@ -7,6 +7,7 @@ import { Player, type PlayOptions } from "../../src/logs/player";
 import { commandOf } from "../runtime/commands";
 import {
   defineNode,
+  type Done,
   every,
   type InputHandler,
   type Message,
@@ -124,7 +125,8 @@ function setUp(context: NodeContext): InputHandler {
     replay.stop();
   });
 
-  return (msg, _send, done) => {
+  return (msg, _send, doneAtOnce) => {
+    const done: Done = (error) => ramp.afterSent(() => doneAtOnce(error));
     const command = commandOf(msg, ["start", "pause", "resume", "stop"]) ?? "start";
     if (command === "start") {
       replay.play(msg).then(

@@ -1,5 +1,6 @@
 import type { NodeAPI } from "node-red";
 import { ANY_FRAME } from "../../src/bus/filter";
+import { toError } from "../../src/errors";
 import { copyFrame } from "../../src/frame/frame";
 import { Expectations, readCondition } from "../../src/rig/expectation";
 import { Watchdog } from "../../src/rig/watchdog";
@@ -89,7 +90,11 @@ function setUpExpect(context: NodeContext): InputHandler {
             ? goodStatus(`passed, ${Math.round(elapsedMs)} ms`)
             : { fill: "red", shape: "dot", text: "failed" },
         );
-        send(passed ? [msg, null] : [null, msg]);
+        try {
+          send(passed ? [msg, null] : [null, msg]);
+        } catch (thrown) {
+          return done(toError(thrown));
+        }
         done();
       });
       status.set("activity", idleStatus("waiting"));

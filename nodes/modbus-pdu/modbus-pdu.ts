@@ -14,8 +14,8 @@ import {
 import { EXCEPTION_FLAG, invalidPdu, PDU_KINDS } from "../../src/modbus/pdu";
 import { Settings } from "../../src/settings";
 import { defineNode, type InputHandler, type Message, type NodeContext } from "../runtime/define-node";
+import { ramp } from "../runtime/ramp";
 import { Reassembly } from "../runtime/reassembly";
-import { errorStatus } from "../runtime/status";
 
 const FRAMINGS = ["tcp", "rtu", "none"] as const;
 type Framing = (typeof FRAMINGS)[number];
@@ -48,7 +48,7 @@ function building({ settings }: NodeContext, kind: PduKind, framing: Framing): I
 }
 
 function parsing(context: NodeContext, kind: PduKind, framing: Framing): InputHandler {
-  const { node, settings, status } = context;
+  const { node, settings } = context;
   const bytesOf = ({ payload }: Message): Buffer =>
     toBytes(payload, (cause) => invalidPdu(`msg.payload ${cause}`));
   if (framing === "none") {
@@ -60,15 +60,14 @@ function parsing(context: NodeContext, kind: PduKind, framing: Framing): InputHa
   }
   const deliver = ({ pdu, ...modbus }: Adu, msg: Message): void => {
     const payload = orError(() => parsePdu(pdu, kind));
-    if (!(payload instanceof CanError)) return node.send({ ...msg, modbus, payload });
+    if (!(payload instanceof CanError)) return ramp.send(node, { ...msg, modbus, payload });
     // The client waits for an answer, so the Catch node gets one that is ready to build.
     const answer = { functionCode: pdu.readUInt8() & ~EXCEPTION_FLAG, exception: "illegalDataValue" };
-    status.flash(errorStatus(payload));
-    node.error(payload, Object.assign(msg, { modbus, payload: kind === "request" ? answer : pdu }));
+    reassembly.fail(payload, Object.assign(msg, { modbus, payload: kind === "request" ? answer : pdu }));
   };
   const timeout = settings.number("timeout", 1, 3_600_000) ?? DEFAULT_TIMEOUTS[framing];
   const reassembly = new Reassembly(context, () => createSplitter(framing, kind), timeout, deliver);
-  return (msg, _send, done) => done(reassembly.push(msg, bytesOf(msg)));
+  return (msg, _send, done) => reassembly.push(msg, bytesOf(msg), done);
 }
 
 function setUp(context: NodeContext): InputHandler {

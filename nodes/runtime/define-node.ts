@@ -2,8 +2,10 @@ import type { Node, NodeAPI, NodeDef, NodeMessage } from "node-red";
 import { toError } from "../../src/errors";
 import { Settings } from "../../src/settings";
 import { errorStatus, StatusLine } from "./status";
+import { reportUncopyable } from "./uncopyable";
 
 export type Message = NodeMessage & Record<string, unknown>;
+/** Throws if Node-RED cannot copy the message, so a handler that sends later must catch that. */
 export type Send = (messages: Message | (Message | Message[] | null)[]) => void;
 export type Done = (error?: Error) => void;
 export type InputHandler = (msg: Message, send: Send, done: Done) => void;
@@ -50,7 +52,11 @@ function listen(node: Node, handler: InputHandler, status: StatusLine): void {
   node.on("input", (msg, send, done) => {
     const finish: Done = (error) => {
       if (error) status.flash(errorStatus(error));
-      done(error);
+      try {
+        done(error);
+      } catch (thrown) {
+        reportUncopyable(node, thrown, error);
+      }
     };
     try {
       handler(msg, send, finish);

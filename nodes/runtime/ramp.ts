@@ -1,4 +1,5 @@
 import type { Node } from "node-red";
+import { reportUncopyable } from "./uncopyable";
 
 type Messages = Parameters<Node["send"]>[0];
 
@@ -24,16 +25,30 @@ class Waiting {
 export class Ramp {
   private portion = FIRST_PORTION;
   private sentThisTurn = 0;
-  private readonly waiting: Waiting[] = [];
+  private readonly waiting: (Waiting | (() => void))[] = [];
 
   send(node: Node, messages: Messages): void {
     if (this.sentThisTurn < this.portion && this.waiting.length === 0) this.sendNow(node, messages);
     else this.waiting.push(new Waiting(node, messages));
   }
 
+  /** For what must not overtake the messages so far, such as the completion of the input that caused them. */
+  afterSent(action: () => void): void {
+    if (this.waiting.length === 0) action();
+    else this.waiting.push(action);
+  }
+
   private sendNow(node: Node, messages: Messages): void {
+    this.count();
+    try {
+      node.send(messages);
+    } catch (thrown) {
+      reportUncopyable(node, thrown);
+    }
+  }
+
+  private count(): void {
     if (this.sentThisTurn++ === 0) setImmediate(this.nextTurn);
-    node.send(messages);
   }
 
   private readonly nextTurn = (): void => {
@@ -41,7 +56,12 @@ export class Ramp {
     if (this.waiting.length === 0) return;
     this.portion = Math.ceil(this.portion * GROWTH);
     const due = this.waiting.slice(0, this.portion);
-    for (const { node, messages } of due) this.sendNow(node, messages);
+    // Brings on the next turn even if only actions are due.
+    this.count();
+    for (const entry of due) {
+      if (entry instanceof Waiting) this.sendNow(entry.node, entry.messages);
+      else entry();
+    }
     // Only now, so that what those messages cause at once cannot overtake them.
     this.waiting.splice(0, due.length);
   };

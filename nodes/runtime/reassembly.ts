@@ -1,8 +1,10 @@
 import type { Splitter } from "../../src/chunk-splitter";
 import { CanError } from "../../src/errors";
 import { isRecord } from "../../src/records";
-import { type Message, type NodeContext, onClose } from "./define-node";
+import { type Done, type Message, type NodeContext, onClose } from "./define-node";
+import { ramp } from "./ramp";
 import { errorStatus } from "./status";
+import { failMessage, reportUncopyable } from "./uncopyable";
 
 const MOST_CONNECTIONS = 1000;
 
@@ -18,7 +20,7 @@ interface Waiting<Item> {
   msg: Message;
 }
 
-/** Sends one item on. `copy` is the input without its payload, and the item's to fill. */
+/** Sends one item on, through the ramp. `copy` is the input without its payload, and the item's to fill. */
 export type Deliver<Item> = (item: Item, copy: Message) => void;
 
 /** Cuts the payloads of messages into items. It holds something only for connections that are inside an item. */
@@ -35,15 +37,20 @@ export class Reassembly<Item> {
     onClose(context.node, () => this.waiting.forEach(({ timer }) => clearTimeout(timer)));
   }
 
-  /** Returns the error for bytes that gave no item, if there were any. */
-  push(msg: Message, bytes: Buffer): CanError | undefined {
+  /** `done` follows the items, with the error for bytes that gave none. */
+  push(msg: Message, bytes: Buffer, done: Done): void {
+    const error = this.pass(msg, this.split(msg, bytes));
+    ramp.afterSent(() => done(error));
+  }
+
+  private split(msg: Message, bytes: Buffer): (Item | CanError)[] {
     const key = connectionOf(msg);
     const earlier = this.waiting.get(key);
     const splitter = earlier?.splitter ?? this.createSplitter();
     clearTimeout(earlier?.timer);
     this.waiting.delete(key);
     const results = splitter.push(bytes);
-    if (this.timeoutMs === undefined) return this.pass(msg, [...results, ...splitter.end()]);
+    if (this.timeoutMs === undefined) return [...results, ...splitter.end()];
     if (splitter.isWaiting) {
       const [oldest] = this.waiting.size >= MOST_CONNECTIONS ? this.waiting.keys() : [];
       if (oldest !== undefined) this.expire(oldest);
@@ -54,7 +61,7 @@ export class Reassembly<Item> {
       );
       this.waiting.set(key, { splitter, timer, msg: { ...msg, payload: undefined } });
     }
-    return this.pass(msg, results);
+    return results;
   }
 
   private expire(key: string): void {
@@ -62,10 +69,20 @@ export class Reassembly<Item> {
     if (!entry) return;
     clearTimeout(entry.timer);
     this.waiting.delete(key);
-    const error = this.pass(entry.msg, entry.splitter.end());
-    if (!error) return;
-    this.context.status.flash(errorStatus(error));
-    this.context.node.error(error, entry.msg);
+    const results = entry.splitter.end();
+    try {
+      const error = this.pass(entry.msg, results);
+      if (error) this.fail(error, entry.msg);
+    } catch (thrown) {
+      reportUncopyable(this.context.node, thrown);
+    }
+  }
+
+  /** Hands an error to Catch nodes, in its place among the items. */
+  fail(error: CanError, msg: Message): void {
+    const { node, status } = this.context;
+    status.flash(errorStatus(error));
+    ramp.afterSent(() => failMessage(node, error, msg));
   }
 
   private pass(msg: Message, results: (Item | CanError)[]): CanError | undefined {

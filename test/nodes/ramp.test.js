@@ -1,7 +1,8 @@
 const { setImmediate: nextTurn } = require("node:timers/promises");
-const { assert, internal } = require("../support/helpers");
+const { load, unload } = require("../support/flow");
+const { assert, internal, tempFile, until } = require("../support/helpers");
 
-const { Ramp } = internal("../nodes/runtime/ramp");
+const { Ramp, ramp: sharedRamp } = internal("../nodes/runtime/ramp");
 
 const numbers = (count) => [...Array(count).keys()];
 
@@ -38,4 +39,42 @@ describe("the ramp", () => {
     await nextTurn();
     assert.deepEqual(sent, numbers(21));
   });
+
+  it("runs an action after the messages before it, however many actions wait", async () => {
+    const [ramp, sent] = [new Ramp(), []];
+    const node = { send: (msg) => sent.push(msg) };
+    ramp.afterSent(() => sent.push(0));
+    assert.deepEqual(sent, [0]);
+    for (const step of numbers(200).slice(1)) {
+      if (step < 20 || step === 199) ramp.send(node, step);
+      else ramp.afterSent(() => sent.push(step));
+    }
+    await until(() => sent.length === 200);
+    assert.deepEqual(sent, numbers(200));
+  });
+});
+
+describe("a first burst", () => {
+  beforeEach(() => (sharedRamp.portion = new Ramp().portion));
+  afterEach(unload);
+
+  const log = "(1.0) can0 001#\n".repeat(2000);
+  const request = Buffer.from("000100000006010300000001", "hex");
+  const cases = [
+    [{ type: "can-replay", file: tempFile("a.log", log), timing: "none" }, "start"],
+    [{ type: "can-convert" }, log],
+    [{ type: "modbus-pdu" }, Buffer.concat(Array(2000).fill(request))],
+  ];
+  for (const [settings, payload] of cases) {
+    it(`of ${settings.type} is spread, and its message completes only after the last of it`, async () => {
+      const flow = await load([{ id: "n", wires: [["completed"]], ...settings }]);
+      flow.send("n", { payload });
+      const arrived = await flow.take("completed", 2001);
+      assert.equal(
+        arrived.findIndex((msg) => msg.complete),
+        2000,
+      );
+      assert.ok(sharedRamp.portion > new Ramp().portion);
+    });
+  }
 });
