@@ -12,6 +12,8 @@ const SOURCES = {
   plain: "pass-through nodes",
   full: "can-in and can-decode",
   bare: "the same without labels and units",
+  changes: "only on change",
+  checked: "with the range check",
   watched: "with the monitor open",
 };
 
@@ -21,6 +23,8 @@ const SOURCES = {
     { id: "pass", type: "bench-pass", wires: [["sink"]] },
     ...decoding("full", {}),
     ...decoding("bare", { labels: "none", units: false }),
+    ...decoding("changes", { onChange: true }),
+    ...decoding("checked", { outOfRange: true }),
     ...decoding("watched", {}),
     { id: "db", type: "can-dbc", files: [file] },
     { id: "sink", type: "bench-sink" },
