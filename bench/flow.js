@@ -33,8 +33,10 @@ const SOURCES = {
   ]);
   await red.status("fullDecode", /known/);
   await red.inject("go");
-  await openMonitor(red, "watched", () => red.debug("rates").length === 0);
-  const [{ payload: rates }] = red.debug("rates");
+  const [{ payload: rates }] = await Promise.all([
+    red.until(() => red.debug("rates")[0], "the run", 120000),
+    openMonitor(red, "watched", () => red.debug("rates").length === 0),
+  ]);
   await red.stop();
   printTable(
     Object.values(SOURCES).map((flow, index) => ({
