@@ -1,7 +1,7 @@
 export { parseDbc } from "./dbc/build";
 export type { Database, DatabaseWarning, NodeDescription, ParseOptions } from "./dbc/database";
 export { loadDbc } from "./dbc/load";
-export { CanError, type ErrorCode } from "./errors";
+export { CanError, type ErrorCode } from "./base/errors";
 export { dlcToLength, lengthToDlc, readWord, type WordLayout, writeWord } from "./frame/data-helpers";
 export { type FormatOptions, formatFrame, type FrameFormat, parseFrame } from "./frame/formats";
 export { type QtFrame, qtFrameText, readQtFrame, writeQtFrame } from "./frame/qt-frame";

@@ -1,7 +1,7 @@
 import type { NodeAPI } from "node-red";
 import { configureBus } from "../../src/bus/configure";
 import { Connection } from "../../src/bus/connection";
-import { toError } from "../../src/errors";
+import { toError } from "../../src/base/errors";
 import { defineNode, type NodeContext, onClose } from "../runtime/define-node";
 import { repeatedWarnings } from "../runtime/repeated-warnings";
 import { type BusNode, busStatus } from "../runtime/use-bus";

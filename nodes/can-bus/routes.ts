@@ -1,6 +1,6 @@
 import type { NodeAPI } from "node-red";
 import { DRIVER_NAMES, DRIVERS } from "../../src/bus/drivers";
-import { CanError } from "../../src/errors";
+import { CanError } from "../../src/base/errors";
 import { addRoute } from "../runtime/routes";
 import { type BusNode, connectionOf } from "../runtime/use-bus";
 import type { DatabaseNode } from "../runtime/use-database";

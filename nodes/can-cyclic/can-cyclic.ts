@@ -1,9 +1,9 @@
 import type { NodeAPI } from "node-red";
-import { CanError, show } from "../../src/errors";
-import { isValueMap } from "../../src/records";
+import { CanError, show } from "../../src/base/errors";
+import { isValueMap } from "../../src/base/records";
 import { FAULTS } from "../../src/rig/cyclic-message";
 import { CyclicSender } from "../../src/rig/cyclic-sender";
-import { Settings } from "../../src/settings";
+import { Settings } from "../../src/base/settings";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { commandOf } from "../runtime/commands";
 import {

@@ -2,7 +2,7 @@ import type { NodeAPI } from "node-red";
 import type { DatabaseWarning } from "../../src/dbc/database";
 import { LiveDatabase, type LoadedDatabase } from "../../src/dbc/live-database";
 import { formatWarning } from "../../src/dbc/source";
-import { toError } from "../../src/errors";
+import { toError } from "../../src/base/errors";
 import { defineNode, type NodeContext, onClose } from "../runtime/define-node";
 import { type DatabaseNode, databaseStatus } from "../runtime/use-database";
 import { readDatabaseSettings } from "./database-settings";

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import type { NodeAPI } from "node-red";
 import type { ParseOptions } from "../../src/dbc/database";
 import type { DatabaseSource } from "../../src/dbc/live-database";
-import type { Settings } from "../../src/settings";
+import type { Settings } from "../../src/base/settings";
 import { userDirectory } from "../runtime/user-directory";
 
 const J1939_CHOICES = { auto: undefined, on: true, off: false };

@@ -1,10 +1,10 @@
 import type { NodeAPI } from "node-red";
 import { type LoadedDatabase, loadSource } from "../../src/dbc/live-database";
-import { CanError } from "../../src/errors";
+import { CanError } from "../../src/base/errors";
 import { formatCandump } from "../../src/frame/candump";
 import { parseTypedFrame } from "../../src/frame/typed-text";
-import { isRecord } from "../../src/records";
-import { Settings } from "../../src/settings";
+import { isRecord } from "../../src/base/records";
+import { Settings } from "../../src/base/settings";
 import { readEncodeOptions } from "../can-encode/encode-settings";
 import { addRoute, SHOW_ALL, shownValues } from "../runtime/routes";
 import type { DatabaseNode } from "../runtime/use-database";

@@ -1,9 +1,9 @@
 import type { NodeAPI } from "node-red";
-import { toError } from "../../src/errors";
+import { toError } from "../../src/base/errors";
 import { type CanFrame, MAX_CLASSIC_LENGTH } from "../../src/frame/frame";
 import { asFrameOfAnyLength } from "../../src/frame/to-frame";
 import { checkLength } from "../../src/frame/validity";
-import { MAX_TIMER_MS } from "../../src/clock";
+import { MAX_TIMER_MS } from "../../src/base/clock";
 import type { Decoded } from "../../src/signals/frame-processor";
 import { select } from "../../src/signals/selection";
 import {

@@ -1,5 +1,5 @@
 import type { EditorNodeProperties } from "node-red";
-import { MAX_TIMER_MS } from "../../src/clock";
+import { MAX_TIMER_MS } from "../../src/base/clock";
 import type { DatabaseReference, Failure, Routes } from "../api";
 import { followDatabaseField } from "../editor/database-field";
 import { valueCell } from "../editor/describe";

@@ -1,7 +1,7 @@
 import type { NodeAPI } from "node-red";
 import { copyBytes } from "../../src/frame/frame";
-import { getOwn, pick, setOwn } from "../../src/records";
-import type { Settings } from "../../src/settings";
+import { getOwn, pick, setOwn } from "../../src/base/records";
+import type { Settings } from "../../src/base/settings";
 import type { MessageDescription, SignalValue, SignalValues } from "../../src/signals/description";
 import type { Decoded, DecodeOptions } from "../../src/signals/frame-processor";
 import type { Message, Send } from "../runtime/define-node";

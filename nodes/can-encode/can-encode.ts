@@ -1,5 +1,5 @@
 import type { NodeAPI } from "node-red";
-import { isRecord } from "../../src/records";
+import { isRecord } from "../../src/base/records";
 import type { MessageDescription, SignalValue } from "../../src/signals/description";
 import type { J1939Address } from "../../src/signals/j1939";
 import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";

@@ -1,4 +1,4 @@
-import type { Settings } from "../../src/settings";
+import type { Settings } from "../../src/base/settings";
 import type { EncodeOptions } from "../../src/signals/message-codec";
 import { RANGE_MODES } from "../../src/signals/to-raw";
 

@@ -1,5 +1,5 @@
-import { CanError, show } from "../../src/errors";
-import { isRecord, isValueMap } from "../../src/records";
+import { CanError, show } from "../../src/base/errors";
+import { isRecord, isValueMap } from "../../src/base/records";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { idKeyOf } from "../../src/signals/message-id";
 import { splitSignalPath } from "../../src/signals/selection";

@@ -1,8 +1,8 @@
 import type { NodeAPI } from "node-red";
-import { toError } from "../../src/errors";
+import { toError } from "../../src/base/errors";
 import { toFrames } from "../../src/frame/to-frame";
 import { RECORD_FORMATS, Recorder, type RecorderOptions } from "../../src/logs/recorder";
-import { Settings } from "../../src/settings";
+import { Settings } from "../../src/base/settings";
 import { commandOf } from "../runtime/commands";
 import {
   defineNode,

@@ -1,6 +1,6 @@
 import type { NodeAPI } from "node-red";
 import type { Connection } from "../../src/bus/connection";
-import { toError } from "../../src/errors";
+import { toError } from "../../src/base/errors";
 import { toFrame } from "../../src/frame/to-frame";
 import type { LogFrame } from "../../src/logs/log-format";
 import { Player, type PlayOptions } from "../../src/logs/player";

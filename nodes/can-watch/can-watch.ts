@@ -1,10 +1,10 @@
 import type { NodeAPI } from "node-red";
 import { ANY_FRAME } from "../../src/bus/filter";
-import { toError } from "../../src/errors";
+import { toError } from "../../src/base/errors";
 import { copyFrame } from "../../src/frame/frame";
 import { Expectations, readCondition } from "../../src/rig/expectation";
 import { Watchdog } from "../../src/rig/watchdog";
-import { Settings } from "../../src/settings";
+import { Settings } from "../../src/base/settings";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { defineNode, type InputHandler, type NodeContext, onClose } from "../runtime/define-node";
 import { goodStatus, idleStatus, warningStatus } from "../runtime/status";

@@ -1,5 +1,5 @@
 import type { EditorNodeProperties } from "node-red";
-import { MAX_TIMER_MS } from "../../src/clock";
+import { MAX_TIMER_MS } from "../../src/base/clock";
 import type { MessageDescription } from "../../src/signals/description";
 import { followDatabaseField } from "../editor/database-field";
 import { joinParts, rangeText } from "../editor/describe";

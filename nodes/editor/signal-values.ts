@@ -1,4 +1,4 @@
-import { getOwn } from "../../src/records";
+import { getOwn } from "../../src/base/records";
 import type { MessageDescription, SignalDescription } from "../../src/signals/description";
 import { formatRanges } from "../../src/signals/multiplex";
 import { joinParts, rangeText } from "./describe";

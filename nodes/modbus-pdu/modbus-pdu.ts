@@ -1,7 +1,7 @@
 import type { NodeAPI } from "node-red";
-import { toBytes } from "../../src/bytes";
-import { orError } from "../../src/chunk-splitter";
-import { CanError } from "../../src/errors";
+import { toBytes } from "../../src/base/bytes";
+import { orError } from "../../src/base/chunk-splitter";
+import { CanError } from "../../src/base/errors";
 import {
   type Adu,
   buildPdu,
@@ -12,7 +12,7 @@ import {
   type PduKind,
 } from "../../src/modbus";
 import { EXCEPTION_FLAG, invalidPdu, PDU_KINDS } from "../../src/modbus/pdu";
-import { Settings } from "../../src/settings";
+import { Settings } from "../../src/base/settings";
 import { defineNode, type InputHandler, type Message, type NodeContext } from "../runtime/define-node";
 import { ramp } from "../runtime/ramp";
 import { Reassembly } from "../runtime/reassembly";

@@ -1,4 +1,4 @@
-import { CanError, show } from "../../src/errors";
+import { CanError, show } from "../../src/base/errors";
 import type { Message } from "./define-node";
 
 /** The command in `msg.command`, or in a payload that is just its name. */

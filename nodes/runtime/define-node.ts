@@ -1,6 +1,6 @@
 import type { Node, NodeAPI, NodeDef, NodeMessage } from "node-red";
-import { toError } from "../../src/errors";
-import { Settings } from "../../src/settings";
+import { toError } from "../../src/base/errors";
+import { Settings } from "../../src/base/settings";
 import { errorStatus, StatusLine } from "./status";
 import { reportUncopyable } from "./uncopyable";
 

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
-import { CanError } from "../../src/errors";
-import { fileInside } from "../../src/files";
+import { CanError } from "../../src/base/errors";
+import { fileInside } from "../../src/base/files";
 import type { Message, NodeContext } from "./define-node";
 import { userDirectory } from "./user-directory";
 

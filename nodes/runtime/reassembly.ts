@@ -1,6 +1,6 @@
-import type { Splitter } from "../../src/chunk-splitter";
-import { CanError } from "../../src/errors";
-import { isRecord } from "../../src/records";
+import type { Splitter } from "../../src/base/chunk-splitter";
+import { CanError } from "../../src/base/errors";
+import { isRecord } from "../../src/base/records";
 import { type Done, type Message, type NodeContext, onClose } from "./define-node";
 import { ramp } from "./ramp";
 import { errorStatus } from "./status";

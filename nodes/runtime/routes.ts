@@ -1,7 +1,7 @@
 import type { NodeAPI } from "node-red";
-import { CanError, toError } from "../../src/errors";
-import { getOwn, isRecord } from "../../src/records";
-import { Settings } from "../../src/settings";
+import { CanError, toError } from "../../src/base/errors";
+import { getOwn, isRecord } from "../../src/base/records";
+import { Settings } from "../../src/base/settings";
 import type { Decoded } from "../../src/signals/frame-processor";
 import type { Failure, Routes, ShownValue } from "../api";
 

@@ -1,5 +1,5 @@
 import type { Node, NodeStatus } from "node-red";
-import { CanError, type ErrorCode } from "../../src/errors";
+import { CanError, type ErrorCode } from "../../src/base/errors";
 
 const LONGEST_TEXT = 19;
 const UPDATE_MS = 400;

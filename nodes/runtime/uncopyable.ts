@@ -1,5 +1,5 @@
 import type { Node, NodeMessage } from "node-red";
-import { CanError, toError } from "../../src/errors";
+import { CanError, toError } from "../../src/base/errors";
 
 /**
  * Node-RED copies a message for a second wire and for a Catch or Complete node, and throws if it cannot,

@@ -1,6 +1,6 @@
 import type { Node, NodeStatus } from "node-red";
 import type { BusReport, Connection } from "../../src/bus/connection";
-import { CanError } from "../../src/errors";
+import { CanError } from "../../src/base/errors";
 import { every, type NodeContext, onClose, reportError } from "./define-node";
 import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "./status";
 

@@ -1,7 +1,7 @@
-import { CanError } from "../errors";
+import { CanError } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
-import { MAX_TIMER_MS } from "../clock";
-import type { Settings } from "../settings";
+import { MAX_TIMER_MS } from "../base/clock";
+import type { Settings } from "../base/settings";
 import type { Adapter, CommonSettings } from "./device";
 import { DRIVER_NAMES, type DriverName, DRIVERS } from "./drivers";
 import type { QueueLimits } from "./transmit-queue";

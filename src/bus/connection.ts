@@ -1,5 +1,5 @@
 import { EventEmitter } from "node:events";
-import { CanError, toError } from "../errors";
+import { CanError, toError } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
 import { type BusConfiguration, refusalOf } from "./configure";
 import type { Device, DeviceEvents } from "./device";

@@ -1,6 +1,6 @@
-import { CanError } from "../errors";
+import { CanError } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
-import type { Settings } from "../settings";
+import type { Settings } from "../base/settings";
 import type { FrameFilter } from "./filter";
 
 /** What a driver can do with given settings. Asking for more is an error. */

@@ -1,5 +1,5 @@
 import { type CanFrame, MAX_EXTENDED_ID, parseHexId } from "../frame/frame";
-import type { Settings } from "../settings";
+import type { Settings } from "../base/settings";
 
 export interface FrameFilter {
   id: number;

@@ -1,4 +1,4 @@
-import { CanError, toError } from "../errors";
+import { CanError, toError } from "../base/errors";
 
 /** Loads a native dependency on first use, so that the package installs and decodes without it. */
 export function requireOptional(name: string, advice: string): unknown {

@@ -1,4 +1,4 @@
-import { CanError, toError } from "../errors";
+import { CanError, toError } from "../base/errors";
 import { type CanFrame, copyFrame } from "../frame/frame";
 import type { Device } from "./device";
 

@@ -1,5 +1,5 @@
-import { show } from "../errors";
-import { setOwn } from "../records";
+import { show } from "../base/errors";
+import { setOwn } from "../base/records";
 import type { Attributes, RawRange } from "../signals/description";
 import type { Database, NodeDescription } from "./database";
 import { canonicalId, leaveOut, type MessageDraft, type SignalDraft } from "./drafts";

@@ -1,4 +1,4 @@
-import { show } from "../errors";
+import { show } from "../base/errors";
 import { MAX_FD_LENGTH } from "../frame/frame";
 import type { Attributes } from "../signals/description";
 import { isFd } from "../signals/message-plan";

@@ -1,4 +1,4 @@
-import { CanError } from "../errors";
+import { CanError } from "../base/errors";
 import { annotate, type Scope } from "./annotate";
 import { declaresJ1939, longNameOf } from "./attributes";
 import type { Database, NodeDescription, ParseOptions } from "./database";

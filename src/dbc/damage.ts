@@ -1,4 +1,4 @@
-import { CanError } from "../errors";
+import { CanError } from "../base/errors";
 import type { NamedText } from "./build";
 import type { Database } from "./database";
 import { formatWarning } from "./source";

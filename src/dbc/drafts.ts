@@ -1,4 +1,4 @@
-import { show } from "../errors";
+import { show } from "../base/errors";
 import { hex, MAX_EXTENDED_ID, MAX_STANDARD_ID } from "../frame/frame";
 import { MAX_MESSAGE_SIZE, type MessageDescription, type RawRange } from "../signals/description";
 import { bitsNeeded, signalField } from "../signals/field";

@@ -1,4 +1,4 @@
-import { show } from "../errors";
+import { show } from "../base/errors";
 import { applyFrameFormat, applyStartValue, applyTiming, longNameOf } from "./attributes";
 import type { NodeDescription } from "./database";
 import { type MessageDraft, warnOfSignal } from "./drafts";

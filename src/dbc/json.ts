@@ -1,6 +1,6 @@
-import { CanError, show, toError } from "../errors";
+import { CanError, show, toError } from "../base/errors";
 import { MAX_STANDARD_ID } from "../frame/frame";
-import { isRecord } from "../records";
+import { isRecord } from "../base/records";
 import type { Descriptions } from "../signals/description";
 import { descriptionsShape } from "../signals/description-shapes";
 import { validateDescriptions } from "../signals/validate";

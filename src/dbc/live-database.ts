@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import { stat } from "node:fs/promises";
-import { toError } from "../errors";
+import { toError } from "../base/errors";
 import { FrameProcessor } from "../signals/frame-processor";
 import { buildDatabase, type NamedText } from "./build";
 import { refuseDamage, type Version } from "./damage";

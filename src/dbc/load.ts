@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
-import { CanError, show } from "../errors";
-import { readError, regularFileSize } from "../files";
+import { CanError, show } from "../base/errors";
+import { readError, regularFileSize } from "../base/files";
 import { buildDatabase, type NamedText } from "./build";
 import type { Database, ParseOptions } from "./database";
 import { checkFileSize, toText } from "./text";

@@ -1,4 +1,4 @@
-import { CanError, show } from "../errors";
+import { CanError, show } from "../base/errors";
 import { hex } from "../frame/frame";
 import type { MessageDescription, UniqueIdDescription } from "../signals/description";
 import { uniqueIdField } from "../signals/field";

@@ -1,4 +1,4 @@
-import { show } from "../errors";
+import { show } from "../base/errors";
 import { canSelect, multiplexDepths } from "../signals/multiplex";
 import { leaveOut, type MessageDraft, type SignalDraft, warnOfSignal } from "./drafts";
 

@@ -1,4 +1,4 @@
-import { CanError, show } from "../errors";
+import { CanError, show } from "../base/errors";
 import { describeNonDbc } from "./foreign-formats";
 import { KEYWORDS } from "./keywords";
 import * as annotations from "./read-annotations";

@@ -1,4 +1,4 @@
-import { show } from "../errors";
+import { show } from "../base/errors";
 import type { SignalDescription } from "../signals/description";
 import { KEYWORDS, TARGET_KEYWORDS } from "./keywords";
 import type { MessageStatement, SignalStatement } from "./statements";

@@ -1,9 +1,9 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { isUint8Array } from "node:util/types";
 import iconv from "iconv-lite";
-import { CanError, show } from "../errors";
+import { CanError, show } from "../base/errors";
 import { MAX_FILE_BYTES, type ParseOptions } from "./database";
-import { encodingOf } from "../encoding";
+import { encodingOf } from "../base/encoding";
 import type { Source } from "./source";
 
 export function checkFileSize(size: number, file: string | undefined): void {

@@ -1,5 +1,5 @@
-import { show } from "../errors";
-import { toBytes } from "../bytes";
+import { show } from "../base/errors";
+import { toBytes } from "../base/bytes";
 import { dataWithErrorDetails, ERROR_FLAG, errorClassBits, errorFrame } from "./error-frame";
 import {
   type CanFrame,

@@ -1,5 +1,5 @@
-import { toBytes } from "../bytes";
-import { truncated } from "../chunk-splitter";
+import { toBytes } from "../base/bytes";
+import { truncated } from "../base/chunk-splitter";
 import { canpieErrorFrame, canpieTime, errorFields, STATES } from "./canpie";
 import { dlcToLength, lengthToDlc } from "./data-helpers";
 import { type CanFrame, dataFrame, hex, invalidFrame, markRemote } from "./frame";

@@ -1,6 +1,6 @@
-import { orError, type Take } from "../chunk-splitter";
-import { crcOf } from "../crc";
-import { CanError } from "../errors";
+import { orError, type Take } from "../base/chunk-splitter";
+import { crcOf } from "../base/crc";
+import { CanError } from "../base/errors";
 import { dlcToLength, lengthToDlc } from "./data-helpers";
 import { classesFor, ERROR_FLAG, frameOfError } from "./error-frame";
 import { type CanFrame, copyBytes, dataFrame, type FrameError, hex, invalidFrame, markRemote } from "./frame";

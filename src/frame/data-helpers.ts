@@ -1,5 +1,5 @@
-import { CanError, show } from "../errors";
-import { isWholeNumber } from "../numbers";
+import { CanError, show } from "../base/errors";
+import { isWholeNumber } from "../base/numbers";
 import { FD_LENGTHS, MAX_CLASSIC_LENGTH, MAX_FD_LENGTH, paddedFdLength } from "./frame";
 
 function check(value: unknown, what: string, max: number): void {

@@ -1,11 +1,11 @@
 import { isUint8Array } from "node:util/types";
-import { toBytes } from "../bytes";
-import { ChunkSplitter, type Splitter, type Take } from "../chunk-splitter";
-import { wallClock } from "../clock";
-import { CanError, show } from "../errors";
+import { toBytes } from "../base/bytes";
+import { ChunkSplitter, type Splitter, type Take } from "../base/chunk-splitter";
+import { wallClock } from "../base/clock";
+import { CanError, show } from "../base/errors";
 import type { StreamOptions } from "../qt/stream-options";
 import { DataStreamWriter } from "../qt/writer";
-import { Settings } from "../settings";
+import { Settings } from "../base/settings";
 import { formatCandump, formatCandumpLine, parseCandump } from "./candump";
 import { formatCanpie, takeCanpie, type Trailer, TRAILERS } from "./canpie";
 import { formatCanpieText, parseCanpieText, TEXT_VERSIONS } from "./canpie-text";

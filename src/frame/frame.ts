@@ -1,4 +1,4 @@
-import { CanError } from "../errors";
+import { CanError } from "../base/errors";
 
 export interface FrameError {
   classes: string[];

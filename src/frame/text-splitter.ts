@@ -1,6 +1,6 @@
-import { orError, type Splitter } from "../chunk-splitter";
-import { CanError } from "../errors";
-import { LineSplitter } from "../line-splitter";
+import { orError, type Splitter } from "../base/chunk-splitter";
+import { CanError } from "../base/errors";
+import { LineSplitter } from "../base/line-splitter";
 import type { CanFrame } from "./frame";
 
 const LONGEST_LINE = 1024;

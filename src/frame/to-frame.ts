@@ -1,7 +1,7 @@
-import { CanError, show } from "../errors";
-import { isWholeNumber } from "../numbers";
-import { isRecord } from "../records";
-import { toBytes } from "../bytes";
+import { CanError, show } from "../base/errors";
+import { isWholeNumber } from "../base/numbers";
+import { isRecord } from "../base/records";
+import { toBytes } from "../base/bytes";
 import { parseCandump } from "./candump";
 import { ERROR_CLASSES, errorFrame } from "./error-frame";
 import {

@@ -1,4 +1,4 @@
-import { CanError } from "../errors";
+import { CanError } from "../base/errors";
 import {
   type CanFrame,
   dataFrame,

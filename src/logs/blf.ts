@@ -1,5 +1,5 @@
 import { constants, inflateSync } from "node:zlib";
-import { systemCode } from "../files";
+import { systemCode } from "../base/files";
 import { MAX_STANDARD_ID } from "../frame/frame";
 import { limitExceeded, MOST_OBJECT_BYTES, ObjectStream, readFrameObject, typeOf } from "./blf-objects";
 import { invalidLog, type LogFrame, type LogParser, type Warn } from "./log-format";

@@ -1,6 +1,6 @@
 import { createReadStream } from "node:fs";
 import { createGunzip } from "node:zlib";
-import { regularFileSize, systemCode } from "../files";
+import { regularFileSize, systemCode } from "../base/files";
 import { invalidLog, type Warn } from "./log-format";
 
 const CHUNK = 64 * 1024;

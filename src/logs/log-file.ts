@@ -1,6 +1,6 @@
 import { type FileHandle, mkdir, open } from "node:fs/promises";
 import { dirname, format, parse } from "node:path";
-import { systemCode } from "../files";
+import { systemCode } from "../base/files";
 import type { LogWriter } from "./log-format";
 
 export interface FinishedFile {

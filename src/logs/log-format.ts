@@ -1,4 +1,4 @@
-import { CanError } from "../errors";
+import { CanError } from "../base/errors";
 import { errorFrame } from "../frame/error-frame";
 import type { CanFrame } from "../frame/frame";
 

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { MAX_TIMER_MS, TIMER_SLACK_MS } from "../clock";
+import { MAX_TIMER_MS, TIMER_SLACK_MS } from "../base/clock";
 import type { LogFrame } from "./log-format";
 import { readLogBatches } from "./read-log";
 

@@ -1,5 +1,5 @@
-import { CanError, show } from "../errors";
-import { readError } from "../files";
+import { CanError, show } from "../base/errors";
+import { readError } from "../base/files";
 import { ascFormat } from "./asc";
 import { openBlf } from "./blf";
 import { readBytes } from "./byte-source";

@@ -1,6 +1,6 @@
-import { wallClock } from "../clock";
-import { CanError, show, toError } from "../errors";
-import { systemCode } from "../files";
+import { wallClock } from "../base/clock";
+import { CanError, show, toError } from "../base/errors";
+import { systemCode } from "../base/files";
 import { type CanFrame, copyFrame, invalidFrame } from "../frame/frame";
 import { ascWriter } from "./asc";
 import { candumpWriter } from "./candump-log";

@@ -1,8 +1,8 @@
 import iconv from "iconv-lite";
-import { encodingOf } from "../encoding";
-import { CanError } from "../errors";
+import { encodingOf } from "../base/encoding";
+import { CanError } from "../base/errors";
 import { checkHeader, checkLength } from "../frame/validity";
-import { LineSplitter } from "../line-splitter";
+import { LineSplitter } from "../base/line-splitter";
 import type { LineReader, LineResult, LogFrame, LogParser, TextFormat, Warn } from "./log-format";
 
 const LONGEST_LINE = 16_384;

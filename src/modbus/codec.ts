@@ -1,7 +1,7 @@
-import { toBytes } from "../bytes";
-import { show } from "../errors";
-import { isRecord } from "../records";
-import { suggestNearest } from "../suggest";
+import { toBytes } from "../base/bytes";
+import { show } from "../base/errors";
+import { isRecord } from "../base/records";
+import { suggestNearest } from "../base/suggest";
 import { EXCEPTIONS, FUNCTIONS } from "./functions";
 import { type Fields, readWhole, wholeNumber } from "./parts";
 import { EXCEPTION_FLAG, invalidPdu, type PduKind, toPduBytes } from "./pdu";

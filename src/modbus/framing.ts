@@ -1,6 +1,6 @@
-import { ChunkSplitter, type Splitter, type Take } from "../chunk-splitter";
-import { crcOf } from "../crc";
-import { CanError } from "../errors";
+import { ChunkSplitter, type Splitter, type Take } from "../base/chunk-splitter";
+import { crcOf } from "../base/crc";
+import { CanError } from "../base/errors";
 import { wholeNumber } from "./parts";
 import { MAX_DATA_SIZE, pack, type PduKind } from "./pdu";
 import { calculateDataSize, hasKnownSize } from "./sizes";

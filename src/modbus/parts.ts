@@ -1,8 +1,8 @@
-import { toBytes } from "../bytes";
-import { show } from "../errors";
-import { isWholeNumber } from "../numbers";
+import { toBytes } from "../base/bytes";
+import { show } from "../base/errors";
+import { isWholeNumber } from "../base/numbers";
 import { DataStreamReader } from "../qt/reader";
-import { isRecord } from "../records";
+import { isRecord } from "../base/records";
 import { invalidPdu, MAX_DATA_SIZE, pack } from "./pdu";
 
 /** The parts from which the layouts of PDUs are put together. Each both reads and writes its fields. */

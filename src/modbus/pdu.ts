@@ -1,5 +1,5 @@
-import { CanError, show } from "../errors";
-import { isWholeNumber } from "../numbers";
+import { CanError, show } from "../base/errors";
+import { isWholeNumber } from "../base/numbers";
 
 /** The same bytes mean different things in each. */
 export type PduKind = "request" | "response";

@@ -1,5 +1,5 @@
-import { CanError, show } from "../errors";
-import { isWholeNumber } from "../numbers";
+import { CanError, show } from "../base/errors";
+import { isWholeNumber } from "../base/numbers";
 import type { DataStreamReader } from "../qt/reader";
 import type { DataStreamWriter } from "../qt/writer";
 import { DEVICE_IDENTIFICATION, EXCEPTION_FLAG, type PduKind, type RawPdu, toPduBytes } from "./pdu";

@@ -1,4 +1,4 @@
-import { Settings } from "../settings";
+import { Settings } from "../base/settings";
 
 export interface StreamOptions {
   /** QDataStream::Version, 1 to 255. Default: 20 (Qt 6.0 to 6.5). */

@@ -1,4 +1,4 @@
-import { CanError, show } from "../errors";
+import { CanError, show } from "../base/errors";
 import { NULL_LENGTH, StreamFormat, type StreamOptions } from "./stream-options";
 
 /** Writes what Qt's QDataStream reads. A value that does not fit its type is an error. */

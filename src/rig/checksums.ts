@@ -1,6 +1,6 @@
-import { crcOf } from "../crc";
-import { toBytes } from "../bytes";
-import type { Settings } from "../settings";
+import { crcOf } from "../base/crc";
+import { toBytes } from "../base/bytes";
+import type { Settings } from "../base/settings";
 
 export const ALGORITHMS = ["none", "xor", "sum", "crc8", "e2e1", "e2e2", "e2e5", "e2e11"] as const;
 export type Algorithm = (typeof ALGORITHMS)[number];

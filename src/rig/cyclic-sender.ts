@@ -1,7 +1,7 @@
-import { CanError, show } from "../errors";
+import { CanError, show } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
-import { setOwn } from "../records";
-import type { Settings } from "../settings";
+import { setOwn } from "../base/records";
+import type { Settings } from "../base/settings";
 import type { MessageDescription } from "../signals/description";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { findOneSignal } from "../signals/selection";

@@ -1,8 +1,8 @@
-import { CanError } from "../errors";
+import { CanError } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
-import { getOwn } from "../records";
-import { MAX_TIMER_MS } from "../clock";
-import type { Settings } from "../settings";
+import { getOwn } from "../base/records";
+import { MAX_TIMER_MS } from "../base/clock";
+import type { Settings } from "../base/settings";
 import type { SignalValue } from "../signals/description";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { toValue } from "../signals/raw";

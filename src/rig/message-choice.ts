@@ -1,10 +1,10 @@
-import { CanError, show } from "../errors";
-import { MAX_TIMER_MS } from "../clock";
-import { Settings } from "../settings";
+import { CanError, show } from "../base/errors";
+import { MAX_TIMER_MS } from "../base/clock";
+import { Settings } from "../base/settings";
 import type { MessageDescription } from "../signals/description";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { periodOf, sendersOf } from "../signals/send-type";
-import { suggestNearest } from "../suggest";
+import { suggestNearest } from "../base/suggest";
 
 export interface ChosenMessage {
   message: MessageDescription;

@@ -1,5 +1,5 @@
-import { CanError, show } from "../errors";
-import type { Settings } from "../settings";
+import { CanError, show } from "../base/errors";
+import type { Settings } from "../base/settings";
 import type { MessageDescription, SignalDescription } from "../signals/description";
 import {
   bitsNeeded,

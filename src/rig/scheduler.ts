@@ -1,4 +1,4 @@
-import { MAX_TIMER_MS, TIMER_SLACK_MS } from "../clock";
+import { MAX_TIMER_MS, TIMER_SLACK_MS } from "../base/clock";
 
 /** What the scheduler needs of time, so that a test can supply its own. */
 export interface Clock {

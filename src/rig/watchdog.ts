@@ -1,5 +1,5 @@
 import type { CanFrame } from "../frame/frame";
-import type { Settings } from "../settings";
+import type { Settings } from "../base/settings";
 import type { MessageDescription, SignalValue } from "../signals/description";
 import type { Decoded, FrameProcessor } from "../signals/frame-processor";
 import { requireSignal } from "../signals/selection";

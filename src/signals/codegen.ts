@@ -1,4 +1,4 @@
-import { asKey } from "../records";
+import { asKey } from "../base/records";
 import { groupByConditions, type MessagePlan } from "./message-plan";
 import type { SignalPlan } from "./signal-plan";
 

@@ -1,4 +1,4 @@
-import { setOwn } from "../records";
+import { setOwn } from "../base/records";
 import { evaluate, isCompilable, literal, underConditions } from "./codegen";
 import { type Aspects, type Decoder, generalDecoder, rawInFrame } from "./decode-general";
 import { type Field, piecesOf, slice } from "./field";

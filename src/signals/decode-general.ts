@@ -1,5 +1,5 @@
 import type { CanFrame } from "../frame/frame";
-import { setOwn } from "../records";
+import { setOwn } from "../base/records";
 import type { SignalValue } from "./description";
 import { wordBytes } from "./field";
 import { isHeld, type MessagePlan } from "./message-plan";

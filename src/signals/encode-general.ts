@@ -1,6 +1,6 @@
-import { CanError, show } from "../errors";
+import { CanError, show } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
-import { suggestNearest } from "../suggest";
+import { suggestNearest } from "../base/suggest";
 import { isActive } from "./decode-general";
 import type { SignalValue } from "./description";
 import { FrameDraft } from "./frame-draft";

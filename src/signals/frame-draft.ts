@@ -1,4 +1,4 @@
-import { CanError, show } from "../errors";
+import { CanError, show } from "../base/errors";
 import { type CanFrame, dataFrame, hex, MAX_STANDARD_ID } from "../frame/frame";
 import { type Field, maskOf, piecesOf, readBytes, wordBytes, writeBytes } from "./field";
 import type { MessagePlan } from "./message-plan";

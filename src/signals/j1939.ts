@@ -1,6 +1,6 @@
-import { CanError, show } from "../errors";
-import { isWholeNumber } from "../numbers";
-import { isRecord } from "../records";
+import { CanError, show } from "../base/errors";
+import { isWholeNumber } from "../base/numbers";
+import { isRecord } from "../base/records";
 
 export interface J1939Address {
   pgn: number;

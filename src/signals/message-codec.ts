@@ -1,6 +1,6 @@
-import { CanError, show } from "../errors";
+import { CanError, show } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
-import { isRecord } from "../records";
+import { isRecord } from "../base/records";
 import { compileDecoder } from "./decode-compiled";
 import { type Aspects, type Decoder, generalDecoder, rawInFrame } from "./decode-general";
 import type { MessageDescription, SignalValue, SignalValues } from "./description";

@@ -1,7 +1,7 @@
-import { CanError, show } from "../errors";
+import { CanError, show } from "../base/errors";
 import { type CanFrame, parseHexId } from "../frame/frame";
-import { asKey } from "../records";
-import { suggestNearest } from "../suggest";
+import { asKey } from "../base/records";
+import { suggestNearest } from "../base/suggest";
 import { bitsNeeded, type Field, readBits, wordBytes } from "./field";
 import { PgnIndex } from "./j1939";
 import type { MessageCodec } from "./message-codec";

@@ -1,5 +1,5 @@
-import { CanError, show } from "../errors";
-import { suggestNearest } from "../suggest";
+import { CanError, show } from "../base/errors";
+import { suggestNearest } from "../base/suggest";
 import type { MessageDescription, SignalDescription } from "./description";
 import type { FrameProcessor } from "./frame-processor";
 

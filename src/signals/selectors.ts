@@ -1,4 +1,4 @@
-import { show } from "../errors";
+import { show } from "../base/errors";
 import type { RawRange } from "./description";
 import type { MessagePlan } from "./message-plan";
 import { formatRanges, inRanges, intersectRanges } from "./multiplex";

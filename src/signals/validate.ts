@@ -1,7 +1,7 @@
-import { CanError, show } from "../errors";
+import { CanError, show } from "../base/errors";
 import { hex, MAX_EXTENDED_ID, MAX_FD_LENGTH, MAX_STANDARD_ID } from "../frame/frame";
-import { isRecord } from "../records";
-import { suggestNearest } from "../suggest";
+import { isRecord } from "../base/records";
+import { suggestNearest } from "../base/suggest";
 import type { Descriptions, MessageDescription, SignalDescription, UniqueIdDescription } from "./description";
 import { descriptionsShape, messageShape, signalShape, uniqueIdShape } from "./description-shapes";
 import { bitsNeeded, type Field, signalField, uniqueIdField } from "./field";

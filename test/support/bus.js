@@ -3,7 +3,7 @@ const { assert, candump, canError, internal, toFrame, until } = require("./helpe
 const { configureBus } = internal("bus/configure");
 const { Connection } = internal("bus/connection");
 const { ANY_FRAME, ERROR_FRAMES, readFilter } = internal("bus/filter");
-const { Settings } = internal("settings");
+const { Settings } = internal("base/settings");
 
 const configure = (settings) => configureBus(new Settings(settings));
 const opened = [];

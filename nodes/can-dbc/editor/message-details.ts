@@ -1,4 +1,4 @@
-import { getOwn } from "../../../src/records";
+import { getOwn } from "../../../src/base/records";
 import type { MessageDescription, RawRange, SignalDescription } from "../../../src/signals/description";
 import { formatRanges, inRanges } from "../../../src/signals/multiplex";
 import { activeSignals, selectFor } from "../../../src/signals/pages";

@@ -1,4 +1,4 @@
-import { encodingOf } from "../../../src/encoding";
+import { encodingOf } from "../../../src/base/encoding";
 import { t, valueOf } from "../../editor/dom";
 
 /** Above this, a text box makes the dialog slow, so it stays closed until asked for. */

@@ -1,4 +1,4 @@
-import { wallClock } from "../../clock";
+import { wallClock } from "../../base/clock";
 import { copyFrame } from "../../frame/frame";
 import { arrived, type CommonSettings, type Device, type DeviceEvents, type Driver } from "../device";
 

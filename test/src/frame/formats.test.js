@@ -18,7 +18,7 @@ const hex = (text) => Buffer.from(text, "hex");
 const FRAMES = EVERY_KIND.filter(({ error }) => !error);
 const splitterOf = (format, options) =>
   internal("frame/formats")
-    .readCodec(new (internal("settings").Settings)({ format, ...options }))
+    .readCodec(new (internal("base/settings").Settings)({ format, ...options }))
     .splitter(true);
 const streamOf = (format, options) =>
   Buffer.concat(

@@ -4,7 +4,7 @@ const { assert, canError, internal, processorOf, VEHICLE } = require("../../supp
 const { CyclicSender } = internal("rig/cyclic-sender");
 const { Watchdog } = internal("rig/watchdog");
 const { Expectations, readCondition } = internal("rig/expectation");
-const { Settings } = internal("settings");
+const { Settings } = internal("base/settings");
 
 const vehicle = processorOf(VEHICLE);
 const PROTECTED = { message: "EngineStatus", counter: "Counter", algorithm: "crc8", checksum: "Checksum" };

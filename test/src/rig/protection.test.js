@@ -1,7 +1,7 @@
 const { assert, canError, internal } = require("../../support/helpers");
 
 const { Protection } = internal("rig/protection");
-const { Settings } = internal("settings");
+const { Settings } = internal("base/settings");
 
 const signal = (name, startBit, bitLength, more) => ({
   name,

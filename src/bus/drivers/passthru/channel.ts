@@ -1,4 +1,4 @@
-import { wallClock } from "../../../clock";
+import { wallClock } from "../../../base/clock";
 import { deviceError, unavailable } from "../../device";
 import { writeNative } from "../../koffi";
 import { PassThruLibrary } from "./library";

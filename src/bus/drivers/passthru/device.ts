@@ -1,6 +1,6 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { join } from "node:path";
-import { CanError } from "../../../errors";
+import { CanError } from "../../../base/errors";
 import { type CanFrame, dataFrame } from "../../../frame/frame";
 import { arrived, type Device, deviceError, type DeviceEvents, unavailable } from "../../device";
 import type { FrameFilter } from "../../filter";

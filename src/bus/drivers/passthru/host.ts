@@ -1,4 +1,4 @@
-import { CanError, toError } from "../../../errors";
+import { CanError, toError } from "../../../base/errors";
 import { PassThruChannel } from "./channel";
 import type { FromHost, Problem, ToHost } from "./messages";
 

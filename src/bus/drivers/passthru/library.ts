@@ -1,5 +1,5 @@
 import { closeSync, existsSync, openSync, readSync } from "node:fs";
-import { CanError, toError } from "../../../errors";
+import { CanError, toError } from "../../../base/errors";
 import { hex } from "../../../frame/frame";
 import { unavailable } from "../../device";
 import { loadKoffi } from "../../koffi";

@@ -1,4 +1,4 @@
-import type { ErrorCode } from "../../../errors";
+import type { ErrorCode } from "../../../base/errors";
 import type { FrameFilter } from "../../filter";
 
 /** What the driver and its host process say to each other. */

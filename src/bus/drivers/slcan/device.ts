@@ -1,8 +1,8 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { SerialPort } from "serialport";
-import { wallClock } from "../../../clock";
+import { wallClock } from "../../../base/clock";
 import type { CanFrame } from "../../../frame/frame";
-import { LineSplitter } from "../../../line-splitter";
+import { LineSplitter } from "../../../base/line-splitter";
 import { arrived, type Device, deviceError, type DeviceEvents, unavailable } from "../../device";
 import { formatSlcan, isFrameLine, parseSlcan } from "./protocol";
 

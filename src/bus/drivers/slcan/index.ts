@@ -1,5 +1,5 @@
 import type { SerialPort } from "serialport";
-import type { Settings } from "../../../settings";
+import type { Settings } from "../../../base/settings";
 import { type Device, type DeviceEvents, type Driver, unavailable } from "../../device";
 import { requireOptional } from "../../optional-module";
 import { SlcanDevice } from "./device";

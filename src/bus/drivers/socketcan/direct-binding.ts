@@ -1,4 +1,4 @@
-import type { CanError } from "../../../errors";
+import type { CanError } from "../../../base/errors";
 import { type CanFrame, MAX_EXTENDED_ID } from "../../../frame/frame";
 import { type Device, deviceError, type DeviceEvents, unavailable } from "../../device";
 import type { FrameFilter } from "../../filter";

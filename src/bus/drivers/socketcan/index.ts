@@ -1,4 +1,4 @@
-import { CanError, toError } from "../../../errors";
+import { CanError, toError } from "../../../base/errors";
 import type { Adapter, Driver } from "../../device";
 import { DirectDevice, type DirectSettings } from "./direct-binding";
 import { loadLibc } from "./libc";

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { CanError, show } from "../../../errors";
+import { CanError, show } from "../../../base/errors";
 import { type FoundChannel, unavailable } from "../../device";
 
 /** What the kernel says about a network interface. Reading sysfs never waits. */

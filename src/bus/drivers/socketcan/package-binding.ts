@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { wallClock } from "../../../clock";
+import { wallClock } from "../../../base/clock";
 import { errorFrame, KNOWN_CLASS_BITS } from "../../../frame/error-frame";
 import { type CanFrame, dataFrame, markRemote, MAX_CLASSIC_LENGTH } from "../../../frame/frame";
 import { arrived, type Device, type DeviceEvents, unavailable } from "../../device";

@@ -1,4 +1,4 @@
-import { wallClock } from "../../../clock";
+import { wallClock } from "../../../base/clock";
 import type { CanFrame } from "../../../frame/frame";
 import { arrived } from "../../device";
 import { writeNative } from "../../koffi";

@@ -1,10 +1,10 @@
 import { once } from "node:events";
 import { connect, type Socket } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
-import { wallClock } from "../../../clock";
+import { wallClock } from "../../../base/clock";
 import { type CanFrame, copyFrame } from "../../../frame/frame";
-import { LineSplitter } from "../../../line-splitter";
-import type { Settings } from "../../../settings";
+import { LineSplitter } from "../../../base/line-splitter";
+import type { Settings } from "../../../base/settings";
 import { arrived, type Device, deviceError, type DeviceEvents, type Driver, unavailable } from "../../device";
 import { CHANNEL_NAME, DEFAULT_PORT, formatLine, LONGEST_LINE, parseLine } from "./protocol";
 import { shareServer } from "./server";

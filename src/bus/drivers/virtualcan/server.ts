@@ -1,5 +1,5 @@
 import { createServer, type Socket } from "node:net";
-import { LineSplitter } from "../../../line-splitter";
+import { LineSplitter } from "../../../base/line-splitter";
 import { CHANNEL_NAME, FRAME_LINE, LONGEST_LINE } from "./protocol";
 
 const MOST_CLIENTS = 256;
