@@ -1,7 +1,7 @@
 import type { BusReport } from "../src/bus/connection";
 import type { FoundChannel } from "../src/bus/device";
 import type { WireBits } from "../src/bus/traffic";
-import type { Database } from "../src/dbc/database";
+import type { Database } from "../src/database/database";
 
 /** What the editor and the admin routes say to each other: see docs/editor.md. */
 

@@ -1,6 +1,6 @@
-export { parseDbc } from "./dbc/build";
-export type { Database, DatabaseWarning, NodeDescription, ParseOptions } from "./dbc/database";
-export { loadDbc } from "./dbc/load";
+export { parseDbc } from "./database/build";
+export type { Database, DatabaseWarning, NodeDescription, ParseOptions } from "./database/database";
+export { loadDbc } from "./database/load";
 export { CanError, type ErrorCode } from "./base/errors";
 export { dlcToLength, lengthToDlc, readWord, type WordLayout, writeWord } from "./frame/data-helpers";
 export { type FormatOptions, formatFrame, type FrameFormat, parseFrame } from "./frame/formats";

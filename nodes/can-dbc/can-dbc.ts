@@ -1,7 +1,7 @@
 import type { NodeAPI } from "node-red";
-import type { DatabaseWarning } from "../../src/dbc/database";
-import { LiveDatabase, type LoadedDatabase } from "../../src/dbc/live-database";
-import { formatWarning } from "../../src/dbc/source";
+import type { DatabaseWarning } from "../../src/database/database";
+import { LiveDatabase, type LoadedDatabase } from "../../src/database/live-database";
+import { formatWarning } from "../../src/database/source";
 import { toError } from "../../src/base/errors";
 import { defineNode, type NodeContext, onClose } from "../runtime/define-node";
 import { type DatabaseNode, databaseStatus } from "../runtime/use-database";

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import type { NodeAPI } from "node-red";
-import type { ParseOptions } from "../../src/dbc/database";
-import type { DatabaseSource } from "../../src/dbc/live-database";
+import type { ParseOptions } from "../../src/database/database";
+import type { DatabaseSource } from "../../src/database/live-database";
 import type { Settings } from "../../src/base/settings";
 import { userDirectory } from "../runtime/user-directory";
 

@@ -1,5 +1,5 @@
 import type { NodeAPI } from "node-red";
-import { type LoadedDatabase, loadSource } from "../../src/dbc/live-database";
+import { type LoadedDatabase, loadSource } from "../../src/database/live-database";
 import { CanError } from "../../src/base/errors";
 import { formatCandump } from "../../src/frame/candump";
 import { parseTypedFrame } from "../../src/frame/typed-text";

@@ -1,5 +1,5 @@
 import type { EditorNodeProperties } from "node-red";
-import type { Database } from "../../src/dbc/database";
+import type { Database } from "../../src/database/database";
 import type { MessageDescription } from "../../src/signals/description";
 import type { Failure, Routes } from "../api";
 import { followDatabaseField } from "../editor/database-field";

@@ -1,4 +1,4 @@
-import type { Database } from "../../src/dbc/database";
+import type { Database } from "../../src/database/database";
 import type { DatabaseReference, Failure, Routes } from "../api";
 import { t } from "./dom";
 import { configNode } from "./form";

@@ -1,5 +1,5 @@
 import type { Node, NodeStatus } from "node-red";
-import type { LiveDatabase } from "../../src/dbc/live-database";
+import type { LiveDatabase } from "../../src/database/live-database";
 import { CanError, toError } from "../../src/base/errors";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { type Done, type InputHandler, type NodeContext, onClose, reportError } from "./define-node";

@@ -1,4 +1,4 @@
-import type { Database } from "../../../src/dbc/database";
+import type { Database } from "../../../src/database/database";
 import type { Failure } from "../../api";
 import { joinParts } from "../../editor/describe";
 import { element, icon, note, t } from "../../editor/dom";

@@ -1,6 +1,6 @@
-import { show } from "../base/errors";
+import { show } from "../../../base/errors";
 import { applyFrameFormat, applyStartValue, applyTiming, longNameOf } from "./attributes";
-import type { NodeDescription } from "./database";
+import type { NodeDescription } from "../../database";
 import { type MessageDraft, warnOfSignal } from "./drafts";
 import { resolveMultiplexing } from "./multiplexing";
 

@@ -1,9 +1,9 @@
-import { CanError, show } from "../base/errors";
-import { describeNonDbc } from "./foreign-formats";
+import { CanError, show } from "../../../base/errors";
+import { describeNonDbc } from "../../foreign-formats";
 import { KEYWORDS } from "./keywords";
 import * as annotations from "./read-annotations";
 import { readMessage, readNodeNames, readSignal, skipBitTiming, skipSymbolList } from "./read-definitions";
-import type { Source } from "./source";
+import type { Source } from "../../source";
 import { type Annotation, type DbcFile, isSameTarget, type SignalStatement } from "./statements";
 import { BadStatement, Tokenizer } from "./tokenizer";
 

@@ -1,5 +1,5 @@
-import { show } from "../base/errors";
-import { asKey } from "../base/records";
+import { show } from "../../../base/errors";
+import { asKey } from "../../../base/records";
 import { BEFORE_STATEMENT, DEFINITION, KEYWORDS, TARGET_KEYWORDS } from "./keywords";
 
 /** Ends the reading of one statement. No Error: a broken file can throw millions, and stacks are slow. */

@@ -1,15 +1,15 @@
 import { CanError } from "../base/errors";
-import { annotate, type Scope } from "./annotate";
-import { declaresJ1939, longNameOf } from "./attributes";
+import { annotate, type Scope } from "./formats/dbc/annotate";
+import { declaresJ1939, longNameOf } from "./formats/dbc/attributes";
 import type { Database, NodeDescription, ParseOptions } from "./database";
-import { canonicalId, draftMessage, type MessageDraft } from "./drafts";
-import { finishMessage, takeLongName } from "./finish-message";
+import { canonicalId, draftMessage, type MessageDraft } from "./formats/dbc/drafts";
+import { finishMessage, takeLongName } from "./formats/dbc/finish-message";
 import { foreignFormatOf } from "./foreign-formats";
-import { looksLikeJson, readJsonDescriptions } from "./json";
+import { looksLikeJson, readJsonDescriptions } from "./formats/json";
 import { MessageList } from "./merge";
-import { parseStatements } from "./parser";
+import { parseStatements } from "./formats/dbc/parser";
 import { Source } from "./source";
-import type { DbcFile } from "./statements";
+import type { DbcFile } from "./formats/dbc/statements";
 import { toText, warnOfWrongEncoding } from "./text";
 
 export interface NamedText {

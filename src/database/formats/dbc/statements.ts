@@ -1,5 +1,5 @@
-import type { SignalDescription } from "../signals/description";
-import type { Source } from "./source";
+import type { SignalDescription } from "../../../signals/description";
+import type { Source } from "../../source";
 
 /** What a DBC file says, as it says it. Every `offset` is where the statement starts in the text. */
 

@@ -1,7 +1,7 @@
-import { show } from "../base/errors";
-import { setOwn } from "../base/records";
-import type { Attributes, RawRange } from "../signals/description";
-import type { Database, NodeDescription } from "./database";
+import { show } from "../../../base/errors";
+import { setOwn } from "../../../base/records";
+import type { Attributes, RawRange } from "../../../signals/description";
+import type { Database, NodeDescription } from "../../database";
 import { canonicalId, leaveOut, type MessageDraft, type SignalDraft } from "./drafts";
 import type { Annotation, AttributeValue, DbcFile, Target } from "./statements";
 
