@@ -10,8 +10,8 @@ function trafficOf(database, count = 4096) {
     const message = messages[randomBytes(4, index).readUInt32LE() % messages.length];
     const { id, ext, size, fd } = message;
     const data = randomBytes(internal("frame/frame").paddedFdLength(size), index);
-    const pages = internal("signals/pages").pagesOf(message);
-    const { signalField, wordBytes, writeBytes } = internal("signals/field");
+    const pages = internal("signals/description/pages").pagesOf(message);
+    const { signalField, wordBytes, writeBytes } = internal("signals/plan/field");
     for (const [name, raw] of pages[index % pages.length] ?? [])
       writeBytes(signalField(message.signals.find((signal) => signal.name === name)), wordBytes(raw), data);
     const frame = toFrame({ id, ext, fd, data });

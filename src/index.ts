@@ -25,7 +25,7 @@ export type {
   SignalValue,
   SignalValues,
   UniqueIdDescription,
-} from "./signals/description";
+} from "./signals/description/description";
 export {
   type Decoded,
   type DecodeOptions,
@@ -33,5 +33,5 @@ export {
   type ProcessorOptions,
 } from "./signals/frame-processor";
 export type { J1939Address } from "./signals/j1939";
-export type { EncodeOptions } from "./signals/message-codec";
-export type { RangeMode } from "./signals/to-raw";
+export type { EncodeOptions } from "./signals/codec/message-codec";
+export type { RangeMode } from "./signals/plan/to-raw";

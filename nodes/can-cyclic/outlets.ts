@@ -1,5 +1,5 @@
 import type { Outlet } from "../../src/rig/cyclic-sender";
-import type { MessageDescription } from "../../src/signals/description";
+import type { MessageDescription } from "../../src/signals/description/description";
 import { type NodeContext, reportError } from "../runtime/define-node";
 import { errorStatus } from "../runtime/status";
 import { reportOutages, useBus } from "../runtime/use-bus";

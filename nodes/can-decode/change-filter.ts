@@ -1,4 +1,4 @@
-import type { SignalValue } from "../../src/signals/description";
+import type { SignalValue } from "../../src/signals/description/description";
 import { StreamTable } from "../../src/signals/stream";
 import type { Reading } from "./reading";
 

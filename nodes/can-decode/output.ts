@@ -2,7 +2,11 @@ import type { NodeAPI } from "node-red";
 import { copyBytes } from "../../src/frame/frame";
 import { getOwn, pick, setOwn } from "../../src/base/records";
 import type { Settings } from "../../src/base/settings";
-import type { MessageDescription, SignalValue, SignalValues } from "../../src/signals/description";
+import type {
+  MessageDescription,
+  SignalValue,
+  SignalValues,
+} from "../../src/signals/description/description";
 import type { Decoded, DecodeOptions } from "../../src/signals/frame-processor";
 import type { Message, Send } from "../runtime/define-node";
 import type { Reading } from "./reading";

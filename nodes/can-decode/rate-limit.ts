@@ -1,5 +1,5 @@
-import type { MessageDescription } from "../../src/signals/description";
-import { selectorsOf } from "../../src/signals/pages";
+import type { MessageDescription } from "../../src/signals/description/description";
+import { selectorsOf } from "../../src/signals/description/pages";
 import { streamOf } from "../../src/signals/stream";
 import type { Reading } from "./reading";
 

@@ -1,6 +1,6 @@
 import type { NodeAPI } from "node-red";
 import { isRecord } from "../../src/base/records";
-import type { MessageDescription, SignalValue } from "../../src/signals/description";
+import type { MessageDescription, SignalValue } from "../../src/signals/description/description";
 import type { J1939Address } from "../../src/signals/j1939";
 import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
 import { useDatabase } from "../runtime/use-database";

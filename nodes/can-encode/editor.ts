@@ -1,6 +1,6 @@
 import type { EditorNodeProperties } from "node-red";
 import type { Database } from "../../src/database/database";
-import type { MessageDescription } from "../../src/signals/description";
+import type { MessageDescription } from "../../src/signals/description/description";
 import type { Failure, Routes } from "../api";
 import { followDatabaseField } from "../editor/database-field";
 import { byteCells } from "../editor/describe";

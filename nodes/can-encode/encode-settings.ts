@@ -1,6 +1,6 @@
 import type { Settings } from "../../src/base/settings";
-import type { EncodeOptions } from "../../src/signals/message-codec";
-import { RANGE_MODES } from "../../src/signals/to-raw";
+import type { EncodeOptions } from "../../src/signals/codec/message-codec";
+import { RANGE_MODES } from "../../src/signals/plan/to-raw";
 
 export function readEncodeOptions(settings: Settings): EncodeOptions {
   const defaults = settings.record("values");

@@ -1,7 +1,7 @@
 import { CanError, show } from "../../src/base/errors";
 import { isRecord, isValueMap } from "../../src/base/records";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
-import { idKeyOf } from "../../src/signals/message-id";
+import { idKeyOf } from "../../src/signals/description/message-id";
 import { splitSignalPath } from "../../src/signals/selection";
 import type { Message } from "../runtime/define-node";
 

@@ -1,6 +1,6 @@
 import type { EditorNodeProperties } from "node-red";
 import { MAX_TIMER_MS } from "../../src/base/clock";
-import type { MessageDescription } from "../../src/signals/description";
+import type { MessageDescription } from "../../src/signals/description/description";
 import { followDatabaseField } from "../editor/database-field";
 import { joinParts, rangeText } from "../editor/describe";
 import { t, valueOf } from "../editor/dom";

@@ -1,5 +1,5 @@
-import type { MessageDescription, SignalDescription } from "../../src/signals/description";
-import { idKeyOf } from "../../src/signals/message-id";
+import type { MessageDescription, SignalDescription } from "../../src/signals/description/description";
+import { idKeyOf } from "../../src/signals/description/message-id";
 import type { ShownValue } from "../api";
 import { element, t } from "./dom";
 

@@ -1,4 +1,4 @@
-import type { MessageDescription, SignalDescription } from "../../src/signals/description";
+import type { MessageDescription, SignalDescription } from "../../src/signals/description/description";
 import { settingNames } from "./describe";
 import { button, element, icon, note, t } from "./dom";
 import { MessageTree } from "./message-tree";

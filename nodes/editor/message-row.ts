@@ -1,5 +1,5 @@
-import type { MessageDescription } from "../../src/signals/description";
-import { periodOf } from "../../src/signals/send-type";
+import type { MessageDescription } from "../../src/signals/description/description";
+import { periodOf } from "../../src/signals/description/send-type";
 import { button, element, fillSelect, icon, t, valueOf } from "./dom";
 import { offerMessages, offerSignals } from "./message-select";
 import { SignalValues, type Values } from "./signal-values";

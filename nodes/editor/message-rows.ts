@@ -1,5 +1,5 @@
-import type { MessageDescription } from "../../src/signals/description";
-import { sendersOf } from "../../src/signals/send-type";
+import type { MessageDescription } from "../../src/signals/description/description";
+import { sendersOf } from "../../src/signals/description/send-type";
 import { fillSelect, t, valueOf } from "./dom";
 import { field, listOf } from "./form";
 import { MessageRow, type RowSettings } from "./message-row";

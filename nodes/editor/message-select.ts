@@ -1,5 +1,5 @@
-import type { MessageDescription } from "../../src/signals/description";
-import { idKeyOf } from "../../src/signals/message-id";
+import type { MessageDescription } from "../../src/signals/description/description";
+import { idKeyOf } from "../../src/signals/description/message-id";
 import { settingNames } from "./describe";
 import { fillSelect, valueOf } from "./dom";
 

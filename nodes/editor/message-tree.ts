@@ -1,5 +1,5 @@
-import type { MessageDescription, SignalDescription } from "../../src/signals/description";
-import { idKeyOf } from "../../src/signals/message-id";
+import type { MessageDescription, SignalDescription } from "../../src/signals/description/description";
+import { idKeyOf } from "../../src/signals/description/message-id";
 import { joinParts, labelsText, messageSummary, rangeText } from "./describe";
 import { element, t, valueOf } from "./dom";
 

@@ -1,6 +1,6 @@
 import { getOwn } from "../../src/base/records";
-import type { MessageDescription, SignalDescription } from "../../src/signals/description";
-import { formatRanges } from "../../src/signals/multiplex";
+import type { MessageDescription, SignalDescription } from "../../src/signals/description/description";
+import { formatRanges } from "../../src/signals/description/multiplex";
 import { joinParts, rangeText } from "./describe";
 import { button, element, fillSelect, icon, t, valueOf } from "./dom";
 

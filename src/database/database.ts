@@ -1,4 +1,4 @@
-import type { Attributes, Descriptions } from "../signals/description";
+import type { Attributes, Descriptions } from "../signals/description/description";
 
 export interface DatabaseWarning {
   file?: string;

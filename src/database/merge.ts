@@ -1,8 +1,8 @@
 import { CanError, show } from "../base/errors";
 import { hex } from "../frame/frame";
-import type { MessageDescription, UniqueIdDescription } from "../signals/description";
-import { uniqueIdField } from "../signals/field";
-import { messageKeys } from "../signals/message-id";
+import type { MessageDescription, UniqueIdDescription } from "../signals/description/description";
+import { uniqueIdField } from "../signals/plan/field";
+import { messageKeys } from "../signals/description/message-id";
 import type { Source } from "./source";
 
 interface Entry {

@@ -1,12 +1,12 @@
 import { type CanFrame, copyFrame } from "../frame/frame";
-import type { MessageDescription, SignalValue } from "../signals/description";
+import type { MessageDescription, SignalValue } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
-import { idKeyOf } from "../signals/message-id";
-import { pagesOf } from "../signals/pages";
-import { toValue } from "../signals/raw";
+import { idKeyOf } from "../signals/description/message-id";
+import { pagesOf } from "../signals/description/pages";
+import { toValue } from "../signals/plan/raw";
 import { requireSignal } from "../signals/selection";
-import { planSignal } from "../signals/signal-plan";
-import type { RangeMode } from "../signals/to-raw";
+import { planSignal } from "../signals/plan/signal-plan";
+import type { RangeMode } from "../signals/plan/to-raw";
 import type { ChosenMessage } from "./message-choice";
 import { Protection } from "./protection";
 

@@ -3,13 +3,13 @@ import type { CanFrame } from "../frame/frame";
 import { getOwn } from "../base/records";
 import { MAX_TIMER_MS } from "../base/clock";
 import type { Settings } from "../base/settings";
-import type { SignalValue } from "../signals/description";
+import type { SignalValue } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
-import { toValue } from "../signals/raw";
-import { DECIMAL } from "../signals/scale";
+import { toValue } from "../signals/plan/raw";
+import { DECIMAL } from "../signals/plan/scale";
 import { findOneSignal } from "../signals/selection";
-import { planSignal, type SignalPlan } from "../signals/signal-plan";
-import { toRaw } from "../signals/to-raw";
+import { planSignal, type SignalPlan } from "../signals/plan/signal-plan";
+import { toRaw } from "../signals/plan/to-raw";
 import { whenOverdue } from "./deadline";
 import { type Clock, SYSTEM_CLOCK } from "./scheduler";
 

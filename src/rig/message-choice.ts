@@ -1,9 +1,9 @@
 import { CanError, show } from "../base/errors";
 import { MAX_TIMER_MS } from "../base/clock";
 import { Settings } from "../base/settings";
-import type { MessageDescription } from "../signals/description";
+import type { MessageDescription } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
-import { periodOf, sendersOf } from "../signals/send-type";
+import { periodOf, sendersOf } from "../signals/description/send-type";
 import { suggestNearest } from "../base/suggest";
 
 export interface ChosenMessage {

@@ -1,6 +1,6 @@
 import { CanError, show } from "../base/errors";
 import type { Settings } from "../base/settings";
-import type { MessageDescription, SignalDescription } from "../signals/description";
+import type { MessageDescription, SignalDescription } from "../signals/description/description";
 import {
   bitsNeeded,
   type Field,
@@ -9,9 +9,9 @@ import {
   signalField,
   wordBytes,
   writeBytes,
-} from "../signals/field";
+} from "../signals/plan/field";
 import { requireSignal } from "../signals/selection";
-import { planSignal } from "../signals/signal-plan";
+import { planSignal } from "../signals/plan/signal-plan";
 import { ALGORITHMS, type Checksum, readChecksum } from "./checksums";
 
 export interface Mismatch {

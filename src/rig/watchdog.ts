@@ -1,6 +1,6 @@
 import type { CanFrame } from "../frame/frame";
 import type { Settings } from "../base/settings";
-import type { MessageDescription, SignalValue } from "../signals/description";
+import type { MessageDescription, SignalValue } from "../signals/description/description";
 import type { Decoded, FrameProcessor } from "../signals/frame-processor";
 import { requireSignal } from "../signals/selection";
 import { StreamTable } from "../signals/stream";

@@ -1,12 +1,17 @@
 import type { CanFrame } from "../frame/frame";
 import { hasIdAndData, toFrameOfAnyLength } from "../frame/to-frame";
-import type { Descriptions, MessageDescription, SignalValues, UniqueIdDescription } from "./description";
-import { type Field, uniqueIdField } from "./field";
+import type {
+  Descriptions,
+  MessageDescription,
+  SignalValues,
+  UniqueIdDescription,
+} from "./description/description";
+import { type Field, uniqueIdField } from "./plan/field";
 import { type J1939Address, j1939Address } from "./j1939";
-import { type EncodeOptions, MessageCodec } from "./message-codec";
-import { messageKeys } from "./message-id";
+import { type EncodeOptions, MessageCodec } from "./codec/message-codec";
+import { messageKeys } from "./description/message-id";
 import { MessageIndex } from "./message-index";
-import { validateDescriptions, validateDistinct } from "./validate";
+import { validateDescriptions, validateDistinct } from "./description/validate";
 
 export interface ProcessorOptions {
   /** False keeps to the general path, as a runtime that forbids code generation does by itself. */

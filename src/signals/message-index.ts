@@ -2,10 +2,10 @@ import { CanError, show } from "../base/errors";
 import { type CanFrame, parseHexId } from "../frame/frame";
 import { asKey } from "../base/records";
 import { suggestNearest } from "../base/suggest";
-import { bitsNeeded, type Field, readBits, wordBytes } from "./field";
+import { bitsNeeded, type Field, readBits, wordBytes } from "./plan/field";
 import { PgnIndex } from "./j1939";
-import type { MessageCodec } from "./message-codec";
-import { frameFormats, idKeyOf } from "./message-id";
+import type { MessageCodec } from "./codec/message-codec";
+import { frameFormats, idKeyOf } from "./description/message-id";
 
 const DBC_EXTENDED_FLAG = 2 ** 31;
 

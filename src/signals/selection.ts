@@ -1,6 +1,6 @@
 import { CanError, show } from "../base/errors";
 import { suggestNearest } from "../base/suggest";
-import type { MessageDescription, SignalDescription } from "./description";
+import type { MessageDescription, SignalDescription } from "./description/description";
 import type { FrameProcessor } from "./frame-processor";
 
 const MOST_SLASHES = 16;

@@ -1,4 +1,4 @@
-import type { MessageDescription, SignalDescription } from "../../../src/signals/description";
+import type { MessageDescription, SignalDescription } from "../../../src/signals/description/description";
 import { element, t } from "../../editor/dom";
 import { type Block, blocksOf } from "./bit-layout";
 

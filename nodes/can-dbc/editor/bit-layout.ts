@@ -1,6 +1,10 @@
-import type { MessageDescription, RawRange, SignalDescription } from "../../../src/signals/description";
-import { maskOf, type Piece, piecesOf, signalField } from "../../../src/signals/field";
-import { inRanges } from "../../../src/signals/multiplex";
+import type {
+  MessageDescription,
+  RawRange,
+  SignalDescription,
+} from "../../../src/signals/description/description";
+import { maskOf, type Piece, piecesOf, signalField } from "../../../src/signals/plan/field";
+import { inRanges } from "../../../src/signals/description/multiplex";
 
 /** Which signal lies where, for given values of the selectors. It knows nothing of the page. */
 

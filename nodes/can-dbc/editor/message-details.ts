@@ -1,8 +1,12 @@
 import { getOwn } from "../../../src/base/records";
-import type { MessageDescription, RawRange, SignalDescription } from "../../../src/signals/description";
-import { formatRanges, inRanges } from "../../../src/signals/multiplex";
-import { activeSignals, selectFor } from "../../../src/signals/pages";
-import { idKeyOf } from "../../../src/signals/message-id";
+import type {
+  MessageDescription,
+  RawRange,
+  SignalDescription,
+} from "../../../src/signals/description/description";
+import { formatRanges, inRanges } from "../../../src/signals/description/multiplex";
+import { activeSignals, selectFor } from "../../../src/signals/description/pages";
+import { idKeyOf } from "../../../src/signals/description/message-id";
 import { joinParts, labelsText, messageSummary, rangeText } from "../../editor/describe";
 import { element, fillSelect, note, t, valueOf } from "../../editor/dom";
 import { bitGrid } from "./bit-grid";

@@ -1,9 +1,9 @@
 import { CanError, show, toError } from "../../base/errors";
 import { MAX_STANDARD_ID } from "../../frame/frame";
 import { isRecord } from "../../base/records";
-import type { Descriptions } from "../../signals/description";
-import { descriptionsShape } from "../../signals/description-shapes";
-import { validateDescriptions } from "../../signals/validate";
+import type { Descriptions } from "../../signals/description/description";
+import { descriptionsShape } from "../../signals/description/description-shapes";
+import { validateDescriptions } from "../../signals/description/validate";
 import { lineCounter, type Source } from "../source";
 
 /** Also behind comments or a Markdown fence, so that the error is about JSON. */

@@ -1,8 +1,8 @@
 const { assert, FrameProcessor, internal } = require("../../support/helpers");
 const { check, fc, assertOwnError } = require("../../support/mutate");
 
-const { compileEncoder } = internal("signals/encode-compiled");
-const { planMessage } = internal("signals/message-plan");
+const { compileEncoder } = internal("signals/codec/encode-compiled");
+const { planMessage } = internal("signals/plan/message-plan");
 
 /** The bits of a signal from its highest to its lowest, worked out one by one as the DBC convention says. */
 function bitsOf({ startBit, bitLength, endian, format }) {
@@ -170,7 +170,7 @@ describe("properties of the codec", () => {
           );
           assert.deepEqual(compiled, general);
           runs++;
-          const plan = planMessage(message, internal("signals/field").uniqueIdField(UNIQUE_ID));
+          const plan = planMessage(message, internal("signals/plan/field").uniqueIdField(UNIQUE_ID));
           if (
             typeof outcome(() => compileEncoder(plan)(signals, option.range, option.fill, plan.frameId)) ===
             "object"

@@ -1,6 +1,6 @@
 import { show } from "../../../base/errors";
 import { setOwn } from "../../../base/records";
-import type { Attributes, RawRange } from "../../../signals/description";
+import type { Attributes, RawRange } from "../../../signals/description/description";
 import type { Database, NodeDescription } from "../../database";
 import { canonicalId, leaveOut, type MessageDraft, type SignalDraft } from "./drafts";
 import type { Annotation, AttributeValue, DbcFile, Target } from "./statements";

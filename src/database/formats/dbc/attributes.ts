@@ -1,9 +1,9 @@
 import { show } from "../../../base/errors";
 import { MAX_FD_LENGTH } from "../../../frame/frame";
-import type { Attributes } from "../../../signals/description";
-import { isFd } from "../../../signals/message-plan";
-import { isEventMessage } from "../../../signals/send-type";
-import { rawConstant } from "../../../signals/signal-plan";
+import type { Attributes } from "../../../signals/description/description";
+import { isFd } from "../../../signals/plan/message-plan";
+import { isEventMessage } from "../../../signals/description/send-type";
+import { rawConstant } from "../../../signals/plan/signal-plan";
 import { resolveChoice } from "./annotate";
 import { type MessageDraft, type SignalDraft, warnOfSignal } from "./drafts";
 import type { AttributeValue, DbcFile } from "./statements";

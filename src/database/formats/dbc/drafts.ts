@@ -1,7 +1,11 @@
 import { show } from "../../../base/errors";
 import { hex, MAX_EXTENDED_ID, MAX_STANDARD_ID } from "../../../frame/frame";
-import { MAX_MESSAGE_SIZE, type MessageDescription, type RawRange } from "../../../signals/description";
-import { bitsNeeded, signalField } from "../../../signals/field";
+import {
+  MAX_MESSAGE_SIZE,
+  type MessageDescription,
+  type RawRange,
+} from "../../../signals/description/description";
+import { bitsNeeded, signalField } from "../../../signals/plan/field";
 import type { DbcFile, MessageStatement, SignalStatement } from "./statements";
 
 /** Messages and signals while the statements about them are applied. */

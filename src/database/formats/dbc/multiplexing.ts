@@ -1,5 +1,5 @@
 import { show } from "../../../base/errors";
-import { canSelect, multiplexDepths } from "../../../signals/multiplex";
+import { canSelect, multiplexDepths } from "../../../signals/description/multiplex";
 import { leaveOut, type MessageDraft, type SignalDraft, warnOfSignal } from "./drafts";
 
 /** Turns multiplex marks and SG_MUL_VAL_ into each signal's `multiplex`, and leaves out what can never be present. */

@@ -1,5 +1,5 @@
 import { show } from "../../../base/errors";
-import type { SignalDescription } from "../../../signals/description";
+import type { SignalDescription } from "../../../signals/description/description";
 import { KEYWORDS, TARGET_KEYWORDS } from "./keywords";
 import type { MessageStatement, SignalStatement } from "./statements";
 import type { Tokenizer } from "./tokenizer";

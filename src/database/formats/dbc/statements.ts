@@ -1,4 +1,4 @@
-import type { SignalDescription } from "../../../signals/description";
+import type { SignalDescription } from "../../../signals/description/description";
 import type { Source } from "../../source";
 
 /** What a DBC file says, as it says it. Every `offset` is where the statement starts in the text. */

@@ -1,6 +1,6 @@
-import { CanError, type ErrorCode, show } from "../base/errors";
-import { toBytes } from "../base/bytes";
-import { suggestNearest } from "../base/suggest";
+import { CanError, type ErrorCode, show } from "../../base/errors";
+import { toBytes } from "../../base/bytes";
+import { suggestNearest } from "../../base/suggest";
 import { toValue } from "./raw";
 import { DECIMAL, toRoundedRaw, toUnroundedRaw } from "./scale";
 import { type Bounds, isInRange, isLatin1, type Raw, type SignalPlan } from "./signal-plan";

@@ -1,4 +1,4 @@
-import type { RawRange, SignalDescription } from "./description";
+import type { RawRange, SignalDescription } from "../description/description";
 import { bitsNeeded, type Field, signalField } from "./field";
 import { isIdentity, type Scale, scaleOf, toRoundedRaw, toUnroundedRaw } from "./scale";
 

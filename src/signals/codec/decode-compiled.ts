@@ -1,11 +1,11 @@
-import { setOwn } from "../base/records";
+import { setOwn } from "../../base/records";
 import { evaluate, isCompilable, literal, underConditions } from "./codegen";
 import { type Aspects, type Decoder, generalDecoder, rawInFrame } from "./decode-general";
-import { type Field, piecesOf, slice } from "./field";
-import { isHeld, type MessagePlan } from "./message-plan";
-import { toValue } from "./raw";
-import type { Scale } from "./scale";
-import type { SignalPlan } from "./signal-plan";
+import { type Field, piecesOf, slice } from "../plan/field";
+import { isHeld, type MessagePlan } from "../plan/message-plan";
+import { toValue } from "../plan/raw";
+import type { Scale } from "../plan/scale";
+import type { SignalPlan } from "../plan/signal-plan";
 
 const WORD = 2 ** 32;
 

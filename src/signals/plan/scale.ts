@@ -1,4 +1,4 @@
-import type { SignalDescription } from "./description";
+import type { SignalDescription } from "../description/description";
 
 /** An exact number. */
 type Fraction = readonly [numerator: bigint, denominator: bigint];

@@ -1,14 +1,14 @@
-import { CanError, show } from "../base/errors";
-import type { CanFrame } from "../frame/frame";
-import { suggestNearest } from "../base/suggest";
+import { CanError, show } from "../../base/errors";
+import type { CanFrame } from "../../frame/frame";
+import { suggestNearest } from "../../base/suggest";
 import { isActive } from "./decode-general";
-import type { SignalValue } from "./description";
+import type { SignalValue } from "../description/description";
 import { FrameDraft } from "./frame-draft";
-import { isHeld, type MessagePlan } from "./message-plan";
-import { toValue } from "./raw";
+import { isHeld, type MessagePlan } from "../plan/message-plan";
+import { toValue } from "../plan/raw";
 import { completeSelectors } from "./selectors";
-import type { Raw, SignalPlan } from "./signal-plan";
-import { type RangeMode, signalError, toRaw } from "./to-raw";
+import type { Raw, SignalPlan } from "../plan/signal-plan";
+import { type RangeMode, signalError, toRaw } from "../plan/to-raw";
 
 export interface EncodeJob {
   range: RangeMode;

@@ -1,4 +1,4 @@
-import { formatId, MAX_STANDARD_ID } from "../frame/frame";
+import { formatId, MAX_STANDARD_ID } from "../../frame/frame";
 import type { MessageDescription } from "./description";
 
 /** The values of `ext` in the frames that a message matches. With a unique id, an unset `ext` matches both. */

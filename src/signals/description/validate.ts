@@ -1,14 +1,14 @@
-import { CanError, show } from "../base/errors";
-import { hex, MAX_EXTENDED_ID, MAX_FD_LENGTH, MAX_STANDARD_ID } from "../frame/frame";
-import { isRecord } from "../base/records";
-import { suggestNearest } from "../base/suggest";
+import { CanError, show } from "../../base/errors";
+import { hex, MAX_EXTENDED_ID, MAX_FD_LENGTH, MAX_STANDARD_ID } from "../../frame/frame";
+import { isRecord } from "../../base/records";
+import { suggestNearest } from "../../base/suggest";
 import type { Descriptions, MessageDescription, SignalDescription, UniqueIdDescription } from "./description";
 import { descriptionsShape, messageShape, signalShape, uniqueIdShape } from "./description-shapes";
-import { bitsNeeded, type Field, signalField, uniqueIdField } from "./field";
+import { bitsNeeded, type Field, signalField, uniqueIdField } from "../plan/field";
 import { messageKeys } from "./message-id";
-import { isFd } from "./message-plan";
+import { isFd } from "../plan/message-plan";
 import { canSelect, multiplexDepths } from "./multiplex";
-import { rawConstant } from "./signal-plan";
+import { rawConstant } from "../plan/signal-plan";
 
 type Problem = string | undefined;
 

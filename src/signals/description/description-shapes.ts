@@ -4,7 +4,7 @@ import {
   type SignalDescription,
   type UniqueIdDescription,
 } from "./description";
-import { DECIMAL } from "./scale";
+import { DECIMAL } from "../plan/scale";
 import {
   flag,
   list,

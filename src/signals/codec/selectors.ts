@@ -1,9 +1,9 @@
-import { show } from "../base/errors";
-import type { RawRange } from "./description";
-import type { MessagePlan } from "./message-plan";
-import { formatRanges, inRanges, intersectRanges } from "./multiplex";
-import type { Raw, SignalPlan } from "./signal-plan";
-import { signalError } from "./to-raw";
+import { show } from "../../base/errors";
+import type { RawRange } from "../description/description";
+import type { MessagePlan } from "../plan/message-plan";
+import { formatRanges, inRanges, intersectRanges } from "../description/multiplex";
+import type { Raw, SignalPlan } from "../plan/signal-plan";
+import { signalError } from "../plan/to-raw";
 
 interface Demand {
   ranges: RawRange[];

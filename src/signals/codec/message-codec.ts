@@ -1,16 +1,16 @@
-import { CanError, show } from "../base/errors";
-import type { CanFrame } from "../frame/frame";
-import { isRecord } from "../base/records";
+import { CanError, show } from "../../base/errors";
+import type { CanFrame } from "../../frame/frame";
+import { isRecord } from "../../base/records";
 import { compileDecoder } from "./decode-compiled";
 import { type Aspects, type Decoder, generalDecoder, rawInFrame } from "./decode-general";
-import type { MessageDescription, SignalValue, SignalValues } from "./description";
+import type { MessageDescription, SignalValue, SignalValues } from "../description/description";
 import { compileEncoder, type Encoder } from "./encode-compiled";
 import { encodeGeneral } from "./encode-general";
-import type { Field } from "./field";
-import { addressedId, type J1939Address } from "./j1939";
-import { type MessagePlan, planMessage } from "./message-plan";
-import { isInRange } from "./signal-plan";
-import { RANGE_MODES, type RangeMode } from "./to-raw";
+import type { Field } from "../plan/field";
+import { addressedId, type J1939Address } from "../j1939";
+import { type MessagePlan, planMessage } from "../plan/message-plan";
+import { isInRange } from "../plan/signal-plan";
+import { RANGE_MODES, type RangeMode } from "../plan/to-raw";
 
 export interface EncodeOptions {
   /** What to do with a value outside the description's min and max. Default: "error". */

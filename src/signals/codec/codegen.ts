@@ -1,6 +1,6 @@
-import { asKey } from "../base/records";
-import { groupByConditions, type MessagePlan } from "./message-plan";
-import type { SignalPlan } from "./signal-plan";
+import { asKey } from "../../base/records";
+import { groupByConditions, type MessagePlan } from "../plan/message-plan";
+import type { SignalPlan } from "../plan/signal-plan";
 
 /**
  * Generated source holds only numbers and names made here. Whatever a description says in words reaches

@@ -1,4 +1,4 @@
-import { CanError, show } from "../base/errors";
+import { CanError, show } from "../../base/errors";
 import { MAX_MULTIPLEX_DEPTH, type RawRange, type SignalDescription } from "./description";
 
 /**

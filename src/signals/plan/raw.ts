@@ -1,4 +1,4 @@
-import type { SignalValue } from "./description";
+import type { SignalValue } from "../description/description";
 import { readBits, readBytes, slice } from "./field";
 import { toPhysical } from "./scale";
 import type { Raw, SignalPlan } from "./signal-plan";

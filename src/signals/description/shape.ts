@@ -1,7 +1,7 @@
-import { show } from "../base/errors";
-import { isWholeNumber } from "../base/numbers";
-import { getOwn, isRecord } from "../base/records";
-import { suggestNearest } from "../base/suggest";
+import { show } from "../../base/errors";
+import { isWholeNumber } from "../../base/numbers";
+import { getOwn, isRecord } from "../../base/records";
+import { suggestNearest } from "../../base/suggest";
 
 /** A test of one property, and the words that finish "… must be". */
 export interface Rule {

@@ -1,11 +1,11 @@
-import type { CanFrame } from "../frame/frame";
-import { setOwn } from "../base/records";
-import type { SignalValue } from "./description";
-import { wordBytes } from "./field";
-import { isHeld, type MessagePlan } from "./message-plan";
-import { inRanges } from "./multiplex";
-import { readRaw, toValue } from "./raw";
-import type { Raw, SignalPlan } from "./signal-plan";
+import type { CanFrame } from "../../frame/frame";
+import { setOwn } from "../../base/records";
+import type { SignalValue } from "../description/description";
+import { wordBytes } from "../plan/field";
+import { isHeld, type MessagePlan } from "../plan/message-plan";
+import { inRanges } from "../description/multiplex";
+import { readRaw, toValue } from "../plan/raw";
+import type { Raw, SignalPlan } from "../plan/signal-plan";
 
 export function rawInFrame(signal: SignalPlan, { id, data }: CanFrame): Raw {
   return readRaw(signal, signal.field.inId ? wordBytes(id) : data);

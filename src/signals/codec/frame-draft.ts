@@ -1,10 +1,10 @@
-import { CanError, show } from "../base/errors";
-import { type CanFrame, dataFrame, hex, MAX_STANDARD_ID } from "../frame/frame";
-import { type Field, maskOf, piecesOf, readBytes, wordBytes, writeBytes } from "./field";
-import type { MessagePlan } from "./message-plan";
-import { rawBytes, readRaw } from "./raw";
-import type { Raw, SignalPlan } from "./signal-plan";
-import { signalError } from "./to-raw";
+import { CanError, show } from "../../base/errors";
+import { type CanFrame, dataFrame, hex, MAX_STANDARD_ID } from "../../frame/frame";
+import { type Field, maskOf, piecesOf, readBytes, wordBytes, writeBytes } from "../plan/field";
+import type { MessagePlan } from "../plan/message-plan";
+import { rawBytes, readRaw } from "../plan/raw";
+import type { Raw, SignalPlan } from "../plan/signal-plan";
+import { signalError } from "../plan/to-raw";
 
 export function finishFrame({ description, fd }: MessagePlan, id: number, data: Buffer): CanFrame {
   const { ext = id > MAX_STANDARD_ID, brs = false } = description;

@@ -1,8 +1,8 @@
-import { MAX_CLASSIC_LENGTH, MAX_EXTENDED_ID, MAX_FD_LENGTH, paddedFdLength } from "../frame/frame";
-import type { MessageDescription } from "./description";
+import { MAX_CLASSIC_LENGTH, MAX_EXTENDED_ID, MAX_FD_LENGTH, paddedFdLength } from "../../frame/frame";
+import type { MessageDescription } from "../description/description";
 import { type Field, wordBytes, writeBytes } from "./field";
-import { pgnMask } from "./j1939";
-import { multiplexDepths, normaliseRanges } from "./multiplex";
+import { pgnMask } from "../j1939";
+import { multiplexDepths, normaliseRanges } from "../description/multiplex";
 import { planSignal, type SignalPlan } from "./signal-plan";
 
 export interface MessagePlan {

@@ -1,4 +1,4 @@
-import type { SignalDescription, UniqueIdDescription } from "./description";
+import type { SignalDescription, UniqueIdDescription } from "../description/description";
 
 /**
  * A run of bits, in either byte order: it starts with its lowest bit and climbs through that byte,

@@ -1,11 +1,11 @@
-import { type CanFrame, dataFrame, MAX_FD_LENGTH } from "../frame/frame";
+import { type CanFrame, dataFrame, MAX_FD_LENGTH } from "../../frame/frame";
 import { evaluate, isCompilable, literal, underConditions } from "./codegen";
-import { type Field, maskOf, type Piece, piecesOf, slice } from "./field";
+import { type Field, maskOf, type Piece, piecesOf, slice } from "../plan/field";
 import { finishFrame } from "./frame-draft";
-import { isHeld, type MessagePlan } from "./message-plan";
-import { SAFE_ROUNDING_DISTANCE } from "./scale";
-import type { Bounds, Raw, SignalPlan } from "./signal-plan";
-import { type RangeMode, toRaw } from "./to-raw";
+import { isHeld, type MessagePlan } from "../plan/message-plan";
+import { SAFE_ROUNDING_DISTANCE } from "../plan/scale";
+import type { Bounds, Raw, SignalPlan } from "../plan/signal-plan";
+import { type RangeMode, toRaw } from "../plan/to-raw";
 
 /**
  * Returns undefined where the general path must encode or explain: for a selector that is left out,
