@@ -3,8 +3,8 @@ export type { Database, DatabaseWarning, NodeDescription, ParseOptions } from ".
 export { loadDbc } from "./database/load";
 export { CanError, type ErrorCode } from "./base/errors";
 export { dlcToLength, lengthToDlc, readWord, type WordLayout, writeWord } from "./frame/data-helpers";
-export { type FormatOptions, formatFrame, type FrameFormat, parseFrame } from "./frame/formats";
-export { type QtFrame, qtFrameText, readQtFrame, writeQtFrame } from "./frame/qt-frame";
+export { type FormatOptions, formatFrame, type FrameFormat, parseFrame } from "./frame/forms/formats";
+export { type QtFrame, qtFrameText, readQtFrame, writeQtFrame } from "./frame/forms/qt-frame";
 export type { CanFrame, FrameError } from "./frame/frame";
 export { toFrame } from "./frame/to-frame";
 export type { LogFrame } from "./logs/log-format";

@@ -1,6 +1,6 @@
 import type { NodeAPI } from "node-red";
-import { candumpId } from "../../src/frame/candump";
-import { type FrameCodec, readCodec } from "../../src/frame/formats";
+import { candumpId } from "../../src/frame/forms/candump";
+import { type FrameCodec, readCodec } from "../../src/frame/forms/formats";
 import { toFrames } from "../../src/frame/to-frame";
 import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
 import { ramp } from "../runtime/ramp";

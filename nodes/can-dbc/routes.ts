@@ -1,8 +1,8 @@
 import type { NodeAPI } from "node-red";
 import { type LoadedDatabase, loadSource } from "../../src/database/live-database";
 import { CanError } from "../../src/base/errors";
-import { formatCandump } from "../../src/frame/candump";
-import { parseTypedFrame } from "../../src/frame/typed-text";
+import { formatCandump } from "../../src/frame/forms/candump";
+import { parseTypedFrame } from "../../src/frame/forms/typed-text";
 import { isRecord } from "../../src/base/records";
 import { Settings } from "../../src/base/settings";
 import { readEncodeOptions } from "../can-encode/encode-settings";

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { candumpId } from "../../src/frame/candump";
+import { candumpId } from "../../src/frame/forms/candump";
 import type { CanFrame } from "../../src/frame/frame";
 import type { Message } from "./define-node";
 

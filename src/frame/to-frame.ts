@@ -2,7 +2,7 @@ import { CanError, show } from "../base/errors";
 import { isWholeNumber } from "../base/numbers";
 import { isRecord } from "../base/records";
 import { toBytes } from "../base/bytes";
-import { parseCandump } from "./candump";
+import { parseCandump } from "./forms/candump";
 import { ERROR_CLASSES, errorFrame } from "./error-frame";
 import {
   type CanFrame,

@@ -1,12 +1,12 @@
 import { CanError, show } from "../base/errors";
 import { readError } from "../base/files";
-import { ascFormat } from "./asc";
-import { openBlf } from "./blf";
+import { ascFormat } from "./formats/asc/asc";
+import { openBlf } from "./formats/blf/blf";
 import { readBytes } from "./byte-source";
-import { candumpFormat } from "./candump-log";
+import { candumpFormat } from "./formats/candump-log";
 import { invalidLog, type LogFrame, type LogParser, type Warn } from "./log-format";
 import { openTextLog } from "./text-parser";
-import { trcFormat } from "./trc";
+import { trcFormat } from "./formats/trc";
 
 export interface ReadLogOptions {
   /** Only this channel, as the log names it. */

@@ -2,8 +2,8 @@ import { wallClock } from "../base/clock";
 import { CanError, show, toError } from "../base/errors";
 import { systemCode } from "../base/files";
 import { type CanFrame, copyFrame, invalidFrame } from "../frame/frame";
-import { ascWriter } from "./asc";
-import { candumpWriter } from "./candump-log";
+import { ascWriter } from "./formats/asc/asc";
+import { candumpWriter } from "./formats/candump-log";
 import { type FinishedFile, LogFile } from "./log-file";
 
 const WRITERS = { candump: candumpWriter, asc: ascWriter };

@@ -17,7 +17,7 @@ const {
 const hex = (text) => Buffer.from(text, "hex");
 const FRAMES = EVERY_KIND.filter(({ error }) => !error);
 const splitterOf = (format, options) =>
-  internal("frame/formats")
+  internal("frame/forms/formats")
     .readCodec(new (internal("base/settings").Settings)({ format, ...options }))
     .splitter(true);
 const streamOf = (format, options) =>

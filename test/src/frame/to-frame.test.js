@@ -149,7 +149,7 @@ describe("error frames", () => {
 });
 
 describe("frames as people paste them", () => {
-  const { parseTypedFrame } = internal("frame/typed-text");
+  const { parseTypedFrame } = internal("frame/forms/typed-text");
   const cases = [
     ["  can0  123   [4]  DE AD BE EF", "123#DEADBEEF"],
     ["123   [2]  41 42   'AB'", "123#4142"],

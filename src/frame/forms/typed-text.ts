@@ -1,6 +1,6 @@
 import { parseCandumpScreen } from "./candump-screen";
-import { type CanFrame, invalidFrame } from "./frame";
-import { toFrame, toFrameOfAnyLength } from "./to-frame";
+import { type CanFrame, invalidFrame } from "../frame";
+import { toFrame, toFrameOfAnyLength } from "../to-frame";
 
 /** Reads a frame as a person pastes it: either form of candump, or JSON copied from the debug pane. */
 export function parseTypedFrame(text: string): CanFrame {

@@ -1,5 +1,5 @@
 import { parseCandump } from "./candump";
-import { type CanFrame, invalidFrame } from "./frame";
+import { type CanFrame, invalidFrame } from "../frame";
 
 const LONGEST_LINE = 2048;
 

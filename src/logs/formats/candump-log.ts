@@ -1,6 +1,6 @@
-import { formatCandumpLine, parseCandump } from "../frame/candump";
-import { parseCandumpScreen } from "../frame/candump-screen";
-import { dataFrame, MAX_CLASSIC_LENGTH, MAX_EXTENDED_ID, MAX_FD_LENGTH } from "../frame/frame";
+import { formatCandumpLine, parseCandump } from "../../frame/forms/candump";
+import { parseCandumpScreen } from "../../frame/forms/candump-screen";
+import { dataFrame, MAX_CLASSIC_LENGTH, MAX_EXTENDED_ID, MAX_FD_LENGTH } from "../../frame/frame";
 import {
   decimal,
   type LineReader,
@@ -9,7 +9,7 @@ import {
   type LogWriter,
   onChannel,
   type TextFormat,
-} from "./log-format";
+} from "../log-format";
 
 /** candump's log (`-l`, `-L`) and what it prints on the screen. */
 

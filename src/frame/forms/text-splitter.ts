@@ -1,7 +1,7 @@
-import { orError, type Splitter } from "../base/chunk-splitter";
-import { CanError } from "../base/errors";
-import { LineSplitter } from "../base/line-splitter";
-import type { CanFrame } from "./frame";
+import { orError, type Splitter } from "../../base/chunk-splitter";
+import { CanError } from "../../base/errors";
+import { LineSplitter } from "../../base/line-splitter";
+import type { CanFrame } from "../frame";
 
 const LONGEST_LINE = 1024;
 const ONLY_BYTES = /^[0-9A-F\s]*$/;

@@ -1,10 +1,10 @@
-import { toBytes } from "../base/bytes";
-import { truncated } from "../base/chunk-splitter";
+import { toBytes } from "../../base/bytes";
+import { truncated } from "../../base/chunk-splitter";
 import { canpieErrorFrame, canpieTime, errorFields, STATES } from "./canpie";
-import { dlcToLength, lengthToDlc } from "./data-helpers";
-import { type CanFrame, dataFrame, hex, invalidFrame, markRemote } from "./frame";
+import { dlcToLength, lengthToDlc } from "../data-helpers";
+import { type CanFrame, dataFrame, hex, invalidFrame, markRemote } from "../frame";
 import { setTime } from "./time-parts";
-import { checkHeader } from "./validity";
+import { checkHeader } from "../validity";
 
 /** What CANpie's toString gives. */
 

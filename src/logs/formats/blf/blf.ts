@@ -1,8 +1,8 @@
 import { constants, inflateSync } from "node:zlib";
-import { systemCode } from "../base/files";
-import { MAX_STANDARD_ID } from "../frame/frame";
+import { systemCode } from "../../../base/files";
+import { MAX_STANDARD_ID } from "../../../frame/frame";
 import { limitExceeded, MOST_OBJECT_BYTES, ObjectStream, readFrameObject, typeOf } from "./blf-objects";
-import { invalidLog, type LogFrame, type LogParser, type Warn } from "./log-format";
+import { invalidLog, type LogFrame, type LogParser, type Warn } from "../../log-format";
 
 /** Vector's BLF: a header, then containers whose contents form one stream of objects. */
 

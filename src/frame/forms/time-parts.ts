@@ -1,4 +1,4 @@
-import type { CanFrame } from "./frame";
+import type { CanFrame } from "../frame";
 
 /** Whole seconds, and the microseconds after them. */
 export function splitTime(timestamp = 0): [seconds: number, microseconds: number] {

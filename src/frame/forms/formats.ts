@@ -1,19 +1,19 @@
 import { isUint8Array } from "node:util/types";
-import { toBytes } from "../base/bytes";
-import { ChunkSplitter, type Splitter, type Take } from "../base/chunk-splitter";
-import { wallClock } from "../base/clock";
-import { CanError, show } from "../base/errors";
-import type { StreamOptions } from "../qt/stream-options";
-import { DataStreamWriter } from "../qt/writer";
-import { Settings } from "../base/settings";
+import { toBytes } from "../../base/bytes";
+import { ChunkSplitter, type Splitter, type Take } from "../../base/chunk-splitter";
+import { wallClock } from "../../base/clock";
+import { CanError, show } from "../../base/errors";
+import type { StreamOptions } from "../../qt/stream-options";
+import { DataStreamWriter } from "../../qt/writer";
+import { Settings } from "../../base/settings";
 import { formatCandump, formatCandumpLine, parseCandump } from "./candump";
 import { formatCanpie, takeCanpie, type Trailer, TRAILERS } from "./canpie";
 import { formatCanpieText, parseCanpieText, TEXT_VERSIONS } from "./canpie-text";
-import { type CanFrame, invalidFrame } from "./frame";
+import { type CanFrame, invalidFrame } from "../frame";
 import { parseQtText, takeQtFrame } from "./qt-forms";
 import { qtFrameText, toQtFrame, writeQtFrame } from "./qt-frame";
 import { TextSplitter } from "./text-splitter";
-import { toFrame } from "./to-frame";
+import { toFrame } from "../to-frame";
 
 export const FRAME_FORMATS = ["candump", "qt-text", "qt-stream", "canpie", "canpie-text"] as const;
 export type FrameFormat = (typeof FRAME_FORMATS)[number];

@@ -1,4 +1,4 @@
-import { CanError } from "../base/errors";
+import { CanError } from "../../../base/errors";
 import {
   type CanFrame,
   dataFrame,
@@ -7,9 +7,9 @@ import {
   MAX_FD_LENGTH,
   paddedFdLength,
   remoteFrame,
-} from "../frame/frame";
-import { busErrorFrame, invalidLog, type LogFrame, onChannel } from "./log-format";
-import { FLAGS } from "./vector-flags";
+} from "../../../frame/frame";
+import { busErrorFrame, invalidLog, type LogFrame, onChannel } from "../../log-format";
+import { FLAGS } from "../vector-flags";
 
 /** The objects of a BLF file, which stand in the file itself and inside its containers. */
 

@@ -1,6 +1,6 @@
-import type { DataStreamReader } from "../qt/reader";
-import type { DataStreamWriter } from "../qt/writer";
-import { dataWithErrorDetails, errorClassBits, errorFrame, KNOWN_CLASS_BITS } from "./error-frame";
+import type { DataStreamReader } from "../../qt/reader";
+import type { DataStreamWriter } from "../../qt/writer";
+import { dataWithErrorDetails, errorClassBits, errorFrame, KNOWN_CLASS_BITS } from "../error-frame";
 import {
   type CanFrame,
   dataFrame,
@@ -9,9 +9,9 @@ import {
   invalidFrame,
   markRemote,
   MAX_CLASSIC_LENGTH,
-} from "./frame";
+} from "../frame";
 import { setTime, splitTime } from "./time-parts";
-import { checkHeader, checkLength } from "./validity";
+import { checkHeader, checkLength } from "../validity";
 
 /** By their numbers in the stream. */
 const TYPES = ["unknown", "data", "error", "remote", "invalid"] as const;

@@ -1,10 +1,10 @@
-import { orError, type Take } from "../base/chunk-splitter";
-import { CanError } from "../base/errors";
-import { DataStreamReader } from "../qt/reader";
-import { NULL_LENGTH, type StreamOptions } from "../qt/stream-options";
+import { orError, type Take } from "../../base/chunk-splitter";
+import { CanError } from "../../base/errors";
+import { DataStreamReader } from "../../qt/reader";
+import { NULL_LENGTH, type StreamOptions } from "../../qt/stream-options";
 import { parseCandumpScreen } from "./candump-screen";
-import { errorFrame } from "./error-frame";
-import { type CanFrame, invalidFrame } from "./frame";
+import { errorFrame } from "../error-frame";
+import { type CanFrame, invalidFrame } from "../frame";
 import { fromQtFrame, readQtFrame } from "./qt-frame";
 
 const LENGTH_OFFSET = 8;

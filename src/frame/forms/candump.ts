@@ -1,6 +1,6 @@
-import { show } from "../base/errors";
-import { toBytes } from "../base/bytes";
-import { dataWithErrorDetails, ERROR_FLAG, errorClassBits, errorFrame } from "./error-frame";
+import { show } from "../../base/errors";
+import { toBytes } from "../../base/bytes";
+import { dataWithErrorDetails, ERROR_FLAG, errorClassBits, errorFrame } from "../error-frame";
 import {
   type CanFrame,
   dataFrame,
@@ -9,8 +9,8 @@ import {
   invalidFrame,
   MAX_CLASSIC_LENGTH,
   remoteFrame,
-} from "./frame";
-import { checkHeader, checkLength } from "./validity";
+} from "../frame";
+import { checkHeader, checkLength } from "../validity";
 
 const BRS_FLAG = 1;
 const ESI_FLAG = 2;

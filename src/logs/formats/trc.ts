@@ -1,4 +1,4 @@
-import { dataFrame, FD_LENGTHS, MAX_CLASSIC_LENGTH, remoteFrame } from "../frame/frame";
+import { dataFrame, FD_LENGTHS, MAX_CLASSIC_LENGTH, remoteFrame } from "../../frame/frame";
 import {
   busErrorFrame,
   bytesOf,
@@ -8,7 +8,7 @@ import {
   type LineResult,
   onChannel,
   type TextFormat,
-} from "./log-format";
+} from "../log-format";
 
 /**
  * PEAK's TRC. Columns: N number, O offset, T type, B bus, I id, d direction, R reserved, l length,

@@ -1,11 +1,19 @@
-import { orError, type Take } from "../base/chunk-splitter";
-import { crcOf } from "../base/crc";
-import { CanError } from "../base/errors";
-import { dlcToLength, lengthToDlc } from "./data-helpers";
-import { classesFor, ERROR_FLAG, frameOfError } from "./error-frame";
-import { type CanFrame, copyBytes, dataFrame, type FrameError, hex, invalidFrame, markRemote } from "./frame";
+import { orError, type Take } from "../../base/chunk-splitter";
+import { crcOf } from "../../base/crc";
+import { CanError } from "../../base/errors";
+import { dlcToLength, lengthToDlc } from "../data-helpers";
+import { classesFor, ERROR_FLAG, frameOfError } from "../error-frame";
+import {
+  type CanFrame,
+  copyBytes,
+  dataFrame,
+  type FrameError,
+  hex,
+  invalidFrame,
+  markRemote,
+} from "../frame";
 import { setTime, splitTime } from "./time-parts";
-import { checkHeader } from "./validity";
+import { checkHeader } from "../validity";
 
 /** CANpie FD's frame array. */
 

@@ -1,5 +1,5 @@
-import { lengthToDlc } from "../frame/data-helpers";
-import { type CanFrame, dataFrame, hex, MAX_CLASSIC_LENGTH, remoteFrame } from "../frame/frame";
+import { lengthToDlc } from "../../../frame/data-helpers";
+import { type CanFrame, dataFrame, hex, MAX_CLASSIC_LENGTH, remoteFrame } from "../../../frame/frame";
 import { formatAscDate, parseAscDate } from "./asc-date";
 import {
   busErrorFrame,
@@ -11,8 +11,8 @@ import {
   type LogWriter,
   onChannel,
   type TextFormat,
-} from "./log-format";
-import { FLAGS } from "./vector-flags";
+} from "../../log-format";
+import { FLAGS } from "../vector-flags";
 
 /** Vector's ASC. */
 
