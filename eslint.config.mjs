@@ -3,26 +3,28 @@ import { defineConfig } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
 
-/** Imports run one way: each folder of src/ may use those listed for it. */
-const LAYERS = {
-  qt: [],
-  modbus: ["qt"],
-  frame: ["qt"],
-  signals: ["frame", "qt"],
-  dbc: ["signals", "frame", "qt"],
-  logs: ["signals", "frame", "qt"],
-  bus: ["signals", "frame", "qt"],
-  rig: ["signals", "frame", "qt"],
-};
+/** Imports run one way: a folder of src/ may use those that come after it. */
+const LAYERS = [
+  "engine",
+  "rig",
+  "protocols",
+  "bus",
+  "logs",
+  "database",
+  "signals",
+  "frame",
+  "modbus",
+  "qt",
+  "base",
+];
 
-function importsOnly(files, allowed) {
-  const others = Object.keys(LAYERS).filter((layer) => !allowed.includes(layer));
+function importsNone(files, others) {
   const patterns = [
     { regex: "^node-red$|/nodes/", message: "src/ knows nothing of Node-RED." },
     ...(others.length > 0
       ? [
           {
-            regex: `^[./]+(${others.join("|")})(/|$)`,
+            regex: `^(\\.\\./)+(${others.join("|")})(/|$)`,
             message: "Imports run one way: see docs/architecture.md.",
           },
         ]
@@ -64,7 +66,16 @@ export default defineConfig(
     files: ["test/editor/**", "test/support/editor.js"],
     languageOptions: { globals: { ...globals.browser, RED: "readonly", $: "readonly" } },
   },
-  importsOnly(["src/*.ts"], []),
-  importsOnly(["src/index.ts"], Object.keys(LAYERS)),
-  ...Object.entries(LAYERS).map(([layer, allowed]) => importsOnly([`src/${layer}/**`], [layer, ...allowed])),
+  importsNone(["src/index.ts"], []),
+  ...LAYERS.map((layer, index) => importsNone([`src/${layer}/**`], LAYERS.slice(0, index))),
+  {
+    files: ["src/**/*.ts"],
+    ignores: ["src/index.ts", ...LAYERS.map((layer) => `src/${layer}/**`)],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        { selector: "Program", message: "Move this file into one of the layers." },
+      ],
+    },
+  },
 );
