@@ -1,4 +1,4 @@
-import type { BusReport } from "../src/bus/connection";
+import type { BusReport } from "../src/bus/report";
 import type { FoundChannel } from "../src/bus/device";
 import type { WireBits } from "../src/bus/traffic";
 import type { Database } from "../src/database/database";

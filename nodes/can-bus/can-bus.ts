@@ -1,7 +1,6 @@
 import type { NodeAPI } from "node-red";
-import { configureBus } from "../../src/bus/configure";
-import { Connection } from "../../src/bus/connection";
 import { toError } from "../../src/base/errors";
+import { createBus } from "../../src/engine/create-bus";
 import { defineNode, type NodeContext, onClose } from "../runtime/define-node";
 import { repeatedWarnings } from "../runtime/repeated-warnings";
 import { type BusNode, busStatus } from "../runtime/use-bus";
@@ -10,7 +9,7 @@ import { addBusRoutes } from "./routes";
 function setUp({ node, settings, status }: NodeContext): undefined {
   const bus: BusNode = node;
   try {
-    bus.connection = new Connection(configureBus(settings));
+    bus.connection = createBus(settings);
   } catch (thrown) {
     throw (bus.setupError = toError(thrown));
   }
@@ -23,9 +22,9 @@ function setUp({ node, settings, status }: NodeContext): undefined {
   connection.on("state", () => {
     const { state, error } = connection;
     status.set("bus", busStatus(connection));
-    if (error) warn(`${error.message.replace(/\.$/, "")}. Retrying.`);
-    else if (wasDown && state === "connected") node.log(`Connected to ${connection.configuration.channel}`);
-    wasDown = error !== undefined;
+    if (wasDown && state === "connected") node.log(`Connected to ${connection.configuration.channel}`);
+    wasDown = state === "disconnected";
+    if (error) warn(wasDown ? `${error.message.replace(/\.$/, "")}. Retrying.` : error.message);
   });
   onClose(node, () => connection.close());
 }

@@ -30,6 +30,8 @@ interface Properties extends EditorNodeProperties {
   longWidth?: string;
   queueSize?: string;
   maxAge?: string;
+  backlog?: string;
+  stallLimit?: string;
 }
 
 const CHANNEL_PATTERNS = new Map([
@@ -112,6 +114,8 @@ RED.nodes.registerType<Properties>("can-bus", {
     longWidth: { value: "native" },
     queueSize: { value: "", validate: optionalNumber(1, 1_000_000) },
     maxAge: { value: "", validate: optionalNumber(1, MAX_TIMER_MS) },
+    backlog: { value: "", validate: optionalNumber(1, 10_000_000) },
+    stallLimit: { value: "", validate: optionalNumber(10, MAX_TIMER_MS) },
   },
   label() {
     const { name, driver = "virtual", channel } = this;

@@ -1,4 +1,4 @@
-import type { Connection } from "../../src/bus/connection";
+import type { Bus } from "../../src/engine/bus";
 import { ANY_FRAME } from "../../src/bus/filter";
 import { currentRate, Traffic, type TrafficRow } from "../../src/bus/traffic";
 import type { CanFrame } from "../../src/frame/frame";
@@ -18,7 +18,7 @@ interface Expanded {
   values: Map<string, ShownValue>;
 }
 
-const sessions = new WeakMap<Connection, MonitorSession>();
+const sessions = new WeakMap<Bus, MonitorSession>();
 
 /** Watches a bus for as long as an editor keeps asking. With none asking it does not exist. */
 export class MonitorSession {
@@ -26,27 +26,24 @@ export class MonitorSession {
   private readonly expanded = new Map<string, Expanded>();
   private readonly idle: NodeJS.Timeout;
 
-  static of(connection: Connection): MonitorSession {
+  static of(connection: Bus): MonitorSession {
     const session = sessions.get(connection) ?? new MonitorSession(connection);
     sessions.set(connection, session);
     session.idle.refresh();
     return session;
   }
 
-  private constructor(private readonly connection: Connection) {
+  private constructor(private readonly connection: Bus) {
     const unsubscribe = connection.subscribe({
       filters: [ANY_FRAME],
       receive: (frame) => {
         if (!frame.echo) this.add(frame, false);
       },
+      sent: (frame) => this.add(frame, true),
     });
-    const onSent = (frames: readonly CanFrame[]): void => {
-      for (const frame of frames) this.add(frame, true);
-    };
-    connection.on("sent", onSent).start();
+    connection.start();
     this.idle = setTimeout(() => {
       unsubscribe();
-      connection.off("sent", onSent);
       sessions.delete(connection);
     }, IDLE_MS).unref();
   }

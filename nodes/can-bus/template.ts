@@ -9,6 +9,8 @@ import {
   textInput,
 } from "../editor/template-rows";
 
+const IN_ENGINE = "driver=socketcan|slcan|passthru|virtualcan";
+
 export default forConfigNode([
   NAME_ROW,
   selectRow("driver", "plug", ["virtual", "socketcan", "slcan", "passthru", "virtualcan"]),
@@ -27,4 +29,6 @@ export default forConfigNode([
   selectRow("longWidth", "cogs", ["native", "4", "8"], { when: "driver=passthru" }),
   shortRow("queueSize", "list-ol", { standard: 10_000 }),
   shortRow("maxAge", "clock-o", { standard: 1000 }),
+  shortRow("backlog", "database", { standard: 300_000, when: IN_ENGINE }),
+  shortRow("stallLimit", "pause", { standard: 5000, when: IN_ENGINE }),
 ]);

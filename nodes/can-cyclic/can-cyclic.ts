@@ -1,7 +1,7 @@
 import type { NodeAPI } from "node-red";
 import { CanError, show } from "../../src/base/errors";
 import { isValueMap } from "../../src/base/records";
-import { FAULTS } from "../../src/rig/cyclic-message";
+import { FAULTS } from "../../src/rig/cycle";
 import { CyclicSender } from "../../src/rig/cyclic-sender";
 import { Settings } from "../../src/base/settings";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
@@ -14,10 +14,11 @@ import {
   onClose,
 } from "../runtime/define-node";
 import { useDatabase } from "../runtime/use-database";
-import { busOutlet, wireOutlet } from "./outlets";
+import { busRunner, wireRunner } from "./runners";
 import { followSender } from "./sender-status";
 
-function handle(sender: CyclicSender, processor: FrameProcessor, msg: Message): void {
+/** Returns the command that the message had, if any. */
+function handle(sender: CyclicSender, processor: FrameProcessor, msg: Message): "start" | "stop" | undefined {
   const properties = new Settings(msg, "msg.");
   const given = properties.raw("topic");
   const topic = typeof given === "number" || given === undefined ? given : properties.text("topic");
@@ -38,26 +39,33 @@ function handle(sender: CyclicSender, processor: FrameProcessor, msg: Message): 
   if (msg.fault !== undefined) {
     sender.inject(
       properties.choice("fault", FAULTS),
-      properties.wholeNumber("cycles", 1, Number.MAX_SAFE_INTEGER) ?? Infinity,
+      properties.wholeNumber("cycles", 1, Number.MAX_SAFE_INTEGER),
       topic,
     );
   }
   if (command) sender.setRunning(command === "start", topic);
+  return command;
 }
 
 function setUp(context: NodeContext): InputHandler {
   const { node, settings } = context;
-  const sender = new CyclicSender(settings, settings.text("bus") ? busOutlet(context) : wireOutlet(context));
-  onClose(node, () => sender.close());
-  const showState = followSender(context, sender);
+  const runner = settings.text("bus") ? busRunner(context) : wireRunner(context);
+  const sender = new CyclicSender(settings, runner);
+  onClose(node, () => {
+    runner.close();
+    return new Promise<void>((resolve) => runner.whenObeyed(resolve));
+  });
+  const showState = followSender(context, sender, runner);
 
   return useDatabase(context, (processor) => {
     sender.load(processor);
     showState();
     return (msg, _send, done) => {
-      handle(sender, processor, msg);
+      const command = handle(sender, processor, msg);
       showState();
-      done();
+      // A stop is complete only when no further frame can go.
+      if (command === "stop") runner.whenObeyed(done);
+      else done();
     };
   });
 }

@@ -1,3 +1,4 @@
+import type { CycleRunner } from "../../src/rig/cycler";
 import type { CyclicSender } from "../../src/rig/cyclic-sender";
 import { every, type NodeContext } from "../runtime/define-node";
 import { goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
@@ -6,11 +7,15 @@ const LOOK_MS = 1000;
 const WARNING_MS = 5000;
 
 /** Shows what is being sent and, for a while, that cycles were left out. Returns the function that updates it. */
-export function followSender({ node, status }: NodeContext, sender: CyclicSender): () => void {
+export function followSender(
+  { node, status }: NodeContext,
+  sender: CyclicSender,
+  runner: CycleRunner,
+): () => void {
   let seen = 0;
   let warnUntil = 0;
   const show = (): void => {
-    const { sending, skipped } = sender;
+    const [{ sending }, { skipped }] = [sender, runner];
     if (skipped > seen) [seen, warnUntil] = [skipped, performance.now() + WARNING_MS];
     let shown = goodStatus(`sending ${sending}`);
     if (sending === 0) shown = idleStatus("stopped");
@@ -18,6 +23,6 @@ export function followSender({ node, status }: NodeContext, sender: CyclicSender
     // Status nodes pass on the whole object.
     status.set("activity", Object.assign(shown, { cyclic: { sending, skipped } }));
   };
-  every(node, LOOK_MS, () => (sender.skipped > 0 ? show() : undefined));
+  every(node, LOOK_MS, () => (runner.skipped > 0 ? show() : undefined));
   return show;
 }

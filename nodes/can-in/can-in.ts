@@ -1,5 +1,5 @@
 import type { Node, NodeAPI } from "node-red";
-import type { Connection } from "../../src/bus/connection";
+import type { Bus } from "../../src/engine/bus";
 import { ANY_FRAME, ERROR_FRAMES, readFilter } from "../../src/bus/filter";
 import { defineNode, every, type NodeContext, onClose } from "../runtime/define-node";
 import { frameMessage } from "../runtime/frame-message";
@@ -9,7 +9,7 @@ import { onBusState, reportOutages, useBus } from "../runtime/use-bus";
 const REPORT_MS = 1000;
 
 /** Sends the bus's state and counters on the second output: when the state changes, and every second. */
-function sendStates(node: Node, connection: Connection): void {
+function sendStates(node: Node, connection: Bus): void {
   const send = (): void => {
     ramp.send(node, [null, { topic: connection.state, payload: connection.report() }]);
   };

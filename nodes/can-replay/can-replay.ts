@@ -1,8 +1,5 @@
 import type { NodeAPI } from "node-red";
-import type { Connection } from "../../src/bus/connection";
 import { toError } from "../../src/base/errors";
-import { toFrame } from "../../src/frame/to-frame";
-import type { LogFrame } from "../../src/logs/log-format";
 import { Player, type PlayOptions } from "../../src/logs/player";
 import { commandOf } from "../runtime/commands";
 import {
@@ -20,22 +17,14 @@ import { frameMessage } from "../runtime/frame-message";
 import { ramp } from "../runtime/ramp";
 import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
 import { useBus } from "../runtime/use-bus";
+import { BusOutput } from "./bus-output";
 
 const PROGRESS_MS = 500;
-
-/** Waits for the device to take the frame, which is what paces a replay without timing. */
-function sendOnBus(connection: Connection, frame: LogFrame): Promise<void> | undefined {
-  if (frame.error) return undefined;
-  // A controller that cannot be told the error state indicator sets its own.
-  const valid = toFrame({ ...frame, esi: frame.esi && connection.configuration.adapter.capabilities.esi });
-  return new Promise((resolve, reject) =>
-    connection.send([valid], (error) => (error ? reject(error) : resolve())),
-  );
-}
 
 class Replay {
   player: Player | undefined;
   private readonly path: LogPath;
+  private readonly output: BusOutput | undefined;
   private readonly options: Omit<PlayOptions, "onWarning">;
   /** Rises with each play and stop, so that a play that is still finding its file can tell it was overtaken. */
   private turn = 0;
@@ -43,7 +32,7 @@ class Replay {
   constructor(private readonly context: NodeContext) {
     const { node, settings } = context;
     this.path = new LogPath(context);
-    const connection = settings.text("bus") ? useBus(context, "sent") : undefined;
+    const output = (this.output = settings.text("bus") ? new BusOutput(useBus(context, "sent")) : undefined);
     this.options = {
       speed:
         settings.choice("timing", ["original", "none"]) === "none"
@@ -52,18 +41,20 @@ class Replay {
       loop: settings.flag("loop"),
       channel: settings.text("channel").trim(),
       emit(frame): Promise<void> | undefined {
-        const sending = connection && sendOnBus(connection, frame);
+        const sending = output?.add(frame);
         const msg = frameMessage(frame);
         msg.channel = frame.channel;
         ramp.send(node, msg);
         return sending;
       },
+      flush: () => output?.flush(),
     };
   }
 
   stop(): void {
     this.turn++;
     this.player?.stop();
+    this.output?.stop();
     this.player = undefined;
   }
 
@@ -84,8 +75,10 @@ class Replay {
     const { node, status } = this.context;
     const turn = ++this.turn;
     const filename = await this.path.for(msg);
+    await this.output?.opened();
     if (turn !== this.turn) return;
     this.player?.stop();
+    this.output?.stop();
     const warnings: string[] = [];
     const onWarning = (text: string): void => {
       warnings.push(text);

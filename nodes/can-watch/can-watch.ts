@@ -1,9 +1,9 @@
 import type { NodeAPI } from "node-red";
 import { ANY_FRAME } from "../../src/bus/filter";
 import { toError } from "../../src/base/errors";
-import { copyFrame } from "../../src/frame/frame";
+import { type CanFrame, copyFrame } from "../../src/frame/frame";
 import { Expectations, readCondition } from "../../src/rig/expectation";
-import { Watchdog } from "../../src/rig/watchdog";
+import { Watchdog, type WatchEvent } from "../../src/rig/watchdog";
 import { Settings } from "../../src/base/settings";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { defineNode, type InputHandler, type NodeContext, onClose } from "../runtime/define-node";
@@ -29,7 +29,7 @@ function setUpMonitor(context: NodeContext): undefined {
         : goodStatus(`watching ${size}`),
     );
   };
-  const watchdog = new Watchdog(settings, (event, frame) => {
+  const report = (event: WatchEvent, frame?: CanFrame): void => {
     node.send({
       topic: event.message,
       payload: withoutBigint(event),
@@ -38,12 +38,20 @@ function setUpMonitor(context: NodeContext): undefined {
     if (event.event === "counter" || event.event === "checksum")
       status.flash(warningStatus(`wrong ${event.event}`));
     showState();
-  });
+  };
   const connection = useBus(context, "received");
+  const watchdog = new Watchdog(settings, report, connection.clock);
   const startWhenOpen = (): void => (connection.state === "connecting" ? undefined : watchdog.start());
   onBusState(node, connection, startWhenOpen);
   startWhenOpen();
-  onClose(node, connection.subscribe({ filters: [ANY_FRAME], receive: (frame) => watchdog.receive(frame) }));
+  onClose(
+    node,
+    connection.subscribe({
+      filters: [ANY_FRAME],
+      receive: (frame) => watchdog.receive(frame),
+      gap: () => watchdog.forgiveGap(),
+    }),
+  );
   onClose(node, () => watchdog.close());
   useDatabase(context, (processor) => {
     watchdog.load(processor);
@@ -57,9 +65,9 @@ function setUpExpect(context: NodeContext): InputHandler {
   const own = Object.fromEntries(
     ["signal", "operator", "value", "tolerance", "timeout"].map((key) => [key, settings.raw(key)]),
   );
-  const expectations = new Expectations();
   let current: FrameProcessor | undefined;
   const connection = useBus(context, "received");
+  const expectations = new Expectations(connection.clock);
   onClose(
     node,
     connection.subscribe({

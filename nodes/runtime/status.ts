@@ -29,6 +29,7 @@ const ERROR_TEXTS: Record<ErrorCode, string> = {
   CAN_DEVICE_ERROR: "device error",
   CAN_QUEUE_FULL: "queue full",
   CAN_SEND_TIMEOUT: "send timed out",
+  CAN_STALLED: "paused in a stall",
   CAN_INVALID_COMMAND: "invalid command",
   CAN_LOG_UNREADABLE: "cannot read log",
   CAN_LOG_INVALID: "not a valid log",

@@ -1,30 +1,34 @@
 import type { Node, NodeStatus } from "node-red";
-import type { BusReport, Connection } from "../../src/bus/connection";
+import type { Bus } from "../../src/engine/bus";
 import { CanError } from "../../src/base/errors";
 import { every, type NodeContext, onClose, reportError } from "./define-node";
 import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "./status";
 
 /** A `can-bus` node has one or the other. */
 export interface BusNode extends Node {
-  connection?: Connection;
+  connection?: Bus;
   setupError?: Error;
 }
 
 const COUNTER_UPDATE_MS = 1000;
+const NOTABLE_LAG_MS = 1000;
+/** A controller with the wrong bit rate goes off the bus again after each restart, many times a second. */
+const SAME_BUS_OFF_MS = 10_000;
 
-export function connectionOf(bus: BusNode | null | undefined): Connection {
+export function connectionOf(bus: BusNode | null | undefined): Bus {
   if (bus?.connection) return bus.connection;
   throw bus?.setupError ?? new CanError("CAN_INVALID_SETTING", "No CAN bus is chosen, or it is disabled");
 }
 
-export function busStatus(connection: Connection, counter?: "received" | "sent"): NodeStatus {
-  const report: BusReport = connection.report();
-  const { state, controller, dropped } = report;
+export function busStatus(connection: Bus, counter?: "received" | "sent"): NodeStatus {
+  const report = connection.report();
+  const { state, controller, dropped, lagMs } = report;
   let status: NodeStatus;
-  if (connection.error) status = errorStatus(connection.error);
-  else if (state !== "connected") status = idleStatus(state);
+  if (state !== "connected") status = connection.error ? errorStatus(connection.error) : idleStatus(state);
   else if (controller === "bus-off") status = { fill: "red", shape: "dot", text: "bus off" };
   else if (controller !== "active") status = warningStatus(`error ${controller}`);
+  else if (counter === "received" && lagMs >= NOTABLE_LAG_MS)
+    status = warningStatus(`${shortCount(Math.round(lagMs / 1000))} s behind`);
   else if (counter === "received" && dropped > 0)
     status = warningStatus(`rx ${shortCount(report.received)} lost ${shortCount(dropped)}`);
   else if (counter && report[counter] > 0)
@@ -34,16 +38,13 @@ export function busStatus(connection: Connection, counter?: "received" | "sent")
   return Object.assign(status, { bus: report });
 }
 
-export function onBusState(node: Node, connection: Connection, listener: () => void): void {
+export function onBusState(node: Node, connection: Bus, listener: () => void): void {
   connection.on("state", listener);
   onClose(node, () => connection.off("state", listener));
 }
 
 /** The connection of the node's `bus` setting. Its state and the given counter show in the node's status. */
-export function useBus(
-  { RED, node, settings, status }: NodeContext,
-  counter: "received" | "sent",
-): Connection {
+export function useBus({ RED, node, settings, status }: NodeContext, counter: "received" | "sent"): Bus {
   const connection = connectionOf(RED.nodes.getNode(settings.text("bus")));
   const show = (): void => {
     status.setShared("bus", busStatus(connection, counter));
@@ -56,11 +57,16 @@ export function useBus(
 }
 
 /** Hands each outage to the Catch nodes once, for a node that has no message to fail. */
-export function reportOutages({ node }: NodeContext, connection: Connection): void {
+export function reportOutages({ node }: NodeContext, connection: Bus): void {
   let reported: Error | undefined;
+  let offBusAt = -Infinity;
   const check = (): void => {
-    if (connection.error && connection.error !== reported) reportError(node, connection.error);
-    reported = connection.error;
+    const { error, state } = connection;
+    const isOffBus = error !== undefined && state === "connected";
+    const isRepeat = error === reported || (isOffBus && performance.now() - offBusAt < SAME_BUS_OFF_MS);
+    if (error && !isRepeat) reportError(node, error);
+    if (isOffBus) offBusAt = performance.now();
+    reported = error;
   };
   onBusState(node, connection, check);
   check();

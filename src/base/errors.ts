@@ -23,6 +23,7 @@ export type ErrorCode =
   | "CAN_DEVICE_ERROR"
   | "CAN_QUEUE_FULL"
   | "CAN_SEND_TIMEOUT"
+  | "CAN_STALLED"
   | "CAN_INVALID_COMMAND"
   | "CAN_LOG_UNREADABLE"
   | "CAN_LOG_INVALID"
@@ -48,6 +49,20 @@ export class CanError extends Error {
 
 export function toError(thrown: unknown): Error {
   return thrown instanceof Error ? thrown : new Error(show(thrown));
+}
+
+/** An error as plain data, for a report or another process. */
+export interface Problem {
+  code: ErrorCode;
+  message: string;
+}
+
+export function problemOf(error: Error): Problem {
+  return { code: error instanceof CanError ? error.code : "CAN_DEVICE_ERROR", message: error.message };
+}
+
+export function errorOf({ code, message }: Problem): CanError {
+  return new CanError(code, message);
 }
 
 const LONGEST_SHOWN_TEXT = 80;

@@ -7,7 +7,7 @@ import { CanError, show } from "./errors";
 export class Settings {
   /** `prefix` says where these settings stand, as in "filters[0].". */
   constructor(
-    private readonly values: object,
+    readonly values: object,
     private readonly prefix = "",
   ) {}
 

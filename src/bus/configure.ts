@@ -1,5 +1,6 @@
-import { CanError } from "../base/errors";
+import { CanError, toError } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
+import { checkLength } from "../frame/validity";
 import { MAX_TIMER_MS } from "../base/clock";
 import type { Settings } from "../base/settings";
 import type { Adapter, CommonSettings } from "./device";
@@ -9,7 +10,14 @@ import type { QueueLimits } from "./transmit-queue";
 export interface BusConfiguration extends CommonSettings, QueueLimits {
   driver: DriverName;
   adapter: Adapter;
+  /** Received frames that the engine holds for Node-RED. */
+  backlog: number;
+  /** Milliseconds of silence from Node-RED, after which cyclic sending pauses. */
+  stallLimit: number;
 }
+
+/** Ten seconds of the fullest bus: the shortest CAN FD frames, at 1 and 8 Mbit/s. */
+const DEFAULT_BACKLOG = 300_000;
 
 function unsupported(driver: string, what: string): CanError {
   return new CanError("CAN_UNSUPPORTED", `The ${driver} driver, as it is set, cannot ${what}`);
@@ -36,6 +44,8 @@ export function configureBus(settings: Settings): BusConfiguration {
     adapter,
     queueSize: settings.wholeNumber("queueSize", 1, 1_000_000) ?? 10_000,
     maxAge: settings.number("maxAge", 1, MAX_TIMER_MS) ?? 1000,
+    backlog: settings.wholeNumber("backlog", 1, 10_000_000) ?? DEFAULT_BACKLOG,
+    stallLimit: settings.number("stallLimit", 10, MAX_TIMER_MS) ?? 5000,
   };
 }
 
@@ -43,12 +53,19 @@ export function configureBus(settings: Settings): BusConfiguration {
 export function refusalOf(
   { driver, adapter, listenOnly }: BusConfiguration,
   frame: CanFrame,
-): CanError | undefined {
+): Error | undefined {
   const { fd, esi, remote } = adapter.capabilities;
   if (listenOnly) return new CanError("CAN_LISTEN_ONLY", "The bus is set to listen only, so nothing is sent");
   if (frame.error)
     return new CanError("CAN_UNSUPPORTED", "An error frame is a controller's report, and cannot be sent");
   if (frame.fd && !fd) return unsupported(driver, "send CAN FD frames");
   if (frame.esi && !esi) return unsupported(driver, "send a frame with esi set");
-  return frame.rtr && !remote ? unsupported(driver, "send remote requests") : undefined;
+  if (frame.rtr && !remote) return unsupported(driver, "send remote requests");
+  try {
+    // A J1939 message can encode to more than a frame holds. Only a virtual bus carries that.
+    if (!DRIVERS[driver].isInProcess) checkLength(frame);
+    return undefined;
+  } catch (thrown) {
+    return toError(thrown);
+  }
 }

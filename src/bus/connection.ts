@@ -1,46 +1,31 @@
 import { EventEmitter } from "node:events";
-import { CanError, toError } from "../base/errors";
+import { type CanError, problemOf, toError } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
+import { Backoff } from "./backoff";
 import { type BusConfiguration, refusalOf } from "./configure";
-import type { Device, DeviceEvents } from "./device";
+import { type ControllerState, type Device, type DeviceEvents, unavailable } from "./device";
 import { type Receiver, Receivers } from "./receivers";
-import { type SendCallback, TransmitQueue } from "./transmit-queue";
+import type { BusReport, ConnectionState } from "./report";
+import { closedBus, type SendCallback, type SendOptions, TransmitQueue } from "./transmit-queue";
 
-export type ConnectionState = "connecting" | "connected" | "disconnected" | "closed";
-
-export interface BusReport {
-  state: ConnectionState;
-  /** From the last error frame that told: "active", "warning", "passive" or "bus-off". */
-  controller: string;
-  /** Why it is disconnected. */
-  error?: { code: string; message: string };
-  received: number;
-  sent: number;
-  /** Lost before they could be read; always 0 unless `countsDrops`. */
-  dropped: number;
-  countsDrops: boolean;
-  errorFrames: number;
-  /** Frames whose sending failed. */
-  unsent: number;
-  queued: number;
-  reconnects: number;
-}
-
-interface ConnectionEvents {
+export interface ConnectionEvents {
   /** `state`, `controller` or `error` has changed. */
   state: [];
   warning: [Error];
-  sent: [readonly CanFrame[]];
 }
 
-const FIRST_RETRY_MS = 100;
-const LONGEST_RETRY_MS = 5000;
+function busOff({ channel }: BusConfiguration): CanError {
+  return unavailable(
+    `Bus off: ${channel} has left the bus after too many errors. Check the bit rate, the wiring and the terminating resistors. If it does not restart by itself, set it down and up again`,
+  );
+}
 
 /** A bus that stays: it reopens its device with backoff, queues what is sent, and counts. */
 export class Connection extends EventEmitter<ConnectionEvents> {
   state: ConnectionState = "connecting";
+  /** Why nothing can be sent: the device is away, or off the bus. */
   error: Error | undefined;
-  private controller = "active";
+  private controller: ControllerState = "active";
   private readonly counts = { received: 0, dropped: 0, errorFrames: 0, reconnects: 0 };
   private readonly queue: TransmitQueue;
   private readonly receivers = new Receivers((thrown) => this.emit("warning", toError(thrown)));
@@ -52,7 +37,7 @@ export class Connection extends EventEmitter<ConnectionEvents> {
   constructor(readonly configuration: BusConfiguration) {
     super();
     this.setMaxListeners(0);
-    this.queue = new TransmitQueue(configuration);
+    this.queue = new TransmitQueue(configuration, (frame) => this.receivers.tellSent(frame));
   }
 
   /** Opens the device, unless that has begun already. */
@@ -70,11 +55,8 @@ export class Connection extends EventEmitter<ConnectionEvents> {
     };
   }
 
-  /**
-   * Calls back once the device has taken all the frames. If one of them can never be sent, none is.
-   * `maxAge` can make them expire sooner than the bus's setting does.
-   */
-  send(frames: readonly CanFrame[], done: SendCallback, maxAge?: number): void {
+  /** Calls back once the device has taken all the frames. If one of them can never be sent, none is. */
+  send(frames: readonly CanFrame[], done: SendCallback, options?: SendOptions): void {
     for (const frame of frames) {
       const refusal = refusalOf(this.configuration, frame);
       if (!refusal) continue;
@@ -82,14 +64,7 @@ export class Connection extends EventEmitter<ConnectionEvents> {
       done(refusal);
       return;
     }
-    this.queue.push(
-      frames,
-      (error) => {
-        if (!error) this.emit("sent", frames);
-        done(error);
-      },
-      maxAge,
-    );
+    this.queue.push(frames, done, options);
   }
 
   report(): BusReport {
@@ -97,20 +72,19 @@ export class Connection extends EventEmitter<ConnectionEvents> {
     return {
       state,
       controller,
-      ...(error && {
-        error: { code: error instanceof CanError ? error.code : "CAN_DEVICE_ERROR", message: error.message },
-      }),
+      ...(error && { error: problemOf(error) }),
       ...counts,
       countsDrops: this.configuration.adapter.capabilities.drops,
       sent: queue.sent,
       unsent: queue.failed,
       queued: queue.waiting,
+      lagMs: 0,
     };
   }
 
   async close(): Promise<void> {
     this.setState("closed");
-    this.queue.close(new CanError("CAN_CLOSED", "Not sent: the bus was closed"));
+    this.queue.close(closedBus());
     this.interrupt?.();
     await this.running;
   }
@@ -127,14 +101,13 @@ export class Connection extends EventEmitter<ConnectionEvents> {
   }
 
   private async run(): Promise<void> {
-    for (let delay = FIRST_RETRY_MS; !this.isClosed(); delay = Math.min(delay * 2, LONGEST_RETRY_MS)) {
+    const backoff = new Backoff();
+    while (!this.isClosed()) {
       const start = performance.now();
       await this.useDevice();
       if (this.isClosed()) return;
-      // A device that opens and fails at once must not be retried at full speed.
-      if (performance.now() - start > LONGEST_RETRY_MS) delay = FIRST_RETRY_MS;
       await new Promise<void>((resolve) => {
-        const timer = setTimeout(resolve, delay);
+        const timer = setTimeout(resolve, backoff.after(performance.now() - start));
         this.interrupt = (): void => {
           clearTimeout(timer);
           resolve();
@@ -158,6 +131,7 @@ export class Connection extends EventEmitter<ConnectionEvents> {
       };
     });
     this.interrupt = end;
+    this.controller = "active";
     let device: Device | undefined;
     try {
       device = await this.configuration.adapter.open(this.eventsOf(session, end));
@@ -176,10 +150,18 @@ export class Connection extends EventEmitter<ConnectionEvents> {
   private adopt(device: Device): void {
     this.device = device;
     device.setFilters?.(this.receivers.filters);
+    // Setting filters can be what shows that the device is gone.
+    if (this.device !== device) return;
     if (this.state === "disconnected") this.counts.reconnects++;
-    this.controller = "active";
-    this.setState("connected");
-    this.queue.setDevice(device);
+    this.showConnected();
+  }
+
+  private showConnected(): void {
+    if (this.isClosed()) return;
+    this.state = "connected";
+    this.error = this.controller === "bus-off" ? busOff(this.configuration) : undefined;
+    this.emit("state");
+    this.queue.setDevice(this.error ? undefined : this.device, this.error);
   }
 
   private eventsOf(session: { isOver: boolean }, lost: (error: Error) => void): DeviceEvents {
@@ -189,6 +171,11 @@ export class Connection extends EventEmitter<ConnectionEvents> {
       },
       dropped: (count) => {
         this.counts.dropped += count;
+      },
+      controller: (state) => {
+        if (session.isOver || state === this.controller) return;
+        this.controller = state;
+        if (this.device) this.showConnected();
       },
       warning: (error) => {
         if (!session.isOver) this.emit("warning", error);
@@ -200,12 +187,6 @@ export class Connection extends EventEmitter<ConnectionEvents> {
   private receive(frame: CanFrame): void {
     if (frame.error) this.counts.errorFrames++;
     else this.counts.received++;
-    // Not every controller reports its restart, but one that is off the bus receives nothing.
-    const controller = frame.error ? frame.error.state : this.controller === "bus-off" ? "active" : undefined;
-    if (controller !== undefined && controller !== this.controller) {
-      this.controller = controller;
-      this.emit("state");
-    }
     this.receivers.deliver(frame);
   }
 }

@@ -29,11 +29,15 @@ export interface CommonSettings {
   bitrate: number | undefined;
 }
 
+export type ControllerState = "active" | "warning" | "passive" | "bus-off";
+
 /** How a device reports. Calls after `lost` or `close` are ignored. */
 export interface DeviceEvents {
   /** The frame is the receiver's to keep. */
   frame(frame: CanFrame): void;
   dropped(count: number): void;
+  /** A device begins as "active". During "bus-off" it is offered no frames. */
+  controller(state: ControllerState): void;
   /** Something went wrong, but the device goes on. */
   warning(error: CanError): void;
   /** The device is gone. It will be closed, and another opened. */
@@ -42,11 +46,8 @@ export interface DeviceEvents {
 
 /** One open connection to a bus. Reconnecting, queueing and counting are the `Connection`'s work. */
 export interface Device {
-  /**
-   * Never blocks. False means "not now", and the frame is offered again; a frame that can never go is an error.
-   * A device that answers later must not send once `msLeft` has passed.
-   */
-  send(frame: CanFrame, msLeft: number): boolean | Promise<boolean>;
+  /** Never waits. False means "not now", and the frame is offered again; a frame that can never go is an error. */
+  send(frame: CanFrame): boolean;
   /** May let more through than asked for, never less. Undefined asks for everything. */
   setFilters?(filters: readonly FrameFilter[] | undefined): void;
   close(): void | Promise<void>;
@@ -65,6 +66,10 @@ export interface FoundChannel {
 
 export interface Driver {
   defaultChannel: string;
+  /** Its frames never leave this process, so it needs no engine. */
+  isInProcess?: boolean;
+  /** It calls a vendor's library, which may never return. */
+  canHang?: boolean;
   /** Throws if the settings can never work. */
   configure(common: CommonSettings, settings: Settings): Adapter;
   /** The channels on this machine, to choose from. */

@@ -6,6 +6,10 @@ export interface Receiver {
   filters: readonly FrameFilter[];
   /** The frame is the receiver's to keep and change. */
   receive(frame: CanFrame): void;
+  /** Each frame that the device has taken from this bus, whatever the filters. It is only lent. */
+  sent?(frame: CanFrame): void;
+  /** Frames were dropped at this point because Node-RED did not take them, so the silence is not the bus's. */
+  gap?(): void;
 }
 
 /** Hands each frame to the receivers that asked for it. */
@@ -22,9 +26,17 @@ export class Receivers {
     this.all = this.all.filter((each) => each !== receiver);
   }
 
+  get wantsSent(): boolean {
+    return this.all.some((receiver) => receiver.sent !== undefined);
+  }
+
+  get wanted(): FrameFilter[] {
+    return this.all.flatMap((receiver) => receiver.filters);
+  }
+
   /** What a device must let through, error frames aside; undefined for everything. */
   get filters(): FrameFilter[] | undefined {
-    const filters = this.all.flatMap((receiver) => receiver.filters).filter(({ type }) => type !== "error");
+    const filters = this.wanted.filter(({ type }) => type !== "error");
     const isOpen = filters.some(({ mask, format, type }) => mask === 0 && format === "any" && type === "any");
     return isOpen || this.all.length === 0 ? undefined : filters;
   }
@@ -38,6 +50,14 @@ export class Receivers {
       previous = receiver;
     }
     if (previous) this.hand(previous, frame);
+  }
+
+  tellSent(frame: CanFrame): void {
+    for (const receiver of this.all) receiver.sent?.(frame);
+  }
+
+  tellGap(): void {
+    for (const receiver of this.all) receiver.gap?.();
   }
 
   // An exception that reached a native callback would end the process.

@@ -11,17 +11,45 @@ export interface QueueLimits {
   maxAge: number;
 }
 
+export interface SendOptions {
+  /** Makes the frames expire sooner than the bus's setting does. */
+  maxAge?: number;
+  /** Milliseconds that they have waited already, on their way here. */
+  waited?: number;
+  /** Asked before each attempt. Once it gives false, they fail. */
+  isWanted?: () => boolean;
+}
+
 /** The frames of one call, which go out in order and report once. */
 interface Batch {
   frames: readonly CanFrame[];
   sent: number;
   maxAge: number;
   deadline: number;
+  cameTooLate: boolean;
+  isWanted: SendOptions["isWanted"];
   done: SendCallback;
   next?: Batch;
 }
 
 const FULL_RETRY_MS = 1;
+
+export function closedBus(): CanError {
+  return new CanError("CAN_CLOSED", "Not sent: the bus was closed");
+}
+
+export function withdrawn(): CanError {
+  return new CanError("CAN_CLOSED", "Not sent: its sender has stopped");
+}
+
+export function queueFull(waiting: number, more: number, { queueSize }: QueueLimits): CanError {
+  const cause = `The transmit queue is full: ${waiting} frames wait, ${more} more came, and it holds ${queueSize}`;
+  return new CanError("CAN_QUEUE_FULL", cause);
+}
+
+export function expiredInOutage(maxAge: number, outage: Error): CanError {
+  return new CanError("CAN_BUS_UNAVAILABLE", `Not sent within ${maxAge} ms: ${outage.message}`);
+}
 
 /** Bounded and ordered. Every frame is either taken by the device or reported as an error. */
 export class TransmitQueue {
@@ -36,7 +64,10 @@ export class TransmitQueue {
   private pumping = false;
   private closedBy: Error | undefined;
 
-  constructor(private readonly limits: QueueLimits) {}
+  constructor(
+    private readonly limits: QueueLimits,
+    private readonly onSent: (frame: CanFrame) => void,
+  ) {}
 
   /** Without a device, frames wait until they are too old; `outage` then explains why. */
   setDevice(device: Device | undefined, outage?: Error): void {
@@ -45,13 +76,12 @@ export class TransmitQueue {
     this.pump();
   }
 
-  push(frames: readonly CanFrame[], done: SendCallback, ownMaxAge = Infinity): void {
-    const { queueSize } = this.limits;
+  push(frames: readonly CanFrame[], done: SendCallback, options: SendOptions = {}): void {
+    const { maxAge: ownMaxAge = Infinity, waited = 0, isWanted } = options;
     const maxAge = Math.min(this.limits.maxAge, ownMaxAge);
-    if (this.closedBy || this.waiting + frames.length > queueSize) {
-      const cause = `The transmit queue is full: ${this.waiting} frames wait, ${frames.length} more came, and it holds ${queueSize}`;
+    if (this.closedBy || this.waiting + frames.length > this.limits.queueSize) {
       this.failed += frames.length;
-      done(this.closedBy ?? new CanError("CAN_QUEUE_FULL", cause));
+      done(this.closedBy ?? queueFull(this.waiting, frames.length, this.limits));
       return;
     }
     // Copied, because the sender may change its buffers while they wait.
@@ -59,7 +89,9 @@ export class TransmitQueue {
       frames: frames.map(copyFrame),
       sent: 0,
       maxAge,
-      deadline: performance.now() + maxAge,
+      deadline: performance.now() + maxAge - waited,
+      cameTooLate: waited >= maxAge,
+      isWanted,
       done,
     };
     if (this.last) this.last.next = batch;
@@ -79,11 +111,7 @@ export class TransmitQueue {
     clearTimeout(this.timer);
     this.timer = undefined;
     this.pumping = true;
-    for (let batch = this.first; batch; batch = this.first) {
-      const outcome = this.advance(batch);
-      if (outcome === "pending") return;
-      if (outcome === "blocked") break;
-    }
+    while (this.first) if (this.advance(this.first) === "blocked") break;
     this.rest();
   }
 
@@ -97,39 +125,21 @@ export class TransmitQueue {
     }, Math.ceil(delay));
   }
 
-  private advance(batch: Batch): "moved" | "blocked" | "pending" {
+  private advance(batch: Batch): "moved" | "blocked" {
     const frame = batch.frames[batch.sent];
     if (!frame) return this.finish(batch);
     if (this.closedBy) return this.finish(batch, this.closedBy);
-    const msLeft = batch.deadline - performance.now();
-    if (msLeft <= 0) return this.finish(batch, this.tooOld(batch));
-    let taken: boolean | Promise<boolean>;
+    if (batch.isWanted?.() === false) return this.finish(batch, withdrawn());
+    if (performance.now() >= batch.deadline) return this.finish(batch, this.tooOld(batch));
     try {
-      taken = this.device?.send(frame, msLeft) ?? false;
+      if (!this.device?.send(frame)) return "blocked";
     } catch (thrown) {
       return this.finish(batch, toError(thrown));
     }
-    if (typeof taken === "boolean") return taken ? this.count(batch) : "blocked";
-    void this.await(batch, taken);
-    return "pending";
-  }
-
-  private async await(batch: Batch, taken: Promise<boolean>): Promise<void> {
-    const outcome = await taken.catch(toError);
-    if (outcome === false && !this.closedBy) {
-      this.rest();
-      return;
-    }
-    if (outcome === true) this.count(batch);
-    else if (outcome) this.finish(batch, outcome);
-    this.pumping = false;
-    this.pump();
-  }
-
-  private count(batch: Batch): "moved" {
     batch.sent++;
     this.sent++;
     this.waiting--;
+    this.onSent(frame);
     return "moved";
   }
 
@@ -151,12 +161,12 @@ export class TransmitQueue {
     return "moved";
   }
 
-  private tooOld({ maxAge }: Batch): CanError {
-    const summary = `Not sent within ${maxAge} ms`;
-    if (this.outage) return new CanError("CAN_BUS_UNAVAILABLE", `${summary}: ${this.outage.message}`);
-    const cause = this.device
-      ? "the device did not take it. Check the bit rate, the wiring, and that another node is there to acknowledge"
-      : "the device is still being opened";
-    return new CanError("CAN_SEND_TIMEOUT", `${summary}: ${cause}`);
+  private tooOld({ maxAge, cameTooLate }: Batch): CanError {
+    if (this.outage) return expiredInOutage(maxAge, this.outage);
+    let cause =
+      "the device did not take it. Check the bit rate, the wiring, and that another node is there to acknowledge";
+    if (!this.device) cause = "the device is still being opened";
+    else if (cameTooLate) cause = "the process that runs the bus was starting or busy";
+    return new CanError("CAN_SEND_TIMEOUT", `Not sent within ${maxAge} ms: ${cause}`);
   }
 }

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { MAX_TIMER_MS, TIMER_SLACK_MS } from "../base/clock";
+import { toError } from "../base/errors";
 import type { LogFrame } from "./log-format";
 import { readLogBatches } from "./read-log";
 
@@ -10,6 +11,8 @@ export interface PlayOptions {
   channel: string | undefined;
   /** A promise holds the next frame back. */
   emit(frame: LogFrame): Promise<void> | undefined;
+  /** No further frame is due at once, so those that `emit` has gathered must go now. */
+  flush(): Promise<void> | undefined;
   onWarning(text: string): void;
 }
 
@@ -84,13 +87,23 @@ export class Player {
         this.progress += step;
         const time = speed === Infinity ? undefined : frame.timestamp;
         for (let wait = this.waitFor(time); wait > TIMER_SLACK_MS; wait = this.waitFor(time))
-          await this.sleep(wait);
+          await (this.options.flush() ?? this.sleep(wait));
         if (this.isStopped()) return;
-        const taking = this.options.emit(frame);
-        if (++this.frames % BURST === 0) await Promise.all([taking, nextTurn()]);
+        const taking = this.emit(frame);
+        if (++this.frames % BURST === 0) await Promise.all([taking ?? this.options.flush(), nextTurn()]);
         else if (taking) await taking;
       }
+      await this.options.flush();
       if (this.isStopped()) return;
+    }
+  }
+
+  /** A frame that is refused ends the replay, but only after those before it have gone. */
+  private emit(frame: LogFrame): Promise<void> | undefined {
+    try {
+      return this.options.emit(frame);
+    } catch (thrown) {
+      return Promise.resolve(this.options.flush()).then(() => Promise.reject(toError(thrown)));
     }
   }
 

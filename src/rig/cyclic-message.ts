@@ -1,4 +1,5 @@
-import { type CanFrame, copyFrame } from "../frame/frame";
+import { CanError, show } from "../base/errors";
+import type { CanFrame } from "../frame/frame";
 import type { MessageDescription, SignalValue } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { idKeyOf } from "../signals/description/message-id";
@@ -7,11 +8,9 @@ import { toValue } from "../signals/plan/raw";
 import { requireSignal } from "../signals/selection";
 import { planSignal } from "../signals/plan/signal-plan";
 import type { RangeMode } from "../signals/plan/to-raw";
+import type { CyclePlan, Fault } from "./cycle";
 import type { ChosenMessage } from "./message-choice";
 import { Protection } from "./protection";
-
-export const FAULTS = ["none", "counter", "checksum", "silence"] as const;
-export type Fault = (typeof FAULTS)[number];
 
 /** What is to be sent. It is replaced whole, so that a bad change leaves it as it was. */
 export interface Content {
@@ -20,26 +19,41 @@ export interface Content {
   frames: CanFrame[];
 }
 
-/** One message of a cyclic sender: its values, pages, counter and injected fault. */
+/** What a message is known by from one version of the database to the next. */
+export function cycleKeyOf(message: MessageDescription): string {
+  return JSON.stringify(message.sharesName ? [message.name, idKeyOf(message)] : [message.name]);
+}
+
+/** One message of a cyclic sender: its values, and the frames that they give. */
 export class CyclicMessage {
+  readonly plan: CyclePlan;
   readonly description: MessageDescription;
   content: Content;
   private readonly protection: Protection;
   private readonly startValues: Record<string, unknown>;
   private readonly pages: Map<string, SignalValue>[];
-  private pageIndex = 0;
-  private lastCount: number | undefined;
-  private fault: { kind: Fault; framesLeft: number } = { kind: "none", framesLeft: 0 };
 
   /** `earlier` is the same message in the database's last version, from which it carries on. */
   constructor(
     private readonly processor: FrameProcessor,
-    { message, row }: ChosenMessage,
+    { message, row, period }: ChosenMessage,
     private readonly range: RangeMode,
     earlier?: CyclicMessage,
   ) {
+    const { name, id, size } = message;
+    if (period === undefined)
+      throw new CanError(
+        "CAN_INVALID_SETTING",
+        `${show(name)} is not cyclic in the database; give it a cycle time`,
+      );
     this.description = message;
     this.protection = new Protection(message, row);
+    this.plan = {
+      key: cycleKeyOf(message),
+      period: Math.max(1, period),
+      message: { name, id, size, signals: this.protection.signals },
+      row: { ...row.values, values: undefined },
+    };
     this.startValues = row.record("values");
     const physical = ([name, raw]: [string, number]): [string, SignalValue] => [
       name,
@@ -51,7 +65,6 @@ export class CyclicMessage {
     );
     this.content = { values: new Map(carried), frames: [] };
     this.content = this.contentWith({});
-    if (earlier) [this.lastCount, this.fault] = [earlier.lastCount, earlier.fault];
   }
 
   /** The content after a change of values, without making the change. Throws if a value is wrong. */
@@ -82,30 +95,5 @@ export class CyclicMessage {
       (fault !== "counter" || this.protection.hasCounter) &&
       (fault !== "checksum" || this.protection.hasChecksum)
     );
-  }
-
-  inject(kind: Fault, frames: number): void {
-    this.fault = { kind, framesLeft: frames };
-  }
-
-  /** The frame for this cycle; none during an injected silence. */
-  next(): CanFrame | undefined {
-    const fault = this.fault.framesLeft-- > 0 ? this.fault.kind : "none";
-    if (fault === "silence") return undefined;
-    const { frames } = this.content;
-    const template = frames[this.pageIndex];
-    if (!template) return undefined;
-    this.pageIndex = (this.pageIndex + 1) % frames.length;
-    // A counter that stands still is the fault that receivers must catch, as it means a frozen sender.
-    const count =
-      this.lastCount === undefined
-        ? 0
-        : fault === "counter"
-          ? this.lastCount
-          : this.protection.nextCount(this.lastCount);
-    this.lastCount = count;
-    const frame = copyFrame(template);
-    this.protection.apply(frame.data, count, fault === "checksum");
-    return frame;
   }
 }

@@ -93,6 +93,7 @@ export function readCondition(processor: FrameProcessor, settings: Settings): Co
 
 interface Wait {
   condition: Condition;
+  start: number;
   seen: Pick<Verdict, "value" | "label">;
   finish(outcome: boolean | CanError): void;
 }
@@ -113,6 +114,7 @@ export class Expectations {
     const start = this.clock.now();
     const wait: Wait = {
       condition,
+      start,
       seen: {},
       finish: (outcome) => {
         cancel();
@@ -137,6 +139,8 @@ export class Expectations {
     const decoded = this.waits.size > 0 ? processor.decode(frame, { labels: true }) : undefined;
     if (!decoded) return;
     for (const wait of [...this.waits]) {
+      // A frame from the backlog can be older than the step.
+      if (this.clock.now() < wait.start) continue;
       const { message, signal } = wait.condition;
       const value = message === decoded.message.name ? getOwn(decoded.signals, signal) : undefined;
       if (value === undefined) continue;

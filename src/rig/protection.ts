@@ -65,6 +65,8 @@ function checksumFieldOf(
 
 /** A message's rolling counter and checksum, either of which may be absent. */
 export class Protection {
+  /** The signals that it writes: all that it needs of the message. */
+  readonly signals: SignalDescription[];
   private readonly counter: { field: Field; max: number } | undefined;
   private readonly checksum: { field: Field; method: Checksum } | undefined;
   private readonly size: number;
@@ -75,6 +77,7 @@ export class Protection {
       chosenSignal(message, settings, "counter"),
       chosenSignal(message, settings, "checksum"),
     ];
+    this.signals = [counterSignal, checksumSignal].filter((signal) => signal !== undefined);
     if (algorithm === "none" && checksumSignal)
       throw settings.invalid("algorithm", "chosen for the checksum");
     const method = algorithm === "none" ? undefined : readChecksum(algorithm, settings);

@@ -28,18 +28,10 @@ export class Scheduler {
 
   constructor(private readonly clock: Clock = SYSTEM_CLOCK) {}
 
-  get size(): number {
-    return this.deadlines.size;
-  }
-
-  /** When it is next due, if it is scheduled. */
-  deadlineOf(task: Task): number | undefined {
-    return this.deadlines.get(task);
-  }
-
   /** Tasks that are scheduled already keep their deadlines. */
-  add(tasks: readonly Task[], firstDeadline = this.clock.now()): void {
-    for (const task of tasks) if (!this.deadlines.has(task)) this.deadlines.set(task, firstDeadline);
+  add(tasks: readonly Task[]): void {
+    const now = this.clock.now();
+    for (const task of tasks) if (!this.deadlines.has(task)) this.deadlines.set(task, now);
     this.arm();
   }
 

@@ -33,6 +33,8 @@ interface Watched {
 /** What is remembered of one message from one sender. */
 interface Stream {
   count?: number;
+  /** How many gaps there had been when `count` was read. */
+  gaps: number;
   outside: Set<string>;
 }
 
@@ -43,8 +45,9 @@ export class Watchdog {
   private watched = new Map<MessageDescription, Watched>();
   private processor: FrameProcessor | undefined;
   private isStarted = false;
+  private gaps = 0;
   private readonly checksRange: boolean;
-  private readonly streams = new StreamTable((): Stream => ({ outside: new Set() }));
+  private readonly streams = new StreamTable((): Stream => ({ gaps: 0, outside: new Set() }));
 
   constructor(
     private readonly settings: Settings,
@@ -90,6 +93,13 @@ export class Watchdog {
     }
   }
 
+  /** After frames were lost on this side of the bus, neither the silence nor a jump of a counter is the sender's. */
+  forgiveGap(): void {
+    for (const entry of this.watched.values())
+      if (!this.missing.has(entry.name)) entry.seenAt = this.clock.now();
+    this.gaps++;
+  }
+
   close(): void {
     for (const { cancel } of this.watched.values()) cancel?.();
     this.watched = new Map();
@@ -101,6 +111,7 @@ export class Watchdog {
     const decoded = entry && this.processor?.decode(frame, { outOfRange: this.checksRange });
     if (!decoded) return;
     const stream = this.streams.of(frame, decoded);
+    if (stream.gaps !== this.gaps) [stream.count, stream.gaps] = [undefined, this.gaps];
     const silentMs = Math.round(this.clock.now() - entry.seenAt);
     entry.seenAt = this.clock.now();
     if (this.missing.delete(entry.name)) {

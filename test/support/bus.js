@@ -2,16 +2,21 @@ const { assert, candump, canError, internal, toFrame, until } = require("./helpe
 
 const { configureBus } = internal("bus/configure");
 const { Connection } = internal("bus/connection");
+const { createBus } = internal("engine/create-bus");
 const { ANY_FRAME, ERROR_FRAMES, readFilter } = internal("bus/filter");
 const { Settings } = internal("base/settings");
 
 const configure = (settings) => configureBus(new Settings(settings));
 const opened = [];
 
-/** Starts a connection that collects its frames and warnings. `closeBuses` closes it. */
+/**
+ * Starts a bus as a node would, in an engine where its driver has one, and collects its frames and warnings.
+ * With `adapter` it is a plain connection to that. `closeBuses` closes it.
+ */
 function startBus(settings, { filters, adapter } = {}) {
-  const configuration = configure(settings);
-  const connection = new Connection(adapter ? { ...configuration, adapter } : configuration);
+  const connection = adapter
+    ? new Connection({ ...configure(settings), adapter })
+    : createBus(new Settings(settings));
   const bus = {
     connection,
     frames: [],
@@ -118,6 +123,8 @@ function backToBackSuite(title, pair) {
       await b.send("001#");
       await a.send("200#", "123#", "00000123#", "18DAF110#");
       assert.deepEqual(await b.take(2), ["123#", "18DAF110#"]);
+      // The count of the frames that were not asked for comes with the answer to this.
+      await b.send("001#");
       assert.equal(b.connection.report().received, b.capabilities.filters ? 2 : 4);
     });
 

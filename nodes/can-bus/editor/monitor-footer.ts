@@ -7,6 +7,11 @@ const BIT_RATES = [10, 20, 50, 100, 125, 250, 500, 800, 1000].map(
 );
 const ASSUMED_DATA_BIT_RATE = 2_000_000;
 
+function droppedText({ countsDrops, dropped }: Routes["monitor"]["reply"]["report"]): string {
+  if (countsDrops) return t("monitor.dropped", { dropped });
+  return dropped > 0 ? t("monitor.droppedAtLeast", { dropped }) : t("monitor.dropsUnknown");
+}
+
 /** The bus's state, load and counters. */
 export class MonitorFooter {
   private readonly state = element("b");
@@ -42,7 +47,8 @@ export class MonitorFooter {
     this.counters.text(
       joinParts([
         t("monitor.counters", { received: report.received, sent: report.sent, errors: report.errorFrames }),
-        report.countsDrops ? t("monitor.dropped", { dropped: report.dropped }) : t("monitor.dropsUnknown"),
+        droppedText(report),
+        report.lagMs >= 1000 && t("monitor.behind", { seconds: Math.round(report.lagMs / 1000) }),
         report.unsent > 0 && t("monitor.unsent", { unsent: report.unsent }),
         unlisted > 0 && t("monitor.unlisted", { unlisted }),
       ]),

@@ -26,6 +26,7 @@ function join({ channel, receiveOwn }: CommonSettings, events: DeviceEvents): De
 /** A bus inside this process: every connection to a channel hears the others. */
 export const virtualDriver: Driver = {
   defaultChannel: "can0",
+  isInProcess: true,
   configure: (common) => ({
     capabilities: {
       fd: true,

@@ -2,6 +2,7 @@ const { fakeClock } = require("../../support/clock");
 const { assert, canError, internal, processorOf, VEHICLE } = require("../../support/helpers");
 
 const { CyclicSender } = internal("rig/cyclic-sender");
+const { Cycler } = internal("rig/cycler");
 const { Watchdog } = internal("rig/watchdog");
 const { Expectations, readCondition } = internal("rig/expectation");
 const { Settings } = internal("base/settings");
@@ -14,13 +15,14 @@ function rig(settings, clock = fakeClock()) {
   const outlet = {
     ready: true,
     isReady: () => outlet.ready,
-    send: (frame, { name }) =>
+    send: (frame, { message: { name } }) =>
       sent.push({ name, frame, time: clock.now(), ...vehicle.decode(frame).signals }) &&
       outlet.listener?.(frame),
   };
-  const sender = new CyclicSender(new Settings(settings), outlet, clock);
+  const cycler = new Cycler(outlet, clock);
+  const sender = new CyclicSender(new Settings(settings), cycler);
   sender.load(vehicle);
-  return { clock, sender, sent, outlet, column: (key) => sent.splice(0).map((each) => each[key]) };
+  return { clock, sender, cycler, sent, outlet, column: (key) => sent.splice(0).map((each) => each[key]) };
 }
 
 describe("cyclic sending", () => {
@@ -45,13 +47,13 @@ describe("cyclic sending", () => {
   });
 
   it("sends no burst after a stall, and rejoins its old grid", () => {
-    const { clock, column, sender } = rig({ messages: ["EngineStatus"] });
+    const { clock, column, cycler } = rig({ messages: ["EngineStatus"] });
     clock.advance(30);
     clock.stall(1008);
     clock.advance(50);
     assert.deepEqual(column("time"), [1, 20, 1038, 1060, 1080]);
     // From 0 to 1080 ms, 55 were due.
-    assert.equal(sender.skipped, 50);
+    assert.equal(cycler.skipped, 50);
   });
 
   it("changes values without moving the schedule, all of them or none", () => {
@@ -76,13 +78,13 @@ describe("cyclic sending", () => {
   });
 
   it("starts and stops one message or all, and leaves no timer when closed", () => {
-    const { clock, sender, column } = rig({ ecu: "Engine", autostart: false });
+    const { clock, sender, cycler, column } = rig({ ecu: "Engine", autostart: false });
     clock.advance(100);
     sender.setRunning(true, "Motion");
     clock.advance(60);
     assert.deepEqual(column("name"), ["Motion", "Motion"]);
     sender.setRunning(true);
-    sender.close();
+    cycler.close();
     assert.equal(clock.pending(), 0);
   });
 
@@ -101,12 +103,12 @@ describe("cyclic sending", () => {
   });
 
   it("counts frames, not cycles in which the outlet was not ready", () => {
-    const { clock, outlet, column, sender } = rig({ messages: [PROTECTED] });
+    const { clock, outlet, column, cycler } = rig({ messages: [PROTECTED] });
     for (const ready of [true, false, true]) {
       outlet.ready = ready;
       clock.advance(39);
     }
-    assert.deepEqual([column("Counter"), sender.skipped], [[0, 1, 2, 3], 2]);
+    assert.deepEqual([column("Counter"), cycler.skipped], [[0, 1, 2, 3], 2]);
   });
 
   it("keeps values, counter and schedule when the database is reloaded", () => {

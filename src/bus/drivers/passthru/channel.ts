@@ -1,10 +1,19 @@
 import { wallClock } from "../../../base/clock";
-import { deviceError, unavailable } from "../../device";
+import type { CanFrame } from "../../../frame/frame";
+import { arrived, deviceError, type DeviceEvents, unavailable } from "../../device";
 import { writeNative } from "../../koffi";
-import { PassThruLibrary } from "./library";
+import { loadLibrary, type PassThruLibrary } from "./library";
 import { CAN_29BIT_ID, MessageArray, PROTOCOL_CAN } from "./message-array";
-import type { HostSettings, ReceivedFrame, WireFrame } from "./messages";
 import { PassFilters } from "./pass-filters";
+
+export interface ChannelSettings {
+  library: string;
+  device: string | undefined;
+  /** The size of C's `unsigned long` in the library; undefined for the platform's. */
+  longSize: number | undefined;
+  bitrate: number;
+  loopback: boolean;
+}
 
 const CAN_ID_BOTH = 0x800;
 const [SET_CONFIG, LOOPBACK] = [2, 3];
@@ -23,8 +32,8 @@ export class PassThruChannel {
   private device: bigint | undefined;
   private channel: bigint | undefined;
 
-  constructor({ library: path, device, longSize, bitrate, loopback }: HostSettings) {
-    const library = (this.library = new PassThruLibrary(path, longSize));
+  constructor({ library: path, device, longSize, bitrate, loopback }: ChannelSettings) {
+    const library = (this.library = loadLibrary(path, longSize));
     this.incoming = new MessageArray(library.longSize, READ_BATCH);
     this.outgoing = new MessageArray(library.longSize, 1);
     try {
@@ -53,19 +62,22 @@ export class PassThruChannel {
     this.library.require("Ioctl", channel, SET_CONFIG, list, null);
   }
 
-  /** Throws if the device is gone. */
-  read(warn: (text: string) => void): ReceivedFrame[] {
+  /** Reports the frames that wait, and returns how many messages it read. Throws if the device is gone. */
+  read(events: DeviceEvents): number {
     const { library, incoming, count } = this;
     count.writeBigUInt64LE(BigInt(incoming.capacity));
     const status = library.call("ReadMsgs", this.channel ?? 0, incoming.bytes, count, 0);
-    if (status === "BUFFER_EMPTY") return [];
-    if (status === "BUFFER_OVERFLOW") warn(`Frames were lost: ${library.explain("ReadMsgs", status)}`);
-    else if (status !== "NOERROR" && status !== "TIMEOUT")
+    if (status === "BUFFER_EMPTY") return 0;
+    if (status === "BUFFER_OVERFLOW") {
+      // The library does not say how many, so this is the least.
+      events.dropped(1);
+      events.warning(deviceError(`Frames were lost: ${library.explain("ReadMsgs", status)}`));
+    } else if (status !== "NOERROR" && status !== "TIMEOUT") {
       throw unavailable(library.explain("ReadMsgs", status));
+    }
 
     const total = Math.min(count.readUInt32LE(), incoming.capacity);
     const now = wallClock();
-    const frames: ReceivedFrame[] = [];
     for (let index = 0; index < total; index++) {
       const rxStatus = incoming.field(index, "rxStatus");
       if (rxStatus & INDICATIONS) continue;
@@ -75,18 +87,19 @@ export class PassThruChannel {
         0,
         (incoming.field(total - 1, "timestamp") - incoming.field(index, "timestamp")) | 0,
       );
-      if (frame)
-        frames.push({ ...frame, echo: (rxStatus & TX_MSG_TYPE) !== 0, timestamp: now - ageUs / 1000 });
+      if (frame) events.frame(arrived(frame, now - ageUs / 1000, (rxStatus & TX_MSG_TYPE) !== 0));
       else
-        warn(
-          "The library gave a message that is no CAN frame. Check the setting for the width of unsigned long",
+        events.warning(
+          deviceError(
+            "The library gave a message that is no CAN frame. Check the setting for the width of unsigned long",
+          ),
         );
     }
-    return frames;
+    return total;
   }
 
   /** False if the device is full. */
-  write(frame: WireFrame): boolean {
+  write(frame: CanFrame): boolean {
     const { library, count } = this;
     count.writeBigUInt64LE(1n);
     const status = library.call("WriteMsgs", this.channel ?? 0, this.outgoing.set(frame), count, 0);

@@ -1,5 +1,6 @@
 import { type Driver, unavailable } from "../../device";
 import { loadKoffi } from "../../koffi";
+import { PassThruChannel } from "./channel";
 import { PassThruDevice } from "./device";
 import { registeredAdapters } from "./registry";
 
@@ -17,6 +18,7 @@ async function libraryOf(nameOrPath: string): Promise<string> {
 /** SAE J2534 04.04. The channel is `library` or `library%device`. */
 export const passthruDriver: Driver = {
   defaultChannel: "",
+  canHang: true,
   configure({ channel, receiveOwn, bitrate = 500_000 }, settings) {
     const [nameOrPath = "", ...deviceParts] = channel.split("%");
     if (nameOrPath === "" && process.platform !== "win32")
@@ -37,12 +39,8 @@ export const passthruDriver: Driver = {
       async open(events) {
         const library = await libraryOf(nameOrPath);
         const longSize = width === "native" ? undefined : Number(width);
-        const opening = new PassThruDevice(
-          { library, device, longSize, bitrate, loopback: receiveOwn },
-          events,
-        );
-        await opening.started;
-        return opening;
+        const opened = new PassThruChannel({ library, device, longSize, bitrate, loopback: receiveOwn });
+        return new PassThruDevice(opened, events);
       },
     };
   },

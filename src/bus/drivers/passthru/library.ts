@@ -80,7 +80,7 @@ function loadFailure(path: string, thrown: unknown, ownBits: number): CanError {
   );
 }
 
-/** A vendor's library. Its calls block, so only the host process uses this. */
+/** A vendor's library. Its calls can block or crash, so only the engine loads it. */
 export class PassThruLibrary {
   readonly koffi = loadKoffi();
   readonly longSize: number;
@@ -134,4 +134,14 @@ export class PassThruLibrary {
     const text = buffer.toString("latin1").split("\0")[0]?.trim();
     return `PassThru${name} failed with ${status.startsWith("0x") ? status : `ERR_${status}`}${text ? `: ${text}` : ""}`;
   }
+}
+
+const loaded = new Map<string, PassThruLibrary>();
+
+/** A library stays loaded between attempts to open its device: it may have threads that still run its code. */
+export function loadLibrary(path: string, longSize: number | undefined): PassThruLibrary {
+  const key = `${longSize} ${path}`;
+  const library = loaded.get(key) ?? new PassThruLibrary(path, longSize);
+  loaded.set(key, library);
+  return library;
 }

@@ -1,5 +1,5 @@
+import { type CanFrame, copyBytes, dataFrame } from "../../../frame/frame";
 import { writeNative } from "../../koffi";
-import type { WireFrame } from "./messages";
 
 export const PROTOCOL_CAN = 5;
 export const CAN_29BIT_ID = 0x100;
@@ -27,7 +27,7 @@ export class MessageArray {
   }
 
   /** Undefined unless it is a classic CAN frame. */
-  frame(index: number): WireFrame | undefined {
+  frame(index: number): CanFrame | undefined {
     const size = this.field(index, "dataSize");
     const start = index * this.stride + FIELDS.length * this.longSize;
     if (this.field(index, "protocol") !== PROTOCOL_CAN || size < ID_SIZE || size > ID_SIZE + 8)
@@ -35,17 +35,17 @@ export class MessageArray {
     const id = this.bytes.readUInt32BE(start);
     const ext = (this.field(index, "rxStatus") & CAN_29BIT_ID) !== 0;
     return id < 2 ** (ext ? 29 : 11)
-      ? { id, ext, data: this.bytes.toString("hex", start + ID_SIZE, start + size) }
+      ? dataFrame(id, ext, copyBytes(this.bytes, start + ID_SIZE, size - ID_SIZE))
       : undefined;
   }
 
   /** Makes the frame the first message. */
-  set({ id, ext, data }: WireFrame): Buffer {
-    const size = ID_SIZE + data.length / 2;
+  set({ id, ext, data }: Pick<CanFrame, "id" | "ext" | "data">): Buffer {
+    const size = ID_SIZE + data.length;
     [PROTOCOL_CAN, 0, ext ? CAN_29BIT_ID : 0, 0, size, size].forEach((value, field) => {
       writeNative(this.bytes, field * this.longSize, this.longSize, value);
     });
-    this.bytes.write(data, this.bytes.writeUInt32BE(id, FIELDS.length * this.longSize), "hex");
+    this.bytes.set(data, this.bytes.writeUInt32BE(id, FIELDS.length * this.longSize));
     return this.bytes;
   }
 }

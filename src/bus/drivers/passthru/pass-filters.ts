@@ -66,7 +66,7 @@ export class PassFilters {
   /** Returns why the library refused, if it did. */
   private add(filters: FilterSet): string | undefined {
     const message = (ext: boolean, id: number): Buffer =>
-      new MessageArray(this.library.longSize, 1).set({ id, ext, data: "" });
+      new MessageArray(this.library.longSize, 1).set({ id, ext, data: Buffer.alloc(0) });
     for (const [key, { ext, mask, pattern }] of filters) {
       if (this.installed.has(key)) continue;
       const id = Buffer.alloc(8);

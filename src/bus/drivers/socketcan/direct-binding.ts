@@ -4,12 +4,11 @@ import { type Device, deviceError, type DeviceEvents, unavailable } from "../../
 import type { FrameFilter } from "../../filter";
 import { toKernelFilters } from "./kernel-filters";
 import { FD_SIZE, writeKernelFrame } from "./kernel-frame";
-import { loadLibc } from "./libc";
+import { loadLibc, SOCK_CLOEXEC, SOCK_NONBLOCK, SOCK_RAW } from "./libc";
 import { fdProblem, interfaceDown, missingInterface } from "./link";
 import { ReceiveBatch } from "./receive-batch";
 
 const [PF_CAN, CAN_RAW] = [29, 1];
-const [SOCK_RAW, SOCK_NONBLOCK, SOCK_CLOEXEC] = [3, 0x800, 0x80000];
 const SOCKADDR_CAN_SIZE = 24;
 
 /** Level and name. */
@@ -25,6 +24,8 @@ const OPTIONS = {
 } as const;
 type Option = keyof typeof OPTIONS;
 const MEMINFO_DROPS = 8;
+/** About half a second of a full bus, for the moments in which the engine itself gets no processor. */
+const USUAL_RECEIVE_BUFFER = 2 ** 21;
 
 export interface DirectSettings {
   channel: string;
@@ -89,16 +90,18 @@ export class DirectDevice implements Device {
       this.set("CAN_RAW_ERR_FILTER", MAX_EXTENDED_ID) &&
       this.set("CAN_RAW_RECV_OWN_MSGS", Number(receiveOwn)) &&
       this.set("SO_TIMESTAMP", 1);
-    if (isSet && receiveBuffer !== undefined) this.growReceiveBuffer(receiveBuffer);
+    if (isSet) this.growReceiveBuffer(receiveBuffer);
     if (!isSet || this.libc.bind(this.fd, address, SOCKADDR_CAN_SIZE) < 0)
       throw this.outage(this.libc.errorName());
   }
 
-  private growReceiveBuffer(size: number): void {
+  private growReceiveBuffer(chosen: number | undefined): void {
+    const size = chosen ?? USUAL_RECEIVE_BUFFER;
+    if (chosen === undefined && this.get("SO_RCVBUF") / 2 >= size) return;
     // Only root may pass net.core.rmem_max. The kernel doubles what it grants.
     if (!this.set("SO_RCVBUFFORCE", size)) this.set("SO_RCVBUF", size);
     const granted = this.get("SO_RCVBUF") / 2;
-    if (granted >= size) return;
+    if (granted >= size || chosen === undefined) return;
     this.events.warning(
       deviceError(
         `The receive buffer is ${granted} bytes, not ${size}. To allow more: sudo sysctl net.core.rmem_max=${size}`,

@@ -2,24 +2,17 @@ import { CanError, toError } from "../../../base/errors";
 import type { Adapter, Driver } from "../../device";
 import { DirectDevice, type DirectSettings } from "./direct-binding";
 import { loadLibc } from "./libc";
-import { INTERFACE_NAME, linkProblem, listInterfaces } from "./link";
+import { INTERFACE_NAME, listInterfaces } from "./link";
 import { loadPackage, PackageDevice } from "./package-binding";
+import { openWatched } from "./watched-device";
 
 const SHARED = { fd: true, remote: true, filters: true, bitrate: false };
-
-function checkLink(channel: string): void {
-  const problem = linkProblem(channel);
-  if (problem) throw problem;
-}
 
 function packageAdapter(channel: string): Adapter {
   loadPackage();
   return {
     capabilities: { ...SHARED, esi: false, echo: false, drops: false },
-    open(events) {
-      checkLink(channel);
-      return new PackageDevice(channel, events);
-    },
+    open: (events) => openWatched(channel, events, (own) => new PackageDevice(channel, own)),
   };
 }
 
@@ -27,10 +20,7 @@ function directAdapter(settings: DirectSettings): Adapter {
   loadLibc();
   return {
     capabilities: { ...SHARED, esi: true, echo: true, drops: true },
-    open(events) {
-      checkLink(settings.channel);
-      return new DirectDevice(settings, events);
-    },
+    open: (events) => openWatched(settings.channel, events, (own) => new DirectDevice(settings, own)),
   };
 }
 

@@ -1,6 +1,8 @@
 import { getSystemErrorName } from "node:util";
 import { type KoffiModule, loadKoffi } from "../../koffi";
 
+export const [SOCK_RAW, SOCK_NONBLOCK, SOCK_CLOEXEC] = [3, 0x800, 0x80000];
+
 /** The C library's socket calls. Structures are declared through koffi, so that 32-bit ARM gets its own layout. */
 export interface Libc {
   koffi: KoffiModule;
@@ -9,6 +11,7 @@ export interface Libc {
   setsockopt(fd: number, level: number, name: number, value: Buffer, length: number): number;
   getsockopt(fd: number, level: number, name: number, value: Buffer, length: Buffer): number;
   recvmmsg(fd: number, messages: Buffer, count: number, flags: number, timeout: null): number;
+  recv(fd: number, data: Buffer, length: number, flags: number): number;
   send(fd: number, data: Buffer, length: number, flags: number): number;
   close(fd: number): number;
   if_nametoindex(name: string): number;
@@ -30,6 +33,7 @@ const PROTOTYPES = {
   setsockopt: "int setsockopt(int, int, int, const void *, uint32_t)",
   getsockopt: "int getsockopt(int, int, int, void *, void *)",
   recvmmsg: "int recvmmsg(int, void *, uint32_t, int, void *)",
+  recv: "long recv(int, void *, size_t, int)",
   send: "long send(int, const void *, size_t, int)",
   close: "int close(int)",
   if_nametoindex: "uint32_t if_nametoindex(const char *)",

@@ -1,6 +1,8 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { closeSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
 import { CanError, show } from "../../../base/errors";
-import { type FoundChannel, unavailable } from "../../device";
+import { type ControllerState, type FoundChannel, unavailable } from "../../device";
+import type { LinkFacts } from "./controller";
+import { askController } from "./netlink";
 
 /** What the kernel says about a network interface. Reading sysfs never waits. */
 
@@ -72,4 +74,46 @@ export function fdProblem(name: string): CanError | undefined {
   if (!isClassic(name)) return undefined;
   const advice = `Set it down, then: sudo ip link set ${name} up type can bitrate 500000 dbitrate 2000000 fd on`;
   return new CanError("CAN_UNSUPPORTED", `The interface ${name} is not set up for CAN FD. ${advice}`);
+}
+
+/** Keeps the files of an interface open, because its carrier is read as often as frames are sent. */
+export class LinkStatus implements LinkFacts {
+  private readonly files = new Map<string, number>();
+  private readonly scratch = Buffer.alloc(32);
+
+  constructor(private readonly name: string) {}
+
+  private read(key: string): string | undefined {
+    try {
+      const fd = this.files.get(key) ?? openSync(`${SYSFS}/${this.name}/${key}`, "r");
+      this.files.set(key, fd);
+      return this.scratch.toString("latin1", 0, readSync(fd, this.scratch, { position: 0 })).trim();
+    } catch {
+      return undefined;
+    }
+  }
+
+  hasCarrier(): boolean | undefined {
+    const carrier = this.read("carrier");
+    return carrier === undefined ? undefined : carrier === "1";
+  }
+
+  isOperating(): boolean {
+    return this.read("operstate") !== "down";
+  }
+
+  controllerState(): ControllerState | undefined {
+    return askController(this.name);
+  }
+
+  // Drivers differ in which of the two they count, and some count both.
+  overruns(): number | undefined {
+    const counts = ["rx_over_errors", "rx_fifo_errors"].map((key) => Number(this.read(`statistics/${key}`)));
+    return counts.some(Number.isNaN) ? undefined : Math.max(...counts);
+  }
+
+  close(): void {
+    for (const fd of this.files.values()) closeSync(fd);
+    this.files.clear();
+  }
 }

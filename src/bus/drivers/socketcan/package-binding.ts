@@ -36,8 +36,6 @@ interface SocketcanPackage {
   ): RawChannel;
 }
 
-const LINK_CHECK_MS = 250;
-
 export function loadPackage(): SocketcanPackage {
   const advice =
     'Install a compiler (sudo apt install build-essential python3), then run "npm install socketcan" in the Node-RED user directory; or set the binding to "direct", which needs none.';
@@ -57,11 +55,10 @@ export class PackageDevice implements Device {
   /** Cleared on close: only garbage collection closes the socket, and the listeners keep this object alive. */
   private channel: RawChannel | undefined;
   private stopped = false;
-  private readonly linkCheck: NodeJS.Timeout;
 
   constructor(
     private readonly name: string,
-    private readonly events: DeviceEvents,
+    events: DeviceEvents,
   ) {
     this.channel = createChannel(name);
     this.channel.addListener("onMessage", (message) => {
@@ -75,15 +72,6 @@ export class PackageDevice implements Device {
       );
     });
     this.channel.start();
-    // Newer versions of the package say nothing when the link goes down.
-    this.linkCheck = setInterval(() => {
-      this.checkLink();
-    }, LINK_CHECK_MS);
-  }
-
-  private checkLink(): void {
-    const problem = linkProblem(this.name);
-    if (problem) this.events.lost(problem);
   }
 
   send({ id, ext, rtr, fd, brs, data }: CanFrame): boolean {
@@ -102,7 +90,6 @@ export class PackageDevice implements Device {
   }
 
   async close(): Promise<void> {
-    clearInterval(this.linkCheck);
     // Not from inside one of the channel's own callbacks.
     await nextTurn();
     if (!this.stopped) this.channel?.stop();

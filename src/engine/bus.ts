@@ -1,0 +1,31 @@
+import type { EventEmitter } from "node:events";
+import type { BusConfiguration } from "../bus/configure";
+import type { ConnectionEvents } from "../bus/connection";
+import type { Receiver } from "../bus/receivers";
+import type { BusReport, ConnectionState } from "../bus/report";
+import type { SendCallback } from "../bus/transmit-queue";
+import type { CanFrame } from "../frame/frame";
+import type { BusCycleRunner } from "../rig/bus-cycler";
+import type { Clock } from "../rig/scheduler";
+
+/** A bus as nodes use it, whether its `Connection` is in the engine or in this process. */
+export interface Bus extends EventEmitter<ConnectionEvents> {
+  readonly configuration: BusConfiguration;
+  readonly state: ConnectionState;
+  /** Why nothing can be sent: the device is away, or off the bus. */
+  readonly error: Error | undefined;
+  /** For judging when frames came. It is not misled by a stall of this process. */
+  readonly clock: Clock;
+  /** Opens the device, unless that has begun already. */
+  start(): void;
+  /** Returns the function that ends the subscription. */
+  subscribe(receiver: Receiver): () => void;
+  /** Calls back once the device has taken all the frames. If one of them can never be sent, none is. */
+  send(frames: readonly CanFrame[], done: SendCallback): void;
+  /** Fails what still waits of the frames that were sent with this callback. */
+  withdraw(done: SendCallback): void;
+  /** `onError` hears of frames that fail, and of a pause in a stall. */
+  addCycler(onError: (error: Error) => void): BusCycleRunner;
+  report(): BusReport;
+  close(): Promise<void>;
+}

@@ -1,0 +1,180 @@
+import { EventEmitter } from "node:events";
+import { CanError, errorOf, problemOf } from "../../base/errors";
+import type { Settings } from "../../base/settings";
+import { Backoff } from "../../bus/backoff";
+import type { BusConfiguration } from "../../bus/configure";
+import type { ConnectionEvents } from "../../bus/connection";
+import { type ControllerState, unavailable } from "../../bus/device";
+import type { Receiver } from "../../bus/receivers";
+import { type BusReport, type ConnectionState, COUNTERS, noCounts } from "../../bus/report";
+import { closedBus, type SendCallback } from "../../bus/transmit-queue";
+import type { CanFrame } from "../../frame/frame";
+import type { BusCycleRunner } from "../../rig/bus-cycler";
+import type { Clock } from "../../rig/scheduler";
+import type { Bus } from "../bus";
+import type { Command, EngineReport } from "../wire/messages";
+import { EngineProcess } from "./engine-process";
+import { Inbox } from "./inbox";
+import { RemoteCyclers } from "./remote-cyclers";
+import { Requests } from "./requests";
+import { StartGroupMember } from "./start-group";
+
+/** A small board takes seconds to start a process, and a flow that sends once at its start must still work there. */
+const START_ALLOWANCE_MS = 10_000;
+
+/** Node-RED's end of a bus that runs in an engine. An engine that ends is an outage, and another is started. */
+export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
+  state: ConnectionState = "connecting";
+  error: Error | undefined;
+  readonly clock: Clock;
+  private controller: ControllerState = "active";
+  private readonly inbox: Inbox;
+  private readonly requests: Requests;
+  private readonly cyclers: RemoteCyclers;
+  private readonly backoff = new Backoff();
+  private engine: EngineProcess | undefined;
+  private starting: StartGroupMember | undefined;
+  private running: Promise<void> | undefined;
+  private restart: NodeJS.Timeout | undefined;
+  private lastReport: EngineReport | undefined;
+  /** What earlier engines counted. */
+  private readonly earlier = noCounts();
+
+  constructor(
+    readonly configuration: BusConfiguration,
+    private readonly settings: Settings,
+  ) {
+    super();
+    this.setMaxListeners(0);
+    this.inbox = new Inbox(
+      () => this.tell({ type: "mark" }),
+      (warning) => this.emit("warning", warning),
+    );
+    this.clock = this.inbox.clock;
+    this.requests = new Requests(configuration, () => this.starting?.mustWait === true);
+    this.cyclers = new RemoteCyclers(this.tell, this.requests, configuration.stallLimit);
+  }
+
+  start(): void {
+    if (this.state === "closed" || this.running) return;
+    const { driver, channel } = this.configuration;
+    this.starting = new StartGroupMember(`${driver} ${channel}`, () => this.requests.release());
+    this.running = this.run(this.settings.raw("maxAge") === undefined ? START_ALLOWANCE_MS : 0, 0);
+  }
+
+  subscribe(receiver: Receiver): () => void {
+    this.inbox.receivers.add(receiver);
+    this.tellReceivers();
+    return () => {
+      this.inbox.receivers.remove(receiver);
+      this.tellReceivers();
+    };
+  }
+
+  send(frames: readonly CanFrame[], done: SendCallback): void {
+    this.requests.send(frames, done);
+  }
+
+  withdraw(done: SendCallback): void {
+    this.requests.withdraw(done);
+  }
+
+  addCycler(onError: (error: Error) => void): BusCycleRunner {
+    return this.cyclers.add(onError);
+  }
+
+  report(): BusReport {
+    const { state, controller, error, inbox, requests, lastReport } = this;
+    const counts = { ...this.earlier };
+    for (const name of COUNTERS) counts[name] += lastReport?.bus[name] ?? 0;
+    counts.received += inbox.received;
+    counts.unsent += requests.unsent;
+    return {
+      state,
+      controller,
+      ...(error && { error: problemOf(error) }),
+      ...counts,
+      countsDrops: this.configuration.adapter.capabilities.drops,
+      // The engine's figure has the cyclic frames too, and ours has those that are on their way.
+      queued: Math.max(requests.queued, lastReport?.bus.queued ?? 0),
+      lagMs: inbox.lagMs,
+    };
+  }
+
+  async close(): Promise<void> {
+    this.setState("closed");
+    clearTimeout(this.restart);
+    this.inbox.close();
+    this.requests.close(closedBus());
+    this.engine?.close();
+    await this.running;
+  }
+
+  private readonly tell = (command: Command): boolean => {
+    this.engine?.send(command);
+    return this.engine !== undefined;
+  };
+
+  private tellReceivers(): void {
+    const { wanted, wantsSent } = this.inbox.receivers;
+    this.tell({ type: "subscribe", filters: wanted, wantsSent });
+  }
+
+  private async run(startAllowance: number, outageMs: number): Promise<void> {
+    const start = performance.now();
+    const engine = (this.engine = new EngineProcess(this.configuration.stallLimit, {
+      report: (report) => this.take(report),
+      frames: (pipe) => this.inbox.readFrom(pipe),
+    }));
+    engine.send({ type: "open", settings: this.settings.values, startAllowance });
+    this.tellReceivers();
+    this.cyclers.restore(outageMs);
+    this.requests.attach(engine);
+    this.lose(await engine.ended);
+    if (this.state === "closed") return;
+    const delay = this.backoff.after(performance.now() - start);
+    this.restart = setTimeout(() => {
+      this.running = this.run(0, delay);
+    }, delay);
+  }
+
+  private lose(fate: string): void {
+    const backlog = this.lastReport?.backlog ?? 0;
+    if (backlog > 0) {
+      this.earlier.dropped += backlog;
+      const cause = `About ${backlog} received frames were lost: the flow had not taken them when the bus closed`;
+      this.emit("warning", new CanError("CAN_CLOSED", cause));
+    }
+    for (const name of COUNTERS) this.earlier[name] += this.lastReport?.bus[name] ?? 0;
+    this.engine = this.lastReport = undefined;
+    const outage = unavailable(`The process that runs the bus ${this.configuration.channel} ${fate}`);
+    this.setState("disconnected", outage);
+    this.cyclers.detach();
+    this.requests.detach(this.state === "closed" ? new CanError("CAN_CLOSED", "the bus was closed") : outage);
+  }
+
+  private take(report: EngineReport): void {
+    const { state, controller, error, reconnects } = report.bus;
+    // An engine's first connection is no return to it, but it is one after an engine that ended.
+    if (state === "connected" && this.state === "disconnected" && reconnects === 0) this.earlier.reconnects++;
+    this.lastReport = report;
+    // The outage lasts until a new engine has tried the device, and begins when one has gone.
+    if (state === "connected" || state === "disconnected")
+      this.setState(state, error && errorOf(error), controller);
+    for (const [warning, count] of report.warnings) {
+      const repeated = errorOf(warning);
+      for (let told = 0; told < count; told++) this.emit("warning", repeated);
+    }
+    this.cyclers.take(report);
+    for (const [request, failure] of report.answers) this.requests.answer(request, failure);
+  }
+
+  private setState(state: ConnectionState, error?: Error, controller = this.controller): void {
+    const isSame =
+      state === this.state && controller === this.controller && error?.message === this.error?.message;
+    if (this.state === "closed" || isSame) return;
+    [this.state, this.error, this.controller] = [state, error, controller];
+    this.starting?.finishOpening();
+    this.emit("state");
+  }
+}

@@ -1,0 +1,94 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { join } from "node:path";
+import type { Duplex, Readable } from "node:stream";
+import { toError } from "../../base/errors";
+import { Channel } from "../wire/channel";
+import { type Command, CONTROL_FD, type EngineReport, FRAMES_FD } from "../wire/messages";
+
+const MAIN = join(__dirname, "../process/main.js");
+/** An engine makes little garbage, and V8 would let it gather 32 MB. */
+const NODE_FLAGS = ["--max-semi-space-size=2"];
+const HEARTBEAT_MS = 100;
+const SILENCE_MS = 10_000;
+const START_MS = 60_000;
+const CLOSE_MS = 2000;
+
+export interface ProcessListener {
+  report(report: EngineReport): void;
+  /** Is given the pipe of received frames. */
+  frames(pipe: Readable): void;
+}
+
+function spawnEngine(): ChildProcess {
+  // Node-RED's options, such as a debugger's port or a preloaded agent, are not for the engine.
+  const env = { ...process.env, NODE_OPTIONS: undefined, ELECTRON_RUN_AS_NODE: "1" };
+  return spawn(process.execPath, [...NODE_FLAGS, MAIN, String(process.pid)], {
+    env,
+    stdio: ["ignore", "inherit", "inherit", "overlapped", "overlapped"],
+    windowsHide: true,
+  });
+}
+
+/** One run of an engine. It is ended if it stops answering. */
+export class EngineProcess {
+  /** Says what became of it, once the process has gone and all its reports have been read. */
+  readonly ended: Promise<string>;
+  private child: ChildProcess | undefined;
+  private control: Channel<Command, EngineReport> | undefined;
+  private hasReported = false;
+  private isClosing = false;
+  /** Counted in heartbeats and not in time, so that a stall of our own is not held against the engine. */
+  private patienceMs = START_MS;
+
+  constructor(stallLimit: number, listener: ProcessListener) {
+    const interval = Math.min(HEARTBEAT_MS, stallLimit / 5);
+    const heartbeat = setInterval(() => this.beat(interval), interval);
+    this.ended = this.run(listener)
+      .catch((thrown: unknown) => `could not be started (${toError(thrown).message})`)
+      .finally(() => clearInterval(heartbeat));
+  }
+
+  private run(listener: ProcessListener): Promise<string> {
+    return new Promise((resolve, reject) => {
+      const child = spawnEngine().on("error", reject);
+      // Without an id it has failed, and the error follows.
+      if (child.pid === undefined) return;
+      const [pipe, frames] = [child.stdio[CONTROL_FD] as Duplex, child.stdio[FRAMES_FD] as Readable];
+      this.child = child;
+      this.control = new Channel(pipe, (report) => {
+        this.hasReported = true;
+        if (!this.isClosing) this.patienceMs = SILENCE_MS;
+        listener.report(report);
+      });
+      listener.frames(frames.on("error", () => undefined));
+      child.on("exit", (code, signal) => {
+        const fate =
+          this.patienceMs < 0 ? "has stopped answering" : `ended (${signal ?? `exit code ${code}`})`;
+        // A program that a vendor's library started may hold the pipes open.
+        const impatience = setTimeout(() => [pipe, frames].forEach((each) => each.destroy()), CLOSE_MS);
+        child.on("close", () => {
+          clearTimeout(impatience);
+          resolve(fate);
+        });
+      });
+    });
+  }
+
+  private beat(interval: number): void {
+    this.patienceMs -= interval;
+    if (this.patienceMs < 0) this.child?.kill("SIGKILL");
+    else if (!this.control?.isBlocked) this.send({ type: "heartbeat" });
+  }
+
+  send(command: Command, attached?: Buffer): void {
+    this.control?.send(command, attached);
+  }
+
+  close(): void {
+    if (this.isClosing) return;
+    [this.isClosing, this.patienceMs] = [true, CLOSE_MS];
+    this.send({ type: "close" });
+    // A deploy need not wait for an engine to start. One that has started meanwhile survives this, and closes.
+    if (!this.hasReported) this.child?.kill("SIGTERM");
+  }
+}

@@ -1,0 +1,79 @@
+import { errorOf } from "../../base/errors";
+import type { BusCycleRunner } from "../../rig/bus-cycler";
+import type { CycleChange, CyclePlan } from "../../rig/cycle";
+import { type Command, type CyclerReport, packChange } from "../wire/messages";
+
+export interface CyclerLink {
+  /** False if there is no engine to tell. */
+  tell(command: Command): boolean;
+  whenObeyed(done: () => void): void;
+  forget(): void;
+}
+
+/** Stands in for a cycler in the engine. It remembers what was asked for, to tell an engine that is started again. */
+export class RemoteCycler implements BusCycleRunner {
+  skipped = 0;
+  problem: Error | undefined;
+  private skippedBefore = 0;
+  private plans: readonly CyclePlan[] = [];
+  private readonly asked = new Map<string, CycleChange>();
+
+  constructor(
+    private readonly id: number,
+    private readonly link: CyclerLink,
+    readonly onError: (error: Error) => void,
+  ) {}
+
+  get isSending(): boolean {
+    return [...this.asked.values()].some(({ isRunning }) => isRunning);
+  }
+
+  load(plans: readonly CyclePlan[], changes: readonly CycleChange[]): void {
+    this.plans = plans;
+    const keys = new Set(plans.map(({ key }) => key));
+    for (const key of this.asked.keys()) if (!keys.has(key)) this.asked.delete(key);
+    this.tell(changes, plans);
+  }
+
+  change(changes: readonly CycleChange[]): void {
+    this.tell(changes);
+  }
+
+  private tell(changes: readonly CycleChange[], plans?: readonly CyclePlan[]): void {
+    const isTold = this.link.tell({
+      type: "cycle",
+      cycler: this.id,
+      plans,
+      changes: changes.map(packChange),
+    });
+    for (const change of changes) {
+      const asked = { ...this.asked.get(change.key), ...change };
+      // A fault of so many cycles must not happen a second time.
+      if (isTold && asked.fault?.cycles !== undefined) delete asked.fault;
+      this.asked.set(change.key, asked);
+    }
+  }
+
+  /** For a new engine, after `outageMs` with none. */
+  restore(outageMs: number): void {
+    const running = this.plans.filter(({ key }) => this.asked.get(key)?.isRunning);
+    this.skipped += running.reduce((sum, { period }) => sum + Math.floor(outageMs / period), 0);
+    [this.skippedBefore, this.problem] = [this.skipped, undefined];
+    this.tell([...this.asked.values()], this.plans);
+  }
+
+  take({ skipped, problem, errors }: CyclerReport): void {
+    this.skipped = this.skippedBefore + skipped;
+    this.problem = problem && errorOf(problem);
+    for (const error of errors) this.onError(errorOf(error));
+  }
+
+  whenObeyed(done: () => void): void {
+    this.link.whenObeyed(done);
+  }
+
+  close(): void {
+    this.link.tell({ type: "removeCycler", cycler: this.id });
+    this.link.forget();
+  }
+}

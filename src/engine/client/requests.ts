@@ -1,0 +1,133 @@
+import { CanError, errorOf, type Problem } from "../../base/errors";
+import { type BusConfiguration, refusalOf } from "../../bus/configure";
+import { expiredInOutage, queueFull, type SendCallback, withdrawn } from "../../bus/transmit-queue";
+import type { CanFrame } from "../../frame/frame";
+import { machineTime } from "../wire/machine-time";
+import { packFrames } from "../wire/records";
+import type { EngineProcess } from "./engine-process";
+
+/** The engine bounds its own queue. This bounds what is on its way there and back. */
+const MOST_IN_TRANSIT = 100_000;
+
+interface Request {
+  /** How many it sends: none for a command. */
+  frames: number;
+  done: SendCallback;
+}
+
+interface Held extends Request {
+  bytes: Buffer;
+  at: number;
+}
+
+/** What waits for the engine's answer, or for an engine. Each is answered exactly once, whatever becomes of it. */
+export class Requests {
+  /** Frames that failed here, and that no engine has counted. */
+  unsent = 0;
+  /** Frames that are neither sent nor failed, as far as is known here. */
+  queued = 0;
+  private readonly asked = new Map<number, Request>();
+  private readonly held: Held[] = [];
+  private lastId = 0;
+  private engine: EngineProcess | undefined;
+  private outage: Error = new CanError("CAN_BUS_UNAVAILABLE", "the bus has not been opened");
+  private closedBy: Error | undefined;
+  private expiry: NodeJS.Timeout | undefined;
+
+  /** While `mustWait` gives true, frames are held until `release`. */
+  constructor(
+    private readonly configuration: BusConfiguration,
+    private readonly mustWait: () => boolean,
+  ) {}
+
+  send(frames: readonly CanFrame[], done: SendCallback): void {
+    const refusal = this.closedBy ?? this.refusalOf(frames);
+    this.queued += frames.length;
+    const request = { frames: frames.length, done };
+    if (refusal) return this.fail(request, refusal);
+    this.held.push({ ...request, bytes: packFrames(frames), at: machineTime() });
+    if (this.engine) this.release();
+    else if (!this.expiry) this.expire();
+  }
+
+  release(): void {
+    if (!this.engine || this.mustWait()) return;
+    for (const { bytes, at, frames, done } of this.held.splice(0)) {
+      this.asked.set(++this.lastId, { frames, done });
+      this.engine.send({ type: "send", request: this.lastId, at }, bytes);
+    }
+  }
+
+  withdraw(done: SendCallback): void {
+    for (const [id, request] of this.asked)
+      if (request.done === done) this.engine?.send({ type: "withdraw", request: id });
+    const index = this.held.findIndex((request) => request.done === done);
+    if (index >= 0) for (const request of this.held.splice(index, 1)) this.fail(request, withdrawn());
+  }
+
+  /** Calls back once the engine has obeyed, or has gone. */
+  command(type: "confirm" | "resume", done: () => void): void {
+    if (!this.engine) return done();
+    this.asked.set(++this.lastId, { frames: 0, done: () => done() });
+    this.engine.send({ type, request: this.lastId });
+  }
+
+  answer(id: number, failure: Problem | undefined): void {
+    const request = this.asked.get(id);
+    if (!request) return;
+    this.asked.delete(id);
+    this.queued -= request.frames;
+    request.done(failure && errorOf(failure));
+  }
+
+  attach(engine: EngineProcess): void {
+    this.engine = engine;
+    clearTimeout(this.expiry);
+    this.expiry = undefined;
+    this.release();
+  }
+
+  /** What the engine had may or may not have gone out, so it must not be sent again. */
+  detach(outage: CanError): void {
+    [this.engine, this.outage] = [undefined, outage];
+    const unanswered = [...this.asked.values()];
+    this.asked.clear();
+    const error = new CanError(outage.code, `Not known to be sent: ${outage.message}`);
+    for (const request of unanswered) this.fail(request, error);
+    if (!this.expiry) this.expire();
+  }
+
+  /** What the engine has is still its to answer. */
+  close(reason: Error): void {
+    this.closedBy = reason;
+    clearTimeout(this.expiry);
+    for (const request of this.held.splice(0)) this.fail(request, reason);
+  }
+
+  private refusalOf(frames: readonly CanFrame[]): Error | undefined {
+    for (const frame of frames) {
+      const refusal = refusalOf(this.configuration, frame);
+      if (refusal) return refusal;
+    }
+    const room = this.configuration.queueSize + (this.engine ? MOST_IN_TRANSIT : 0);
+    return this.queued + frames.length > room
+      ? queueFull(this.queued, frames.length, this.configuration)
+      : undefined;
+  }
+
+  private fail({ frames, done }: Request, error: Error): void {
+    this.queued -= frames;
+    this.unsent += frames;
+    done(error);
+  }
+
+  private readonly expire = (): void => {
+    const { maxAge } = this.configuration;
+    const now = machineTime();
+    const fresh = this.held.findIndex(({ at }) => now - at < maxAge);
+    const expired = this.held.splice(0, fresh < 0 ? this.held.length : fresh);
+    const [next] = this.held;
+    this.expiry = next && setTimeout(this.expire, Math.ceil(next.at + maxAge - now));
+    for (const request of expired) this.fail(request, expiredInOutage(maxAge, this.outage));
+  };
+}

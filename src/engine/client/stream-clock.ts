@@ -1,0 +1,103 @@
+import { type Clock, SYSTEM_CLOCK } from "../../rig/scheduler";
+
+const ASK_AGAIN_MS = 5;
+/** An engine that leaves this many unanswered has hung, and the bus counts as silent. */
+const MOST_UNANSWERED = 200;
+
+interface Timer {
+  due: number;
+  action: () => void;
+}
+
+export interface MarkSource {
+  /** Asks for proof that no frame has come until now. */
+  askForMark(): "asked" | "frames wait" | "no engine";
+}
+
+/**
+ * Time as the received frames tell it. A timer runs when all frames from before it was due have been delivered,
+ * and before any later one, however late Node-RED gets to them. `now` is the time of the frame or timer that is
+ * being handled, and otherwise the present.
+ */
+export class StreamClock implements Clock {
+  /** All frames up to here have been delivered. */
+  private reached = 0;
+  private handling: number | undefined;
+  /** The earliest is last. */
+  private readonly timers: Timer[] = [];
+  private wakeUp: { at: number; cancel(): void } | undefined;
+  private unanswered = 0;
+
+  /** `real` must tell machine time. */
+  constructor(
+    private readonly source: MarkSource,
+    private readonly real: Clock = SYSTEM_CLOCK,
+  ) {}
+
+  /** How old the last frame or mark is. */
+  get lagMs(): number {
+    return this.real.now() - this.reached;
+  }
+
+  now(): number {
+    return this.handling ?? this.real.now();
+  }
+
+  after(ms: number, action: () => void): () => void {
+    const timer = { due: this.now() + ms, action };
+    this.timers.splice(this.timers.findLastIndex(({ due }) => due > timer.due) + 1, 0, timer);
+    this.arm();
+    return () => {
+      const index = this.timers.lastIndexOf(timer);
+      if (index >= 0) this.timers.splice(index, 1);
+      this.arm();
+    };
+  }
+
+  /** Runs the timers that were due by then. It is that time until `leave`. */
+  enter(time: number): void {
+    for (let next = this.timers.at(-1); next && next.due <= time; next = this.timers.at(-1)) {
+      this.timers.pop();
+      this.skipTo(next.due);
+      next.action();
+    }
+    this.skipTo(time);
+  }
+
+  /** As `enter`, but timers wait for the next frame or mark. */
+  skipTo(time: number): void {
+    this.handling = this.reached = Math.max(this.reached, time);
+    this.unanswered = 0;
+  }
+
+  leave(): void {
+    this.handling = undefined;
+  }
+
+  /** On a quiet bus no frame moves the time on, so a real timer asks the engine. */
+  private arm(notBefore = 0): void {
+    const next = this.timers.at(-1);
+    if (next && this.wakeUp && this.wakeUp.at <= Math.max(next.due, this.real.now() + ASK_AGAIN_MS)) return;
+    this.wakeUp?.cancel();
+    this.wakeUp = undefined;
+    if (!next) return;
+    const at = Math.max(next.due, notBefore);
+    this.wakeUp = {
+      at,
+      cancel: this.real.after(Math.ceil(Math.max(1, at - this.real.now())), () => this.wake()),
+    };
+  }
+
+  private wake(): void {
+    this.wakeUp = undefined;
+    const now = this.real.now();
+    const answer = (this.timers.at(-1)?.due ?? Infinity) <= now ? this.source.askForMark() : undefined;
+    const unanswered = answer === "asked" ? ++this.unanswered : 0;
+    if (answer === "no engine" || unanswered > MOST_UNANSWERED) {
+      this.enter(now);
+      this.leave();
+      this.unanswered = unanswered;
+    }
+    this.arm(answer ? now + ASK_AGAIN_MS : 0);
+  }
+}

@@ -1,0 +1,143 @@
+import type { Writable } from "node:stream";
+import { type Problem, problemOf } from "../../base/errors";
+import type { BusConfiguration } from "../../bus/configure";
+import { Connection } from "../../bus/connection";
+import type { CanFrame } from "../../frame/frame";
+import type { Channel } from "../wire/channel";
+import { machineTime } from "../wire/machine-time";
+import type { Command, EngineReport } from "../wire/messages";
+import { unpackFrames } from "../wire/records";
+import { Backlog } from "./backlog";
+import { Cyclers } from "./cyclers";
+import { Forwarder } from "./forwarder";
+
+const MOST_WARNING_KINDS = 50;
+
+/** One bus in its own process: it obeys Node-RED's commands, and reports what came of them. */
+export class Engine {
+  readonly cyclers: Cyclers;
+  private readonly connection: Connection;
+  private readonly backlog: Backlog;
+  private readonly forwarder: Forwarder;
+  private readonly startedAt = machineTime();
+  /** Requests whose frames wait. */
+  private readonly wanted = new Set<number>();
+  private answers: EngineReport["answers"] = [];
+  private readonly warnings = new Map<string, [Problem, number]>();
+  private isReportDue = false;
+  private areCyclersDue = false;
+
+  constructor(
+    configuration: BusConfiguration,
+    private readonly startAllowance: number,
+    private readonly control: Channel<EngineReport, Command>,
+    frames: Writable,
+  ) {
+    this.connection = new Connection(configuration);
+    this.backlog = new Backlog(frames, configuration.backlog);
+    this.forwarder = new Forwarder(this.connection, this.backlog);
+    this.cyclers = new Cyclers(this.connection, () => this.reportSoon());
+    this.connection.on("warning", (warning) => this.warn(warning));
+    this.connection.on("state", () => {
+      // At once, so that a state that lasts only a moment is told too.
+      this.isReportDue = true;
+      this.reportIfDue();
+    });
+    this.reportSoon();
+    // After the commands that came with "open", which say what to receive, or to close again.
+    setImmediate(() => this.connection.start());
+  }
+
+  obey(command: Exclude<Command, { type: "open" | "close" }>, attached: Buffer): void {
+    this.cyclers.hearMaster();
+    switch (command.type) {
+      case "send":
+        return this.send(command.request, unpackFrames(attached), command.at);
+      case "withdraw":
+        return void this.wanted.delete(command.request);
+      case "subscribe":
+        return this.forwarder.subscribe(command.filters, command.wantsSent);
+      case "cycle":
+        return this.cyclers.command(command);
+      case "removeCycler":
+        return this.cyclers.remove(command.cycler);
+      case "resume":
+        this.cyclers.resume();
+        return this.answer(command.request);
+      case "confirm":
+        return this.answer(command.request);
+      case "mark":
+        return this.forwarder.mark();
+      case "heartbeat":
+        this.areCyclersDue = true;
+        return this.reportSoon();
+    }
+  }
+
+  /** Nothing is sent from the moment of the call. It settles when the device is closed and that has been told. */
+  async close(): Promise<void> {
+    this.cyclers.halt();
+    const closing = this.connection.close();
+    // Before the device closes, which can take a while, or never end.
+    this.control.send(this.takeReport());
+    await closing;
+    this.backlog.flush();
+    await new Promise<void>((resolve) => this.control.send(this.takeReport(), undefined, resolve));
+  }
+
+  private send(request: number, frames: CanFrame[], sentAt: number): void {
+    const excused = Math.min(Math.max(0, this.startedAt - sentAt), this.startAllowance);
+    const done = (error?: Error): void => {
+      this.wanted.delete(request);
+      this.answer(request, error);
+    };
+    this.wanted.add(request);
+    this.connection.send(frames, done, {
+      waited: machineTime() - sentAt - excused,
+      isWanted: () => this.wanted.has(request),
+    });
+  }
+
+  private answer(request: number, error?: Error): void {
+    this.answers.push(error ? [request, problemOf(error)] : [request]);
+    this.reportSoon();
+  }
+
+  private warn(warning: Error): void {
+    const entry = this.warnings.get(warning.message);
+    if (entry) entry[1]++;
+    else if (this.warnings.size < MOST_WARNING_KINDS)
+      this.warnings.set(warning.message, [problemOf(warning), 1]);
+    this.reportSoon();
+  }
+
+  private reportSoon(): void {
+    if (!this.isReportDue) setImmediate(this.reportIfDue);
+    this.isReportDue = true;
+  }
+
+  // While Node-RED does not read, news is gathered for one report, so that nothing piles up.
+  private readonly reportIfDue = (): void => {
+    if (!this.isReportDue || this.control.isBlocked) return;
+    this.isReportDue = false;
+    this.control.send(this.takeReport(), undefined, this.reportIfDue);
+  };
+
+  private takeReport(): EngineReport {
+    const { answers, backlog, cyclers } = this;
+    const bus = this.connection.report();
+    bus.received -= this.forwarder.forwarded;
+    bus.dropped += backlog.dropped;
+    const report: EngineReport = {
+      bus,
+      backlog: backlog.size,
+      answers,
+      warnings: [...this.warnings.values()],
+      cyclers: this.areCyclersDue || cyclers.hasErrors ? cyclers.takeReports() : undefined,
+      isPaused: cyclers.isPaused,
+    };
+    [this.answers, this.areCyclersDue] = [[], false];
+    this.warnings.clear();
+    return report;
+  }
+}

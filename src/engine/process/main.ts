@@ -1,0 +1,58 @@
+import { Socket } from "node:net";
+import { join } from "node:path";
+import { Worker } from "node:worker_threads";
+import { Settings } from "../../base/settings";
+import { configureBus } from "../../bus/configure";
+import { DRIVERS } from "../../bus/drivers";
+import { Channel } from "../wire/channel";
+import { type Command, CONTROL_FD, type EngineReport, FRAMES_FD } from "../wire/messages";
+import { Engine } from "./engine";
+
+/** The engine's process. It lives as long as its control pipe, which the system closes however Node-RED ends. */
+
+const CLOSE_MS = 1000;
+/** By then a Node-RED that got the same signal has closed the bus. */
+const AFTER_SIGNAL_MS = 1000;
+
+const masterId = Number(process.argv[2]);
+const pipe = new Socket({ fd: CONTROL_FD });
+const frames = new Socket({ fd: FRAMES_FD, readable: false }).on("error", () => undefined);
+const control = new Channel<EngineReport, Command>(pipe, obey);
+
+let engine: Engine | undefined;
+let isEnding = false;
+let signalledAt = Infinity;
+
+function open({ settings, startAllowance }: Extract<Command, { type: "open" }>): Engine {
+  const configuration = configureBus(new Settings(settings));
+  if (DRIVERS[configuration.driver].canHang && process.platform !== "win32")
+    new Worker(join(__dirname, "orphan-guard.js"), { workerData: masterId }).unref();
+  return new Engine(configuration, startAllowance, control, frames);
+}
+
+function obey(command: Command, attached: Buffer): void {
+  // Commands can outlast their master in the pipe.
+  if (command.type === "close" || process.ppid !== masterId) end();
+  else if (isEnding) return;
+  else if (command.type === "open") engine = open(command);
+  else engine?.obey(command, attached);
+  if (performance.now() - signalledAt > AFTER_SIGNAL_MS) end();
+}
+
+function end(): void {
+  if (isEnding) return;
+  isEnding = true;
+  setTimeout(() => process.exit(), CLOSE_MS);
+  void (engine?.close() ?? Promise.resolve()).then(() => process.exit());
+}
+
+pipe.on("end", end).on("close", end);
+
+// Ctrl-C and service managers signal this process too. Cyclic sending stops, but frames are still received until
+// Node-RED has closed its nodes in good order.
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK", "SIGUSR2"] as const) {
+  process.on(signal, () => {
+    engine?.cyclers.halt();
+    signalledAt = Math.min(signalledAt, performance.now());
+  });
+}

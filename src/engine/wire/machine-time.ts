@@ -1,0 +1,6 @@
+const ORIGIN = Number(process.hrtime.bigint()) / 1e6 - performance.now();
+
+/** Milliseconds on a clock that all processes of the machine share, and that nobody sets. */
+export function machineTime(): number {
+  return ORIGIN + performance.now();
+}

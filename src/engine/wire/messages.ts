@@ -1,0 +1,66 @@
+import type { Problem } from "../../base/errors";
+import type { FrameFilter } from "../../bus/filter";
+import type { BusReport } from "../../bus/report";
+import type { CycleChange, CyclePlan } from "../../rig/cycle";
+import { packFrames, unpackFrames } from "./records";
+
+/**
+ * What Node-RED and an engine say to each other on the control pipe. Received frames have a pipe of their own,
+ * so that an answer never waits behind the backlog.
+ */
+
+export const CONTROL_FD = 3;
+export const FRAMES_FD = 4;
+
+/** Its frames are records in base64. */
+export type PackedChange = Omit<CycleChange, "frames"> & { frames?: string };
+
+export type Command =
+  /** For up to `startAllowance` ms, waiting for the engine to start does not make a frame old. */
+  | { type: "open"; settings: object; startAllowance: number }
+  | { type: "subscribe"; filters: readonly FrameFilter[]; wantsSent: boolean }
+  /** The frames are attached. `at` is machine time. */
+  | { type: "send"; request: number; at: number }
+  | { type: "withdraw"; request: number }
+  /** With `plans`, it replaces the cycler's messages. */
+  | { type: "cycle"; cycler: number; plans?: readonly CyclePlan[]; changes: PackedChange[] }
+  | { type: "removeCycler"; cycler: number }
+  /** Is answered once the commands before it are in force. */
+  | { type: "confirm"; request: number }
+  /** Asks for a mark among the frames. */
+  | { type: "mark" }
+  /** Node-RED is alive, and asks for a report. */
+  | { type: "heartbeat" }
+  /** Node-RED knows that cyclic sending has paused, and is back. */
+  | { type: "resume"; request: number }
+  | { type: "close" };
+
+export interface CyclerReport {
+  cycler: number;
+  skipped: number;
+  problem?: Problem;
+  /** Since the last report. */
+  errors: Problem[];
+}
+
+/** The engine's one message. Its lists hold what has happened since the last. */
+export interface EngineReport {
+  /** Its `received` has only the frames that nobody asked for. The client counts those that it gets. */
+  bus: BusReport;
+  /** Frames that have not fitted the pipe yet. */
+  backlog: number;
+  answers: [request: number, failure?: Problem][];
+  warnings: [warning: Problem, count: number][];
+  /** Only in the answer to a heartbeat, or when there is an error to tell. */
+  cyclers?: CyclerReport[];
+  /** Cyclic sending waits for "resume". */
+  isPaused: boolean;
+}
+
+export function packChange({ frames, ...rest }: CycleChange): PackedChange {
+  return frames ? { ...rest, frames: packFrames(frames).toString("base64") } : rest;
+}
+
+export function unpackChange({ frames, ...rest }: PackedChange): CycleChange {
+  return frames === undefined ? rest : { ...rest, frames: unpackFrames(Buffer.from(frames, "base64")) };
+}

@@ -1,0 +1,68 @@
+import type { Connection } from "../bus/connection";
+import type { CanFrame } from "../frame/frame";
+import type { CyclePlan } from "./cycle";
+import { Cycler, type CycleRunner, type Outlet } from "./cycler";
+
+/** A runner that sends on a bus. */
+export interface BusCycleRunner extends CycleRunner {
+  /** Why frames fail, for as long as some do. */
+  readonly problem: Error | undefined;
+}
+
+/** A frame may wait its period, since a newer one is due then, but a hiccup must not fail it. */
+const LEAST_WAIT_MS = 100;
+
+class BusOutlet implements Outlet {
+  readonly failing = new Map<string, Error>();
+  private readonly waiting = new Map<string, CanFrame>();
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly onError: (error: Error) => void,
+    private readonly isPaused: () => boolean,
+  ) {}
+
+  private get isUp(): boolean {
+    return this.connection.state === "connected" && !this.connection.error;
+  }
+
+  isReady({ key }: CyclePlan): boolean {
+    return this.isUp && !this.isPaused() && !this.waiting.has(key);
+  }
+
+  send(frame: CanFrame, { key, period }: CyclePlan): void {
+    this.waiting.set(key, frame);
+    const isWanted = (): boolean => this.waiting.get(key) === frame && !this.isPaused();
+    const done = (error?: Error): void => {
+      // An outage and a pause are reported as such.
+      const isOwnFailure = error && isWanted() && this.isUp;
+      if (this.waiting.get(key) === frame) this.waiting.delete(key);
+      // Once for each run of failures, not once a cycle.
+      if (isOwnFailure && !this.failing.has(key)) this.onError(error);
+      if (isOwnFailure) this.failing.set(key, error);
+      else this.failing.delete(key);
+    };
+    this.connection.send([frame], done, { maxAge: Math.max(period, LEAST_WAIT_MS), isWanted });
+  }
+
+  withdraw({ key }: CyclePlan): void {
+    this.waiting.delete(key);
+    this.failing.delete(key);
+  }
+}
+
+/** Sends cycles on a connection. Those that are due in an outage or a pause are left out. */
+export class BusCycler extends Cycler implements BusCycleRunner {
+  private readonly failing: ReadonlyMap<string, Error>;
+
+  constructor(connection: Connection, onError: (error: Error) => void, isPaused = (): boolean => false) {
+    const outlet = new BusOutlet(connection, onError, isPaused);
+    super(outlet);
+    this.failing = outlet.failing;
+  }
+
+  get problem(): Error | undefined {
+    const [first] = this.failing.values();
+    return first;
+  }
+}

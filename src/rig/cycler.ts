@@ -1,0 +1,90 @@
+import type { CanFrame } from "../frame/frame";
+import { Cycle, type CycleChange, type CyclePlan } from "./cycle";
+import { type Clock, Scheduler, type Task } from "./scheduler";
+
+/** What a `CyclicSender` commands: a `Cycler`, or the stand-in for one that runs in the engine. */
+export interface CycleRunner {
+  /** Cycles that were left out, in stalls and while the outlet was not ready. */
+  readonly skipped: number;
+  /** Replaces the messages. One whose key was there before keeps its counter, its fault and its schedule. */
+  load(plans: readonly CyclePlan[], changes: readonly CycleChange[]): void;
+  change(changes: readonly CycleChange[]): void;
+  /** Calls back once the commands so far are in force. */
+  whenObeyed(done: () => void): void;
+  close(): void;
+}
+
+/** Where frames go. */
+export interface Outlet {
+  /** False skips the cycle, so that frames do not pile up and then come in a burst. */
+  isReady(plan: CyclePlan): boolean;
+  send(frame: CanFrame, plan: CyclePlan): void;
+  /** The message has stopped, so a frame of it that still waits must not go. */
+  withdraw?(plan: CyclePlan): void;
+}
+
+interface Entry extends Task {
+  cycle: Cycle;
+}
+
+/** Sends frames at their cycle times. It needs no database, and does not know in which process it runs. */
+export class Cycler implements CycleRunner {
+  skipped = 0;
+  private readonly scheduler: Scheduler;
+  private readonly entries = new Map<string, Entry>();
+
+  constructor(
+    private readonly outlet: Outlet,
+    clock?: Clock,
+  ) {
+    this.scheduler = new Scheduler(clock);
+  }
+
+  load(plans: readonly CyclePlan[], changes: readonly CycleChange[]): void {
+    const keys = new Set(plans.map(({ key }) => key));
+    const gone = [...this.entries.keys()].filter((key) => !keys.has(key));
+    this.change(gone.map((key) => ({ key, isRunning: false })));
+    for (const key of gone) this.entries.delete(key);
+    for (const plan of plans) {
+      const earlier = this.entries.get(plan.key);
+      if (earlier) earlier.cycle.replan(plan);
+      else this.entries.set(plan.key, this.entryOf(new Cycle(plan)));
+    }
+    this.change(changes);
+  }
+
+  private entryOf(cycle: Cycle): Entry {
+    return {
+      cycle,
+      get period(): number {
+        return cycle.plan.period;
+      },
+      run: (skipped) => {
+        const isReady = this.outlet.isReady(cycle.plan);
+        this.skipped += isReady ? skipped : skipped + 1;
+        const frame = isReady ? cycle.next() : undefined;
+        if (frame) this.outlet.send(frame, cycle.plan);
+      },
+    };
+  }
+
+  change(changes: readonly CycleChange[]): void {
+    const [starting, stopping]: [Entry[], Entry[]] = [[], []];
+    for (const change of changes) {
+      const entry = this.entries.get(change.key);
+      entry?.cycle.apply(change);
+      if (entry && change.isRunning !== undefined) (change.isRunning ? starting : stopping).push(entry);
+    }
+    for (const { cycle } of stopping) this.outlet.withdraw?.(cycle.plan);
+    if (stopping.length > 0) this.scheduler.remove(stopping);
+    if (starting.length > 0) this.scheduler.add(starting);
+  }
+
+  whenObeyed(done: () => void): void {
+    done();
+  }
+
+  close(): void {
+    this.load([], []);
+  }
+}
