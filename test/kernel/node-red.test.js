@@ -1,16 +1,71 @@
 const fs = require("node:fs");
-const { assert, corpus, exampleFile, sleep, tempFolder, until } = require("../support/helpers");
-const { startCandump, TEST_LINK, useTestLink } = require("../support/kernel");
+const {
+  assert,
+  corpus,
+  exampleFile,
+  processorOf,
+  sleep,
+  tempFolder,
+  until,
+  VEHICLE,
+} = require("../support/helpers");
+const {
+  SLCAN_LINK,
+  socketsOn,
+  startCandump,
+  TEST_LINK,
+  useSlcanLink,
+  useTestLink,
+} = require("../support/kernel");
 const { onTab, startNodeRed } = require("../support/node-red");
+const { childrenOf, enginesOf, readProcess } = require("../support/processes");
 const { run, startProgram, stopPrograms } = require("../support/programs");
 
 const bus = (id, channel, more) => ({ id, type: "can-bus", driver: "socketcan", channel, ...more });
 
 describe("a real Node-RED on a real kernel", () => {
   let red;
-  before(async () => (red = await startNodeRed()));
+  before(async () => (red = await startNodeRed({ notAsRoot: true })));
   after(() => red?.stop());
   afterEach(stopPrograms);
+
+  for (const binding of ["package", "direct"]) {
+    it(`gets 5,000 frames of a stall in order, and sends cycles through it, not as root (${binding})`, async () => {
+      const messages = [{ message: "EngineStatus", cycleTime: 10, counter: "Counter" }];
+      await red.deploy(
+        onTab([
+          bus("bus", "vcan0", { binding, stallLimit: 300000 }),
+          { id: "db", type: "can-dbc", source: "text", text: VEHICLE },
+          { id: binding, type: "can-in", bus: "bus", wires: [["frames"]] },
+          { id: "cyclic", type: "can-cyclic", bus: "bus", database: "db", messages },
+        ]),
+      );
+      await red.status(binding, /connected/);
+      const candump = await startCandump("vcan0");
+      const cycles = () => candump.frames().filter((text) => !text.startsWith("555#"));
+      await red.until(() => cycles().length > 0);
+      assert.doesNotMatch(readProcess(enginesOf(red.child.pid)[0], "status"), /^Uid:\s0/m);
+
+      await red.whileStalled(async () => {
+        const before = cycles().length;
+        // Paced, because the emulated machine cannot read as fast as it can flood.
+        await startProgram("cangen", ..."-g 2 -n 5000 -I 555 -L 4 -D i vcan0".split(" ")).exited;
+        await until(() => cycles().length >= before + 100, "cycles during the stall");
+      });
+      const frames = await red.take("frames", 5000);
+      assert.deepEqual(
+        frames.map(({ payload }) => payload.data.readUInt32LE()),
+        [...Array(5000).keys()],
+      );
+      const vehicle = processorOf(VEHICLE);
+      const counts = cycles().map((text) => vehicle.decode(text).signals.Counter);
+      assert.deepEqual(
+        counts,
+        counts.map((_, index) => (counts[0] + index) % 16),
+      );
+      assert.deepEqual([red.statuses[binding].bus.dropped, red.debug("errors")], [0, []]);
+    });
+  }
 
   const sample = corpus()
     ? {
@@ -63,6 +118,40 @@ describe("a real Node-RED on a real kernel", () => {
     }
   });
 
+  describe("with a controller that goes off the bus", () => {
+    const link = useSlcanLink();
+
+    it("turns red, fails frames, leaves cycles out, and tells Catch nodes", async () => {
+      red.debugs = {};
+      await red.deploy(
+        onTab([
+          bus("bus", SLCAN_LINK),
+          { id: "db", type: "can-dbc", source: "text", text: VEHICLE },
+          { id: "offCyclic", type: "can-cyclic", bus: "bus", database: "db", messages: ["Motion"] },
+          { id: "offInject", type: "inject", wires: [["offOut"]] },
+          { id: "offOut", type: "can-out", bus: "bus" },
+          { id: "complete", type: "complete", scope: ["offOut"], wires: [["done"]] },
+        ]),
+      );
+      await red.until(() => link.frames().length > 2);
+      await link.goOff();
+      const {
+        fill,
+        bus: { sent },
+      } = await red.status("offCyclic", /bus off/);
+      await red.inject("offInject", { payload: "666#" });
+      const from = (id) =>
+        red.debug("errors").find(({ error }) => error.source.id === id && /Bus off/.test(error.message));
+      await red.until(() => from("offOut") && from("offCyclic"));
+      assert.deepEqual([fill, red.statuses.offCyclic.bus.sent, red.debug("done")], ["red", sent, []]);
+      const before = link.frames().length;
+      link.restart();
+      await red.until(() => link.frames().length > before + 2);
+      assert.ok(!link.frames().includes("t6660"));
+      await red.deploy(onTab([]));
+    });
+  });
+
   describe("with an interface of its own", () => {
     useTestLink();
 
@@ -93,7 +182,7 @@ describe("a real Node-RED on a real kernel", () => {
     });
 
     for (const binding of ["package", "direct"]) {
-      it(`leaks no descriptor, thread or timer in 100 redeploys under traffic (${binding})`, async () => {
+      it(`leaks no process, descriptor, thread or timer in 100 redeploys under traffic (${binding})`, async () => {
         const nodes = [
           bus("bus", TEST_LINK, { binding }),
           { id: "in", type: "can-in", bus: "bus", stateOutput: true, wires: [["out"], []] },
@@ -108,7 +197,13 @@ describe("a real Node-RED on a real kernel", () => {
           const descriptors = count("fd").filter(
             (fd) => !connections.includes(` ${/socket:\[(\d+)/.exec(target(fd))?.[1]} `),
           );
-          return { descriptors: descriptors.length, threads: count("task").length, resources };
+          return {
+            descriptors: descriptors.length,
+            threads: count("task").length,
+            resources,
+            processes: childrenOf(red.child.pid),
+            sockets: socketsOn(TEST_LINK),
+          };
         };
         const settle = async () => {
           await red.deploy(onTab([]));
@@ -121,11 +216,16 @@ describe("a real Node-RED on a real kernel", () => {
         await red.deploy(onTab(nodes));
         await red.status("out", /tx/);
         const before = await settle();
-        for (let round = 0; round < 100; round++) await red.deploy(onTab(nodes));
+        // Most deploys meet an engine that is still starting, and every fifth one that is running.
+        for (let round = 0; round < 100; round++) {
+          await red.deploy(onTab(nodes));
+          if (round % 5 === 0) await until(() => socketsOn(TEST_LINK) > 0);
+          assert.equal(childrenOf(red.child.pid).length, 1);
+        }
         red.statuses = {};
         await until(() => red.statuses.out?.bus?.sent > 0);
         assert.deepEqual(await settle(), before);
-        assert.ok(red.isRunning());
+        assert.deepEqual([before.processes, before.sockets, red.isRunning()], [[], 0, true]);
       }).timeout(600000);
     }
   });

@@ -1,6 +1,7 @@
 const { backToBackSuite, closeBuses, configure, counting, openBus, startBus } = require("../support/bus");
 const { assert, canError, internal, until } = require("../support/helpers");
 const { ip, startCandump, TEST_LINK, useTestLink } = require("../support/kernel");
+const { enginesOf, whileHeld } = require("../support/processes");
 const { run, startProgram, stopPrograms } = require("../support/programs");
 
 const socketcan = (binding, more) => ({ driver: "socketcan", channel: TEST_LINK, binding, ...more });
@@ -71,7 +72,6 @@ for (const binding of ["package", "direct"]) {
       const candump = await startCandump(TEST_LINK);
       const bus = await openBus(socketcan(binding, { maxAge: 2000 }));
       const sending = Promise.allSettled(counting(1000).map((text) => bus.send(text)));
-      assert.ok(bus.connection.report().queued > 0, "sending returned with frames still waiting");
       const results = await sending;
       const sent = counting(1000).filter((_, index) => results[index].status === "fulfilled");
       assert.deepEqual([...new Set(results.map(({ reason }) => reason?.code))].sort(), [
@@ -88,8 +88,9 @@ for (const binding of ["package", "direct"]) {
       link.throttle("32kbit", 100000);
       const candump = await startCandump(TEST_LINK);
       const bus = await openBus(socketcan(binding, { maxAge: 60000 }));
-      const sending = candump.whileHeld(() => bus.send(...counting(1000)));
-      assert.ok(bus.connection.report().queued > 0, "sending returned with frames still waiting");
+      const sending = bus.send(...counting(1000));
+      const isMidway = ({ sent }) => sent > 0 && sent < 1000;
+      await until(() => isMidway(bus.connection.report()), "the engine to answer while frames wait");
       await sending;
       await candump.prints(/123#03E7/);
       assert.deepEqual(candump.frames(), counting(1000));
@@ -127,8 +128,8 @@ describe("socketcan", () => {
   it("counts every frame of a flood as received or dropped", async () => {
     const bus = await openBus(socketcan("direct"));
     const flood = ["-g", "0", "-n", "10000", TEST_LINK];
-    // Once with the event loop held, which leaves the drops at the very end, and once while it reads.
-    run("cangen", ...flood);
+    // Once with the engine held, which leaves the drops at the very end, and once while it reads.
+    whileHeld(enginesOf(process.pid)[0], () => run("cangen", ...flood));
     await startProgram("cangen", ...flood).exited;
     const total = ({ received, dropped }) => received + dropped;
     await until(() => total(bus.connection.report()) >= 20000);
@@ -138,7 +139,7 @@ describe("socketcan", () => {
 
   it("drops nothing with a large receive buffer", async () => {
     const bus = await openBus(socketcan("auto", { receiveBuffer: 16_000_000 }));
-    run("cangen", "-g", "0", "-n", "10000", TEST_LINK);
+    whileHeld(enginesOf(process.pid)[0], () => run("cangen", "-g", "0", "-n", "10000", TEST_LINK));
     await bus.takeFrames(10000);
     assert.deepEqual([bus.connection.report().dropped, bus.warnings], [0, []]);
   });

@@ -1,7 +1,9 @@
 const fs = require("node:fs");
 const path = require("node:path");
 const { backToBackSuite, closeBuses, configure, openBus, startBus } = require("../support/bus");
-const { assert, canError, sleep, tempFile, tempFolder, until } = require("../support/helpers");
+const { assert, canError, sleep, tempFile, tempFolder, toFrame, until } = require("../support/helpers");
+const { onTab, startNodeRed } = require("../support/node-red");
+const { enginesOf, isAlive } = require("../support/processes");
 const { compile, qtPeer, startProgram, stopPrograms } = require("../support/programs");
 
 const standIn = (...flags) => compile("gcc", "passthru-stand-in.c", "-shared", ...flags);
@@ -98,6 +100,35 @@ describe("the passthru driver", () => {
     assert.deepEqual(await bus.take(), ["002#"]);
   });
 
+  it("does not outlive a Node-RED that is killed while the library hangs", async () => {
+    const device = newBus();
+    const red = await startNodeRed({
+      flow: onTab([
+        { id: "bus", type: "can-bus", ...device.settings },
+        { id: "in", type: "can-in", bus: "bus" },
+      ]),
+    });
+    await red.status("in", /connected/);
+    const [engine] = enginesOf(red.child.pid);
+    device.set("hanging");
+    await sleep(200);
+    red.child.kill("SIGKILL");
+    await until(() => !isAlive(engine), "the engine to go").finally(() => device.clear("hanging"));
+  }).timeout(60000);
+
+  it("does not send frames that were withdrawn while the device was full", async () => {
+    const device = newBus();
+    const bus = await openBus({ ...device.settings, receiveOwn: true, maxAge: 15000 });
+    device.set("full");
+    const error = await new Promise((done) => {
+      bus.connection.send([toFrame("001#")], done);
+      bus.connection.withdraw(done);
+    });
+    device.clear("full");
+    await bus.send("002#");
+    assert.deepEqual([error.code, await bus.take()], ["CAN_CLOSED", ["002#"]]);
+  });
+
   it("warns of an overflow, and still delivers", async () => {
     const device = newBus();
     device.set("overflowing");
@@ -105,6 +136,7 @@ describe("the passthru driver", () => {
     await bus.send("001#");
     assert.deepEqual(await bus.take(), ["001#"]);
     await until(() => /Frames were lost.*ERR_BUFFER_OVERFLOW/.test(bus.warnings[0]));
+    assert.equal(bus.connection.report().dropped, 1);
   });
 
   it("filters after reception when there are more filters than a library must take", async () => {

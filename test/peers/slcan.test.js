@@ -83,7 +83,8 @@ describe("the slcan driver", () => {
     const bus = await openBus(slcan(ends[0]));
     port.write(`z\r\x07t1231AA\rt12\r${"x".repeat(100000)}\rV1013\rT00000001`);
     port.write("1BB1234\r");
-    assert.deepEqual([await bus.take(2), bus.connection.report().dropped], [["123#AA", "00000001#BB"], 2]);
+    assert.deepEqual(await bus.take(2), ["123#AA", "00000001#BB"]);
+    await until(() => bus.connection.report().dropped === 2);
     assert.match(bus.warnings.join(), /refused a frame.*garbled/);
   });
 

@@ -1,5 +1,5 @@
 const fs = require("node:fs");
-const { assert, until } = require("./helpers");
+const { assert, tempFolder, until } = require("./helpers");
 const { run, startProgram } = require("./programs");
 
 // An emulated machine is many times slower.
@@ -42,4 +42,48 @@ function useTestLink() {
   return { create, remove, throttle, transmitted };
 }
 
-module.exports = { ip, startCandump, TEST_LINK, useTestLink };
+const SLCAN_LINK = "slcantest";
+
+/** A real CAN device of the kernel, on a pseudo-terminal whose other end plays the adapter. It takes root. */
+function useSlcanLink() {
+  const programs = [];
+  let adapter, wire;
+  const attribute = (name) => fs.readFileSync(`/sys/class/net/${SLCAN_LINK}/${name}`, "utf8").trim();
+  const exists = () => fs.existsSync(`/sys/class/net/${SLCAN_LINK}`);
+  beforeEach(async function () {
+    if (process.getuid() !== 0) this.skip();
+    const folder = tempFolder();
+    const ends = [`${folder}/kernel`, (adapter = `${folder}/adapter`)];
+    programs.push(startProgram("socat", ...ends.map((end) => `pty,rawer,link=${end}`)));
+    await until(() => ends.every(fs.existsSync));
+    wire = startProgram("cat", adapter);
+    programs.push(wire, startProgram("slcand", "-F", fs.realpathSync(ends[0]), SLCAN_LINK));
+    await until(exists, "slcand to make its interface");
+    ip("set", SLCAN_LINK, "up", "type", "can", "bitrate", "500000");
+  });
+  afterEach(async () => {
+    for (const program of programs.splice(0).reverse()) await program.stop();
+    await until(() => !exists(), "the interface to go");
+  });
+  const write = (...lines) =>
+    fs.writeFileSync(adapter, `${lines.join("\r")}\r`, {
+      flag: fs.constants.O_WRONLY | fs.constants.O_NOCTTY,
+    });
+  return {
+    attribute,
+    write,
+    /** The SLCAN lines of the frames that have reached the wire. */
+    frames: () =>
+      wire.output
+        .split("\r")
+        .slice(0, -1)
+        .filter((line) => /^t/i.test(line)),
+    async goOff() {
+      write("sb256256");
+      await until(() => attribute("carrier") === "0", "bus off");
+    },
+    restart: () => ["down", "up"].forEach((state) => ip("set", SLCAN_LINK, state)),
+  };
+}
+
+module.exports = { SLCAN_LINK, socketsOn, useSlcanLink, ip, startCandump, TEST_LINK, useTestLink };

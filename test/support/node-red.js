@@ -4,8 +4,15 @@ const fs = require("node:fs");
 const path = require("node:path");
 const { assert, freePort, ROOT, tempFolder, until } = require("./helpers");
 
-/** A real Node-RED in its own process, on loopback. Without `userDir`, it gets an empty one with this checkout linked in. */
-async function startNodeRed({ flow = [], settings = {}, userDir, env } = {}) {
+const NOBODY = 65534;
+/** Root's only remaining power is to read, since the checkout and Node.js may lie in root's own folders. */
+const AS_NOBODY = `--reuid ${NOBODY} --regid ${NOBODY} --clear-groups --securebits +no_setuid_fixup --inh-caps +dac_read_search --ambient-caps +dac_read_search`;
+
+/**
+ * A real Node-RED in its own process, on loopback. Without `userDir`, it gets an empty one with this checkout linked in.
+ * `ownGroup` gives it a process group, as a terminal does.
+ */
+async function startNodeRed({ flow = [], settings = {}, userDir, env, ownGroup, notAsRoot } = {}) {
   if (!userDir) {
     userDir = tempFolder();
     fs.mkdirSync(path.join(userDir, "node_modules"));
@@ -34,7 +41,13 @@ async function startNodeRed({ flow = [], settings = {}, userDir, env } = {}) {
     serialization: "advanced",
     execArgv: ["--expose-gc"],
     env: { ...process.env, ...env },
+    detached: ownGroup,
   };
+  if (notAsRoot && process.getuid() === 0) {
+    for (const name of [".", "flows.json"]) fs.chownSync(path.join(userDir, name), NOBODY, NOBODY);
+    options.execPath = "setpriv";
+    options.execArgv.unshift(...AS_NOBODY.split(" "), process.execPath);
+  }
   const child = fork(require.resolve("node-red/red.js"), ["--userDir", userDir], options);
   const url = `http://127.0.0.1:${port}${settings.httpAdminRoot ?? ""}`;
   const red = {
@@ -80,10 +93,21 @@ async function startNodeRed({ flow = [], settings = {}, userDir, env } = {}) {
           })),
         },
       ),
-    async deploy(nodes) {
+    async deploy(nodes, type = "full") {
       const starts = red.starts;
-      assert.equal((await red.post("flows", nodes)).status, 204);
+      assert.equal((await red.post("flows", nodes, { "node-red-deployment-type": type })).status, 204);
       await red.until(() => red.starts > starts, "the flows to start");
+    },
+    /** Blocks Node-RED's event loop until `action` has ended. */
+    async whileStalled(action) {
+      const file = path.join(userDir, "stalled");
+      child.send({ stallWhile: file });
+      await red.until(() => fs.existsSync(file));
+      try {
+        return await action();
+      } finally {
+        fs.rmSync(file);
+      }
     },
     /** After a garbage collection. */
     async resources() {

@@ -19,15 +19,6 @@ function startProgram(command, ...parameters) {
     prints: (pattern) =>
       until(() => pattern.test(program.output + program.errors), `${command} to print ${pattern}`),
     stop: () => child.kill() && program.exited,
-    /** Runs `action` while the program gets no processor time, as on a busy machine. */
-    whileHeld(action) {
-      child.kill("SIGSTOP");
-      try {
-        return action();
-      } finally {
-        child.kill("SIGCONT");
-      }
-    },
   };
   child.stdout.on("data", (chunk) => (program.output += chunk));
   child.stderr.on("data", (chunk) => (program.errors += chunk));

@@ -148,9 +148,9 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     for (const name of COUNTERS) this.earlier[name] += this.lastReport?.bus[name] ?? 0;
     this.engine = this.lastReport = undefined;
     const outage = unavailable(`The process that runs the bus ${this.configuration.channel} ${fate}`);
-    this.setState("disconnected", outage);
     this.cyclers.detach();
     this.requests.detach(this.state === "closed" ? new CanError("CAN_CLOSED", "the bus was closed") : outage);
+    this.setState("disconnected", outage);
   }
 
   private take(report: EngineReport): void {

@@ -68,7 +68,8 @@ describe("the virtualcan driver", () => {
     await once(server, "listening");
     const [[socket], first] = await Promise.all([once(server, "connection"), openBus(virtualcan(port))]);
     socket.write("4096##00\n1##02\n");
-    assert.deepEqual([await first.take(), first.connection.report().dropped], [["001#02"], 1]);
+    assert.deepEqual(await first.take(), ["001#02"]);
+    await until(() => first.connection.report().dropped === 1);
     server.close();
     socket.destroy();
     await until(() => first.connection.report().reconnects === 1);

@@ -1,0 +1,208 @@
+const { closeBuses, counting, openBus, startBus } = require("../../support/bus");
+const {
+  assert,
+  canError,
+  freePort,
+  internal,
+  processorOf,
+  sleep,
+  toFrame,
+  until,
+} = require("../../support/helpers");
+const { block, enginesOf, isAlive } = require("../../support/processes");
+const { startWire } = require("../../support/wire");
+
+const { CyclicSender } = internal("rig/cyclic-sender");
+const { Settings } = internal("base/settings");
+
+describe("a bus in an engine", () => {
+  let wire;
+  before(function () {
+    if (process.platform !== "linux") this.skip();
+  });
+  beforeEach(async () => (wire = await startWire()));
+  afterEach(async () => {
+    await closeBuses();
+    wire.close();
+    assert.deepEqual(enginesOf(process.pid), []);
+  });
+  const engine = () => enginesOf(process.pid)[0];
+  const ids = () => wire.frames.map(({ id }) => id);
+
+  it("is an outage when it crashes: what waited fails, counters go on, and another starts", async () => {
+    const bus = await openBus({ ...wire.settings, maxAge: 15000 });
+    await bus.send("001#");
+    await wire.send([9, ""]);
+    await bus.take();
+    process.kill(engine(), "SIGSTOP");
+    const waiting = assert.rejects(
+      bus.send("002#", "003#"),
+      canError("CAN_BUS_UNAVAILABLE", /Not known to be sent.*SIGKILL/),
+    );
+    process.kill(engine(), "SIGKILL");
+    await waiting;
+    assert.equal(bus.connection.state, "disconnected");
+    await bus.send("004#");
+    await wire.send([10, ""]);
+    assert.deepEqual(await bus.take(), ["00A#"]);
+    await until(() => ids().includes(4));
+    const { state, sent, unsent, received, reconnects, queued } = bus.connection.report();
+    assert.deepEqual(
+      [ids(), state, sent, unsent, received, reconnects, queued],
+      [[1, 4], "connected", 2, 2, 2, 1, 0],
+    );
+  });
+
+  it("never sends a frame that grew old on its way, or while there was no engine", async () => {
+    const bus = await openBus({ ...wire.settings, maxAge: 30 });
+    process.kill(engine(), "SIGSTOP");
+    const late = assert.rejects(bus.send("001#"), canError("CAN_SEND_TIMEOUT", /30 ms.*busy/));
+    await sleep(60);
+    process.kill(engine(), "SIGCONT");
+    await late;
+    const meanwhile = new Promise((resolve) => bus.connection.once("state", () => resolve(bus.send("002#"))));
+    process.kill(engine(), "SIGKILL");
+    await assert.rejects(meanwhile, ({ message }) => /Not sent within 30 ms/.test(message));
+    await bus.reaches("connected");
+    assert.deepEqual(ids(), []);
+  });
+
+  it("sends what a flow gives it at the start, though the engine is slow to come up", async () => {
+    const bus = startBus(wire.settings);
+    const pid = await until(engine);
+    process.kill(pid, "SIGSTOP");
+    const sending = bus.send("001#");
+    await sleep(1200);
+    process.kill(pid, "SIGCONT");
+    await sending;
+    await until(() => ids().includes(1));
+  });
+
+  it("holds the first frames until the buses that start with it on its channel listen", async () => {
+    const settings = {
+      driver: "virtualcan",
+      channel: `tcp://127.0.0.1:${await freePort()}/can0`,
+      maxAge: 15000,
+    };
+    const slow = startBus(settings);
+    const pid = await until(engine);
+    process.kill(pid, "SIGSTOP");
+    const sending = (await openBus(settings)).send(...counting(3));
+    await sleep(50);
+    process.kill(pid, "SIGCONT");
+    await sending;
+    assert.deepEqual(await slow.take(3), counting(3));
+  });
+
+  it("reports a process that cannot be started, and tries again", async () => {
+    const { execPath } = process;
+    process.execPath = `${execPath}-missing`;
+    const bus = startBus(wire.settings);
+    process.execPath = execPath;
+    const [error] = await new Promise((resolve) =>
+      bus.connection.once("state", () => resolve([bus.connection.error])),
+    );
+    assert.match(error.message, /could not be started.*ENOENT/);
+    await bus.reaches("connected");
+  });
+
+  it("goes when it is told to end by itself, and is started again", async () => {
+    const bus = await openBus(wire.settings);
+    const pid = engine();
+    process.kill(pid, "SIGTERM");
+    await until(() => bus.connection.report().reconnects === 1);
+    assert.equal(isAlive(pid), false);
+  });
+
+  it("closes even if the engine does not answer, and fails what waited", async () => {
+    const bus = await openBus(wire.settings);
+    process.kill(engine(), "SIGSTOP");
+    await Promise.all([assert.rejects(bus.send("001#"), canError("CAN_CLOSED")), bus.connection.close()]);
+  });
+
+  it("does not send what was withdrawn", async () => {
+    const settings = { ...wire.settings, maxAge: 15000 };
+    const bus = await openBus(settings);
+    process.kill(engine(), "SIGKILL");
+    await new Promise((resolve) => bus.connection.once("state", resolve));
+    const error = await new Promise((done) => {
+      bus.connection.send([toFrame("001#")], done);
+      bus.connection.withdraw(done);
+    });
+    await bus.send("002#");
+    await until(() => ids().length > 0);
+    assert.deepEqual([error.code, ids()], ["CAN_CLOSED", [2]]);
+  });
+
+  describe("with cyclic messages", () => {
+    const DBC = `BO_ 1 A: 2 E\n SG_ Count : 0|8@1+ (1,0) [0|255] "" X\n SG_ Value : 8|8@1+ (1,0) [0|255] "" X\nBO_ 2 B: 1 E\nBO_ 3 Long: 100 E\n`;
+    async function cycling(messages, settings) {
+      const bus = await openBus({ ...wire.settings, ...settings });
+      const errors = [];
+      const runner = bus.connection.addCycler((error) => errors.push(error));
+      const sender = new CyclicSender(new Settings({ messages }), runner);
+      sender.load(processorOf(DBC));
+      return {
+        bus,
+        runner,
+        sender,
+        errors,
+        obeyed: () => new Promise((resolve) => runner.whenObeyed(resolve)),
+      };
+    }
+    const A = { message: "A", cycleTime: 5, counter: "Count" };
+
+    it("gives a new engine the values and the stops, but no fault that is over", async () => {
+      const { bus, runner, sender, obeyed } = await cycling([A, { message: "B", cycleTime: 5 }]);
+      sender.setValues({ Value: 7 });
+      sender.setRunning(false, "B");
+      sender.inject("counter", 3, "A");
+      await obeyed();
+      process.kill(engine(), "SIGKILL");
+      await until(() => wire.clients() === 0);
+      wire.frames.length = 0;
+      await until(() => wire.frames.length >= 4 && bus.connection.state === "connected");
+      assert.deepEqual(
+        wire.frames.slice(0, 4).map(({ id, data }) => [id, ...data]),
+        [0, 1, 2, 3].map((count) => [1, count, 7]),
+      );
+      assert.ok(runner.skipped >= 20, "the cycles of the outage are counted");
+    });
+
+    it("obeys a stop that came while there was no engine", async () => {
+      const { bus, sender } = await cycling([A]);
+      await wire.more(2);
+      bus.connection.once("state", () => sender.setRunning(false));
+      process.kill(engine(), "SIGKILL");
+      await until(() => bus.connection.report().reconnects === 1);
+      wire.frames.length = 0;
+      await sleep(50);
+      await bus.send("7FF#");
+      await until(() => ids().includes(0x7ff));
+      assert.deepEqual(ids(), [0x7ff]);
+    });
+
+    it("lets a stop in answer to a pause come before any further frame", async () => {
+      const bus = await openBus({ ...wire.settings, stallLimit: 1000, maxAge: 15000 });
+      let sentAtPause;
+      const runner = bus.connection.addCycler(({ code }) => {
+        sentAtPause = code === "CAN_STALLED" && bus.connection.report().sent;
+        sender.setRunning(false);
+      });
+      const sender = new CyclicSender(new Settings({ messages: [A] }), runner);
+      sender.load(processorOf(DBC));
+      await wire.more(2);
+      block(2500);
+      await until(() => sentAtPause);
+      await sleep(150);
+      await bus.send("7FF#");
+      assert.equal(bus.connection.report().sent, sentAtPause + 1);
+    });
+
+    it("refuses a message that no frame can hold, once", async () => {
+      const { bus, runner, errors } = await cycling([{ message: "Long", cycleTime: 5 }]);
+      await until(() => bus.connection.report().unsent > 5 && runner.problem);
+      assert.deepEqual([errors.map(({ code }) => code), ids()], [["CAN_INVALID_FRAME"], []]);
+    });
+  });
+});
