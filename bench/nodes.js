@@ -1,10 +1,15 @@
 /** Nodes that the benchmarks load into a real Node-RED. */
 const { execFileSync } = require("node:child_process");
 const { monitorEventLoopDelay } = require("node:perf_hooks");
+const { configure } = require("../test/support/bus");
 const { internal } = require("../test/support/helpers");
 const { quantile } = require("./measure");
 
+const { Connection } = internal("bus/connection");
+const { ANY_FRAME } = internal("bus/filter");
+const { machineTime } = internal("engine/wire/machine-time");
 const { dataFrame } = internal("frame/frame");
+const { frameMessage } = internal("../nodes/runtime/frame-message");
 
 const BATCH = 128;
 
@@ -19,10 +24,7 @@ module.exports = (RED) => {
     JSON.parse(
       execFileSync(process.execPath, [require.resolve("./traffic"), file], { maxBuffer: 2 ** 26 }),
     ).map((frame) => ({ ...frame, data: Buffer.from(frame.data) }));
-  const failed = (error) => {
-    if (error) throw error;
-  };
-  let received = 0;
+  let [received, misplaced] = [0, 0];
 
   define("bench-sink", (node) =>
     node.on("input", (msg, _send, done) => done(void (msg.payload && received++))),
@@ -64,85 +66,43 @@ module.exports = (RED) => {
     });
   });
 
-  /** Sends `rate` frames a second on each bus, and reports each period: counts, memory, delay and processor time. */
-  define("bench-steady", (node, config) => {
-    const frames = framesOf(config);
-    node.on("input", async ({ payload: { periods, seconds } }) => {
-      const connections = config.buses.map((id) => RED.nodes.getNode(id).connection);
-      connections.forEach((connection) => connection.start());
-      const delay = monitorEventLoopDelay({ resolution: 1 });
-      let sent = 0;
-      received = 0;
-      for (let period = 0; period < periods; period++) {
-        const [start, cpu] = [performance.now(), process.cpuUsage()];
-        delay.reset();
-        delay.enable();
-        for (
-          let done = 0;
-          done < seconds * config.rate;
-          await new Promise((resolve) => setTimeout(resolve, 1))
-        ) {
-          const due = Math.min(
-            Math.floor(((performance.now() - start) * config.rate) / 1000),
-            seconds * config.rate,
-            done + BATCH,
-          );
-          for (; done < due; done++)
-            for (const connection of connections) connection.send([frames[sent++ % frames.length]], failed);
-        }
-        delay.disable();
-        const [elapsed, { user, system }] = [performance.now() - start, process.cpuUsage(cpu)];
-        await new Promise((resolve) => setTimeout(resolve, 50));
-        globalThis.gc();
-        const { heapUsed, rss } = process.memoryUsage();
-        node.send({
-          payload: {
-            sent,
-            received,
-            elapsed,
-            heapUsed,
-            rss,
-            p99: delay.percentile(99) / 1e6,
-            cpu: (user + system) / 1000 / elapsed,
-          },
-        });
-      }
+  /** Counts decoded frames, and those that are not the next of `ids`. */
+  define("bench-order", (node, { ids }) => {
+    let count = 0;
+    node.on("input", (msg, _send, done) => {
+      received++;
+      if (msg.frame.id !== ids[count++ % ids.length]) misplaced++;
+      done();
     });
   });
 
-  /** Holds the arrivals of cyclic frames against their grid, beside those of a bare timer with the same deadlines. */
-  define("bench-lateness", (node, { period, seconds }) => {
-    const arrivals = new Map();
-    const ticks = [];
-    const start = performance.now();
-    const tick = () => {
-      ticks.push(performance.now() - start - ticks.length * period);
-      timer = setTimeout(tick, Math.round(start + ticks.length * period - performance.now()));
-    };
-    let timer = setTimeout(tick, 0);
-    node.on("input", ({ topic }) =>
-      (arrivals.get(topic) ?? arrivals.set(topic, []).get(topic)).push(performance.now()),
-    );
-    setTimeout(
-      () => {
-        clearTimeout(timer);
-        // The first seconds are Node-RED's start. The grid is where the earliest frames lie.
-        const [from, to] = [start + 3000, start + 3000 + seconds * 1000];
-        const times = [...arrivals.values()].flat().filter((time) => time >= from && time < to);
-        const first = [...arrivals.values()][0].filter((time) => time >= from && time < to);
-        const middle =
-          quantile(
-            first.map((time) => (time - first[0] + period / 2) % period),
-            0.5,
-          ) +
-          first[0] -
-          period / 2;
-        const offsets = times.map((time) => (time - middle + period * 1.2) % period);
-        const bare = ticks.slice(3000 / period);
-        const spread = (values) => quantile(values, 0.99) - quantile(values, 0.001);
-        node.send({ payload: { count: times.length, p99: spread(offsets), bare: spread(bare) } });
-      },
-      seconds * 1000 + 3100,
-    );
+  /** Answers with the counts so far, the heap after a collection, and the event loop's delay since the last answer. */
+  define("bench-usage", (node) => {
+    const delay = monitorEventLoopDelay({ resolution: 1 });
+    delay.enable();
+    node.on("input", () => {
+      const loopDelay = delay.percentile(99) / 1e6;
+      globalThis.gc();
+      delay.reset();
+      node.send({ payload: { received, misplaced, loopDelay, heapUsed: process.memoryUsage().heapUsed } });
+    });
+  });
+
+  /** can-in with no engine: the same driver, read in Node-RED's process. */
+  define("bench-direct-in", (node, config) => {
+    const connection = new Connection(configure(config));
+    connection.subscribe({ filters: [ANY_FRAME], receive: (frame) => node.send(frameMessage(frame)) });
+    connection.start();
+    node.on("close", (done) => connection.close().then(done));
+  });
+
+  /** Takes frames that hold their time of sending. Any other message gets their delays since the last. */
+  define("bench-delay", (node) => {
+    let delays = [];
+    node.on("input", ({ payload }) => {
+      if (payload?.data) return delays.push(machineTime() - payload.data.readDoubleLE());
+      node.send({ payload: { median: quantile(delays, 0.5), p99: quantile(delays, 0.99) } });
+      delays = [];
+    });
   });
 };

@@ -2,6 +2,7 @@ import type { Connection } from "../bus/connection";
 import type { CanFrame } from "../frame/frame";
 import type { CyclePlan } from "./cycle";
 import { Cycler, type CycleRunner, type Outlet } from "./cycler";
+import type { Scheduler } from "./scheduler";
 
 /** A runner that sends on a bus. */
 export interface BusCycleRunner extends CycleRunner {
@@ -55,9 +56,14 @@ class BusOutlet implements Outlet {
 export class BusCycler extends Cycler implements BusCycleRunner {
   private readonly failing: ReadonlyMap<string, Error>;
 
-  constructor(connection: Connection, onError: (error: Error) => void, isPaused = (): boolean => false) {
+  constructor(
+    connection: Connection,
+    onError: (error: Error) => void,
+    isPaused = (): boolean => false,
+    scheduler?: Scheduler,
+  ) {
     const outlet = new BusOutlet(connection, onError, isPaused);
-    super(outlet);
+    super(outlet, scheduler);
     this.failing = outlet.failing;
   }
 

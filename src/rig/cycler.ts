@@ -1,6 +1,6 @@
 import type { CanFrame } from "../frame/frame";
 import { Cycle, type CycleChange, type CyclePlan } from "./cycle";
-import { type Clock, Scheduler, type Task } from "./scheduler";
+import { Scheduler, type Task } from "./scheduler";
 
 /** What a `CyclicSender` commands: a `Cycler`, or the stand-in for one that runs in the engine. */
 export interface CycleRunner {
@@ -30,15 +30,12 @@ interface Entry extends Task {
 /** Sends frames at their cycle times. It needs no database, and does not know in which process it runs. */
 export class Cycler implements CycleRunner {
   skipped = 0;
-  private readonly scheduler: Scheduler;
   private readonly entries = new Map<string, Entry>();
 
   constructor(
     private readonly outlet: Outlet,
-    clock?: Clock,
-  ) {
-    this.scheduler = new Scheduler(clock);
-  }
+    private readonly scheduler = new Scheduler(),
+  ) {}
 
   load(plans: readonly CyclePlan[], changes: readonly CycleChange[]): void {
     const keys = new Set(plans.map(({ key }) => key));

@@ -21,41 +21,56 @@ export interface Task {
   run(skipped: number): void;
 }
 
-/** Runs tasks on absolute deadlines, from one timer: no drift, and no burst to catch up after a stall. */
+interface Slot {
+  /** On the task's grid. */
+  deadline: number;
+  /** Later than the deadline while it catches up. */
+  runAt: number;
+}
+
+/**
+ * Runs tasks on absolute deadlines, from one timer: no drift, and no burst to catch up after a stall.
+ * A delay of up to `catchUpMs` is no stall: the runs that it held up follow, half a period apart.
+ */
 export class Scheduler {
-  private readonly deadlines = new Map<Task, number>();
+  private readonly slots = new Map<Task, Slot>();
   private cancel: (() => void) | undefined;
 
-  constructor(private readonly clock: Clock = SYSTEM_CLOCK) {}
+  constructor(
+    private readonly clock: Clock = SYSTEM_CLOCK,
+    private readonly catchUpMs = 0,
+  ) {}
 
   /** Tasks that are scheduled already keep their deadlines. */
   add(tasks: readonly Task[]): void {
     const now = this.clock.now();
-    for (const task of tasks) if (!this.deadlines.has(task)) this.deadlines.set(task, now);
+    for (const task of tasks) if (!this.slots.has(task)) this.slots.set(task, { deadline: now, runAt: now });
     this.arm();
   }
 
   remove(tasks: readonly Task[]): void {
-    for (const task of tasks) this.deadlines.delete(task);
+    for (const task of tasks) this.slots.delete(task);
     this.arm();
   }
 
   private arm(): void {
     this.cancel?.();
     let earliest = Infinity;
-    for (const deadline of this.deadlines.values()) earliest = Math.min(earliest, deadline);
+    for (const { runAt } of this.slots.values()) earliest = Math.min(earliest, runAt);
     const delay = Math.max(1, Math.round(earliest - this.clock.now()));
     this.cancel = earliest === Infinity ? undefined : this.clock.after(delay, () => this.runDue());
   }
 
   private runDue(): void {
     const now = this.clock.now();
-    for (const [task, deadline] of this.deadlines) {
-      if (deadline > now + TIMER_SLACK_MS) continue;
+    for (const [task, slot] of this.slots) {
+      if (slot.runAt > now + TIMER_SLACK_MS) continue;
+      const [late, { period }] = [now - slot.deadline, task];
+      const isCatchingUp = late <= this.catchUpMs;
       // After a stall it rejoins the old grid, at least half a period from this run.
-      const periodsLate = (now - deadline) / task.period;
-      const skipped = periodsLate < 1 ? 0 : Math.round(periodsLate);
-      this.deadlines.set(task, deadline + (skipped + 1) * task.period);
+      const skipped = late < period || isCatchingUp ? 0 : Math.round(late / period);
+      slot.deadline += (skipped + 1) * period;
+      slot.runAt = isCatchingUp ? Math.max(slot.deadline, now + period / 2) : slot.deadline;
       task.run(skipped);
     }
     this.arm();

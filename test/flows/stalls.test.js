@@ -210,22 +210,29 @@ describe("a real Node-RED with a bus in an engine", function () {
     await until(() => !isAlive(engine) && wire.clients() === 0, "the engine to go");
   });
 
-  it("finishes a recording at Ctrl-C, which reaches the engine too", async () => {
-    const file = path.join(tempFolder(), "a.asc");
-    await deploy([
-      { id: "in", type: "can-in", bus: "bus", wires: [["record", "frames"]] },
-      { id: "record", type: "can-record", file, format: "asc" },
-      ...CYCLIC,
-    ]);
-    await wire.send(...numbered(500));
-    await red.take("frames", 500);
-    const [engine] = enginesOf(red.child.pid);
-    red.log = "";
-    process.kill(-red.child.pid, "SIGINT");
-    const [exitCode] = await once(red.child, "close");
-    const recording = fs.readFileSync(file, "utf8");
-    assert.deepEqual([exitCode, isAlive(engine), recording.match(/ Rx /g).length], [0, false, 500]);
-    assert.match(recording, /End TriggerBlock\s*$/);
-    assert.doesNotMatch(red.log, /\[(?:warn|error)\]/);
-  });
+  const endings = {
+    "Ctrl-C": () => process.kill(-red.child.pid, "SIGINT"),
+    "a service manager's signal, which reaches the engine too": (engine) =>
+      [engine, red.child.pid].forEach((pid) => process.kill(pid, "SIGTERM")),
+  };
+  for (const [title, end] of Object.entries(endings)) {
+    it(`finishes a recording at ${title}`, async () => {
+      const file = path.join(tempFolder(), "a.asc");
+      await deploy([
+        { id: "in", type: "can-in", bus: "bus", wires: [["record", "frames"]] },
+        { id: "record", type: "can-record", file, format: "asc" },
+        ...CYCLIC,
+      ]);
+      await wire.send(...numbered(500));
+      await red.take("frames", 500);
+      const [engine] = enginesOf(red.child.pid);
+      red.log = "";
+      end(engine);
+      const [exitCode] = await once(red.child, "close");
+      const recording = fs.readFileSync(file, "utf8");
+      assert.deepEqual([exitCode, isAlive(engine), recording.match(/ Rx /g).length], [0, false, 500]);
+      assert.match(recording, /End TriggerBlock\s*$/);
+      assert.doesNotMatch(red.log, /\[(?:warn|error)\]/);
+    });
+  }
 });

@@ -26,6 +26,9 @@ function spawnEngine(): ChildProcess {
     env,
     stdio: ["ignore", "inherit", "inherit", "overlapped", "overlapped"],
     windowsHide: true,
+    // In a session of its own, Linux can give it a share of the processor that Node-RED's load does not use up.
+    // On Windows that would let it outlive Node-RED.
+    detached: process.platform !== "win32",
   });
 }
 

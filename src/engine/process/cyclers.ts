@@ -1,11 +1,22 @@
+import { constants, getPriority, setPriority } from "node:os";
 import { type Problem, problemOf } from "../../base/errors";
 import type { Connection } from "../../bus/connection";
 import { BusCycler } from "../../rig/bus-cycler";
 import { whenOverdue } from "../../rig/deadline";
-import { SYSTEM_CLOCK } from "../../rig/scheduler";
+import { Scheduler, SYSTEM_CLOCK } from "../../rig/scheduler";
 import { type Command, type CyclerReport, unpackChange } from "../wire/messages";
 
 const MOST_UNTOLD_ERRORS = 1000;
+/** A busy machine keeps any process waiting for tens of milliseconds now and then. That must not cost a cycle. */
+const CATCH_UP_MS = 100;
+
+function goBeforeOtherProcesses(): void {
+  try {
+    setPriority(Math.min(getPriority(), constants.priority.PRIORITY_ABOVE_NORMAL));
+  } catch {
+    // Most users may not, and cycles are then only a little less punctual.
+  }
+}
 
 /** The engine's cyclic senders. They pause when Node-RED has been silent for too long. */
 export class Cyclers {
@@ -62,7 +73,14 @@ export class Cyclers {
       if (errors.length < MOST_UNTOLD_ERRORS) errors.push(problemOf(error));
       this.onNews();
     };
-    const runner = new BusCycler(this.connection, onError, () => this.isPaused || this.isHalted);
+    const isPaused = (): boolean => this.isPaused || this.isHalted;
+    const runner = new BusCycler(
+      this.connection,
+      onError,
+      isPaused,
+      new Scheduler(SYSTEM_CLOCK, CATCH_UP_MS),
+    );
+    goBeforeOtherProcesses();
     this.all.set(cycler, { runner, errors });
     return runner;
   }

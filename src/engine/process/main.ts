@@ -48,7 +48,7 @@ function end(): void {
 
 pipe.on("end", end).on("close", end);
 
-// Ctrl-C and service managers signal this process too. Cyclic sending stops, but frames are still received until
+// Service managers, and Ctrl-C on Windows, signal this process too. Cyclic sending stops, but frames are still received until
 // Node-RED has closed its nodes in good order.
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK", "SIGUSR2"] as const) {
   process.on(signal, () => {

@@ -3,6 +3,7 @@ const { assert, canError, internal, processorOf, VEHICLE } = require("../../supp
 
 const { CyclicSender } = internal("rig/cyclic-sender");
 const { Cycler } = internal("rig/cycler");
+const { Scheduler } = internal("rig/scheduler");
 const { Watchdog } = internal("rig/watchdog");
 const { Expectations, readCondition } = internal("rig/expectation");
 const { Settings } = internal("base/settings");
@@ -10,7 +11,7 @@ const { Settings } = internal("base/settings");
 const vehicle = processorOf(VEHICLE);
 const PROTECTED = { message: "EngineStatus", counter: "Counter", algorithm: "crc8", checksum: "Checksum" };
 
-function rig(settings, clock = fakeClock()) {
+function rig(settings, clock = fakeClock(), catchUpMs = 0) {
   const sent = [];
   const outlet = {
     ready: true,
@@ -19,7 +20,7 @@ function rig(settings, clock = fakeClock()) {
       sent.push({ name, frame, time: clock.now(), ...vehicle.decode(frame).signals }) &&
       outlet.listener?.(frame),
   };
-  const cycler = new Cycler(outlet, clock);
+  const cycler = new Cycler(outlet, new Scheduler(clock, catchUpMs));
   const sender = new CyclicSender(new Settings(settings), cycler);
   sender.load(vehicle);
   return { clock, sender, cycler, sent, outlet, column: (key) => sent.splice(0).map((each) => each[key]) };
@@ -54,6 +55,17 @@ describe("cyclic sending", () => {
     assert.deepEqual(column("time"), [1, 20, 1038, 1060, 1080]);
     // From 0 to 1080 ms, 55 were due.
     assert.equal(cycler.skipped, 50);
+  });
+
+  it("can make up for a short delay, half a period apart, but not for a stall", () => {
+    const { clock, column, cycler } = rig({ messages: ["EngineStatus"] }, fakeClock(), 100);
+    clock.advance(30);
+    clock.stall(55);
+    clock.advance(80);
+    assert.deepEqual([column("time"), cycler.skipped], [[1, 20, 85, 95, 105, 115, 125, 140, 160], 0]);
+    clock.stall(120);
+    clock.advance(20);
+    assert.deepEqual([column("time"), cycler.skipped], [[285, 300], 5]);
   });
 
   it("changes values without moving the schedule, all of them or none", () => {
