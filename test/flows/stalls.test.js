@@ -111,6 +111,24 @@ describe("a real Node-RED with a bus in an engine", function () {
     await red.until(() => red.statuses.cyclic.cyclic?.skipped >= 90);
   });
 
+  it("stays stopped after a pause if the Catch node is wired to a stop", async () => {
+    const stopping = [
+      { id: "stalled", type: "catch", wires: [["toStop"]] },
+      {
+        id: "toStop",
+        type: "change",
+        rules: [{ t: "set", p: "payload", pt: "msg", to: "stop", tot: "str" }],
+        wires: [["cyclic"]],
+      },
+    ];
+    await deploy([...CYCLIC, ...stopping], { stallLimit: 1500 });
+    await wire.more(5);
+    const count = await red.whileStalled(() => silence().then(() => wire.frames.length));
+    await red.take("done");
+    await sleep(300);
+    assert.equal(wire.frames.length, count);
+  });
+
   it("completes a stop only when the engine has obeyed it", async () => {
     await deploy([
       ...CYCLIC,
@@ -131,12 +149,18 @@ describe("a real Node-RED with a bus in an engine", function () {
     assert.deepEqual([early, wire.frames.at(-1).id], [0, 0x7ff]);
   });
 
-  it("ends the cycles of a node that a deploy removes, and keeps the engine of a bus that stays", async () => {
+  it("keeps the engine and its cycles through a partial deploy, until one removes their node", async () => {
     const stays = { id: "in", type: "can-in", bus: "bus" };
     await deploy([stays, ...CYCLIC]);
     await wire.more(5);
     const engines = enginesOf(red.child.pid);
     const flow = await (await fetch(`${red.url}/flows`)).json();
+    await red.deploy(
+      flow.map((node) => (node.id === "in" ? { ...node, name: "changed" } : node)),
+      "nodes",
+    );
+    await wire.more(5);
+    assertUnbroken(wire.frames);
     await red.deploy(
       flow.filter(({ id }) => id !== "cyclic"),
       "nodes",

@@ -88,6 +88,26 @@ describe("installing", () => {
     assert.ok(Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).length <= 6);
   });
 
+  it("does the main job from the tarball on a real kernel, with the socketcan package", () => {
+    const userDir = tempFolder();
+    fs.writeFileSync(path.join(userDir, "package.json"), "{}");
+    runIn(userDir, "npm", "install", "--prefer-offline", tarball);
+    runIn(userDir, process.execPath, "-e", 'require("socketcan")');
+    const mocha = [
+      "npx",
+      "mocha",
+      "--timeout",
+      "300000",
+      "-f",
+      "what cansend sends",
+      "test/kernel/node-red.test.js",
+    ];
+    assert.match(
+      runIn(ROOT, "bash", "scripts/on-vcan", "env", `CAN_USER_DIR=${userDir}`, ...mocha),
+      /\b1 passing/,
+    );
+  });
+
   for (const source of ["tarball", "git URL"]) {
     for (const flags of [[], ["--omit=optional"]]) {
       it(`from the ${source} into an empty user directory ${flags}`, async () => {

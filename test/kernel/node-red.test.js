@@ -4,6 +4,7 @@ const {
   corpus,
   exampleFile,
   processorOf,
+  ROOT,
   sleep,
   tempFolder,
   until,
@@ -23,9 +24,12 @@ const { run, startProgram, stopPrograms } = require("../support/programs");
 
 const bus = (id, channel, more) => ({ id, type: "can-bus", driver: "socketcan", channel, ...more });
 
+/** One in which the package is installed, in place of this checkout. */
+const userDir = process.env.CAN_USER_DIR;
+
 describe("a real Node-RED on a real kernel", () => {
   let red;
-  before(async () => (red = await startNodeRed({ notAsRoot: true })));
+  before(async () => (red = await startNodeRed({ notAsRoot: true, userDir })));
   after(() => red?.stop());
   afterEach(stopPrograms);
 
@@ -93,6 +97,7 @@ describe("a real Node-RED on a real kernel", () => {
     assert.equal((await red.take("signals"))[0].payload[sample.signal], sample.value);
     await red.until(() => candump.frames().length === 2);
     assert.deepEqual([candump.frames(), red.debug("errors")], [[sample.frame, sample.frame], []]);
+    assert.ok(readProcess(enginesOf(red.child.pid)[0], "cmdline").includes(userDir ?? ROOT));
   });
 
   it("hands a full disk to a Catch node, keeps the file whole, and records again when there is room", async function () {

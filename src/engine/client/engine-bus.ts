@@ -139,7 +139,8 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   }
 
   private lose(fate: string): void {
-    const backlog = this.lastReport?.backlog ?? 0;
+    this.inbox.finishReading();
+    const backlog = (this.lastReport?.backlog ?? 0) + this.inbox.discarded;
     if (backlog > 0) {
       this.earlier.dropped += backlog;
       const cause = `About ${backlog} received frames were lost: the flow had not taken them when the bus closed`;

@@ -21,7 +21,13 @@ export interface ProcessListener {
 
 function spawnEngine(): ChildProcess {
   // Node-RED's options, such as a debugger's port or a preloaded agent, are not for the engine.
-  const env = { ...process.env, NODE_OPTIONS: undefined, ELECTRON_RUN_AS_NODE: "1" };
+  // Nor are certificates, which take longer to load than all the rest.
+  const env = {
+    ...process.env,
+    NODE_OPTIONS: undefined,
+    NODE_EXTRA_CA_CERTS: undefined,
+    ELECTRON_RUN_AS_NODE: "1",
+  };
   return spawn(process.execPath, [...NODE_FLAGS, MAIN, String(process.pid)], {
     env,
     stdio: ["ignore", "inherit", "inherit", "overlapped", "overlapped"],

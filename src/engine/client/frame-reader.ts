@@ -1,8 +1,9 @@
 import type { Readable } from "node:stream";
-import { endOfRecord } from "../wire/records";
+import { endOfRecord, timeOf } from "../wire/records";
 
 /** Few enough that the flow keeps pace, and the editor gets its turn, while a backlog comes in. */
-const PORTION = 128;
+const SMALLEST_PORTION = 32;
+const LARGEST_PORTION = 128;
 
 /**
  * Takes records from the engine's pipe, a portion in each turn of the event loop. It reads no more while some wait,
@@ -12,14 +13,13 @@ export class FrameReader {
   private bytes: Buffer = Buffer.alloc(0);
   private at = 0;
   private nextPortion: NodeJS.Immediate | undefined;
-  private isDiscarding = false;
+  private lastPortionAt = 0;
 
   constructor(
     private readonly pipe: Readable,
     private readonly onRecord: (bytes: Buffer, at: number) => void,
   ) {
     pipe.on("data", (chunk: Buffer) => {
-      if (this.isDiscarding) return;
       this.bytes = this.at < this.bytes.length ? Buffer.concat([this.bytes.subarray(this.at), chunk]) : chunk;
       this.at = 0;
       if (!this.nextPortion) this.deliver();
@@ -32,11 +32,16 @@ export class FrameReader {
 
   private readonly deliver = (): void => {
     this.nextPortion = undefined;
-    for (let count = 0; !this.isDiscarding; count++) {
+    // Where other work makes the turns long, a portion grows to hold what the bus has carried in one.
+    const turnMs = performance.now() - this.lastPortionAt;
+    this.lastPortionAt += turnMs;
+    let until = Infinity;
+    for (let count = 0; ; count++) {
       const { bytes, at } = this;
       const end = endOfRecord(bytes, at);
       if (end > bytes.length) break;
-      if (count === PORTION) {
+      if (count === 0) until = timeOf(bytes, at) + turnMs;
+      if (count === LARGEST_PORTION || (count >= SMALLEST_PORTION && timeOf(bytes, at) > until)) {
         this.pipe.pause();
         this.nextPortion = setImmediate(this.deliver);
         return;
@@ -47,8 +52,11 @@ export class FrameReader {
     if (this.pipe.isPaused()) this.pipe.resume();
   };
 
-  /** For a bus that is closing, and has nobody left to give them to. */
-  discardRest(): void {
-    this.isDiscarding = true;
+  /** Delivers the rest of the last chunk at once, so that no later engine's frames can overtake it. */
+  finish(): void {
+    while (this.nextPortion) {
+      clearImmediate(this.nextPortion);
+      this.deliver();
+    }
   }
 }

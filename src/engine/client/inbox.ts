@@ -7,13 +7,19 @@ import { frameOf, GAP, kindOf, RECEIVED, SENT, timeOf } from "../wire/records";
 import { FrameReader } from "./frame-reader";
 import { StreamClock } from "./stream-clock";
 
+/** Frames this fresh at a close were only on their way, as some always are. */
+const IN_TRANSIT_MS = 100;
+
 /** Hands what comes from the engine's backlog to the receivers, each frame at its own time on `clock`. */
 export class Inbox {
   /** Not counting error frames. */
   received = 0;
+  /** Frames that were still behind when the bus closed. */
+  discarded = 0;
   readonly receivers: Receivers;
   readonly clock: StreamClock;
   private reader: FrameReader | undefined;
+  private closedAt: number | undefined;
 
   /** `askForMark` gives false if there is no engine to ask. */
   constructor(
@@ -35,14 +41,21 @@ export class Inbox {
     this.reader = new FrameReader(pipe, this.take);
   }
 
+  /** The engine has gone. */
+  finishReading(): void {
+    this.reader?.finish();
+  }
+
   close(): void {
-    this.reader?.discardRest();
+    this.closedAt ??= machineTime();
   }
 
   private readonly take = (bytes: Buffer, at: number): void => {
     const kind = kindOf(bytes, at);
     try {
-      if (kind === SENT) {
+      if (this.closedAt !== undefined) {
+        if (kind === RECEIVED && timeOf(bytes, at) < this.closedAt - IN_TRANSIT_MS) this.discarded++;
+      } else if (kind === SENT) {
         this.receivers.tellSent(frameOf(bytes, at));
       } else if (kind === GAP) {
         this.clock.skipTo(timeOf(bytes, at));

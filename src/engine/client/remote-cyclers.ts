@@ -3,8 +3,11 @@ import type { Command, EngineReport } from "../wire/messages";
 import { RemoteCycler } from "./remote-cycler";
 import type { Requests } from "./requests";
 
-/** Time for a stop that came during the stall, or that a Catch node causes, to get there first. */
-const RESUME_DELAY_MS = 50;
+/**
+ * Time for a stop that came during the stall, or that a Catch node causes, to get there first. It is waited in
+ * steps, because such a message needs a turn of the event loop for each node, however long the turns are.
+ */
+const RESUME_DELAY = { steps: 10, ms: 5 };
 
 /** The cyclers of one bus, and their return from a pause. */
 export class RemoteCyclers {
@@ -45,14 +48,17 @@ export class RemoteCyclers {
     for (const cycler of this.all.values())
       if (cycler.isSending) cycler.onError(new CanError("CAN_STALLED", cause));
     this.isResuming = true;
-    this.resumeTimer = setTimeout(() => {
+    let steps = 0;
+    this.resumeTimer = setInterval(() => {
+      if (++steps < RESUME_DELAY.steps) return;
+      clearInterval(this.resumeTimer);
       this.requests.command("resume", () => (this.isResuming = false));
-    }, RESUME_DELAY_MS);
+    }, RESUME_DELAY.ms);
   }
 
   /** The engine has gone, and its pause with it. */
   detach(): void {
-    clearTimeout(this.resumeTimer);
+    clearInterval(this.resumeTimer);
     this.isResuming = false;
   }
 }

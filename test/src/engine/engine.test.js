@@ -120,6 +120,25 @@ describe("a bus in an engine", () => {
     await Promise.all([assert.rejects(bus.send("001#"), canError("CAN_CLOSED")), bus.connection.close()]);
   });
 
+  it("says how far it is behind, and what was lost when it closes so", async () => {
+    const bus = await openBus(wire.settings);
+    await wire.send(...Array(2000).fill([1, ""]));
+    const lag = await new Promise((resolve) => {
+      const receive = () => {
+        unsubscribe();
+        block(1200);
+        setImmediate(() => resolve([bus.connection.report().lagMs, bus.connection.close()][0]));
+      };
+      const unsubscribe = bus.connection.subscribe({ filters: [internal("bus/filter").ANY_FRAME], receive });
+    });
+    await bus.connection.close();
+    assert.ok(lag >= 1200, String(lag));
+    assert.match(
+      bus.warnings.join(),
+      new RegExp(`^About ${2000 - bus.frames.length} received frames were lost`),
+    );
+  });
+
   it("does not send what was withdrawn", async () => {
     const settings = { ...wire.settings, maxAge: 15000 };
     const bus = await openBus(settings);

@@ -1,3 +1,4 @@
+import { machine } from "node:os";
 import type { ControllerState } from "../../device";
 import { type Libc, loadLibc, SOCK_CLOEXEC, SOCK_NONBLOCK, SOCK_RAW } from "./libc";
 
@@ -41,14 +42,22 @@ function describeLink(libc: Libc, name: string): Buffer | undefined {
   return isLink ? reply.subarray(HEADERS_SIZE, length) : undefined;
 }
 
-/** Undefined where it cannot be known: without koffi, and for an interface with no controller, such as vcan. */
-export function askController(name: string): ControllerState | undefined {
-  let libc: Libc;
+// koffi's 32-bit ARM build has instructions that a Pi Zero lacks, and would end the process there.
+let isKoffiUsable = !/^armv[56]/.test(machine());
+
+function libcIfUsable(): Libc | undefined {
   try {
-    libc = loadLibc();
+    return isKoffiUsable ? loadLibc() : undefined;
   } catch {
+    isKoffiUsable = false;
     return undefined;
   }
+}
+
+/** Undefined where it cannot be known: without koffi, and for an interface with no controller, such as vcan. */
+export function askController(name: string): ControllerState | undefined {
+  const libc = libcIfUsable();
+  if (!libc) return undefined;
   const state = STATE_PATH.reduce(attribute, describeLink(libc, name));
   return state?.length === 4 ? STATES[state.readUInt32LE()] : undefined;
 }
