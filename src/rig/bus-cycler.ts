@@ -2,7 +2,7 @@ import type { Connection } from "../bus/connection";
 import type { CanFrame } from "../frame/frame";
 import type { CyclePlan } from "./cycle";
 import { Cycler, type CycleRunner, type Outlet } from "./cycler";
-import type { Scheduler } from "./scheduler";
+import { Scheduler } from "./scheduler";
 
 /** A runner that sends on a bus. */
 export interface BusCycleRunner extends CycleRunner {
@@ -60,11 +60,13 @@ export class BusCycler extends Cycler implements BusCycleRunner {
     connection: Connection,
     onError: (error: Error) => void,
     isPaused = (): boolean => false,
-    scheduler?: Scheduler,
+    scheduler = new Scheduler(),
   ) {
     const outlet = new BusOutlet(connection, onError, isPaused);
     super(outlet, scheduler);
     this.failing = outlet.failing;
+    // The first cycle is due when the device is open, and not lost to its opening.
+    if (connection.state === "connecting") connection.once("state", scheduler.hold());
   }
 
   get problem(): Error | undefined {

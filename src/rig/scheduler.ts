@@ -35,6 +35,7 @@ interface Slot {
 export class Scheduler {
   private readonly slots = new Map<Task, Slot>();
   private cancel: (() => void) | undefined;
+  private isHeld = false;
 
   constructor(
     private readonly clock: Clock = SYSTEM_CLOCK,
@@ -53,8 +54,20 @@ export class Scheduler {
     this.arm();
   }
 
+  /** Nothing runs until the function that it returns is called, and the tasks' grids begin then. */
+  hold(): () => void {
+    this.isHeld = true;
+    return () => {
+      const tasks = [...this.slots.keys()];
+      this.isHeld = false;
+      this.slots.clear();
+      this.add(tasks);
+    };
+  }
+
   private arm(): void {
     this.cancel?.();
+    if (this.isHeld) return;
     let earliest = Infinity;
     for (const { runAt } of this.slots.values()) earliest = Math.min(earliest, runAt);
     const delay = Math.max(1, Math.round(earliest - this.clock.now()));

@@ -17,10 +17,7 @@ import { EngineProcess } from "./engine-process";
 import { Inbox } from "./inbox";
 import { RemoteCyclers } from "./remote-cyclers";
 import { Requests } from "./requests";
-import { StartGroupMember } from "./start-group";
-
-/** A small board takes seconds to start a process, and a flow that sends once at its start must still work there. */
-const START_ALLOWANCE_MS = 10_000;
+import { START_ALLOWANCE_MS, StartGroupMember } from "./start-group";
 
 /** Node-RED's end of a bus that runs in an engine. An engine that ends is an outage, and another is started. */
 export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
@@ -57,8 +54,10 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
 
   start(): void {
     if (this.state === "closed" || this.running) return;
-    const { driver, channel } = this.configuration;
-    this.starting = new StartGroupMember(`${driver} ${channel}`, () => this.requests.release());
+    this.starting = new StartGroupMember(() => {
+      this.showEngineState();
+      this.requests.release();
+    });
     this.running = this.run(this.settings.raw("maxAge") === undefined ? START_ALLOWANCE_MS : 0, 0);
   }
 
@@ -155,13 +154,13 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   }
 
   private take(report: EngineReport): void {
-    const { state, controller, error, reconnects } = report.bus;
+    const { state, reconnects } = report.bus;
     // An engine's first connection is no return to it, but it is one after an engine that ended.
     if (state === "connected" && this.state === "disconnected" && reconnects === 0) this.earlier.reconnects++;
     this.lastReport = report;
-    // The outage lasts until a new engine has tried the device, and begins when one has gone.
-    if (state === "connected" || state === "disconnected")
-      this.setState(state, error && errorOf(error), controller);
+    if (state === "connecting") this.starting?.markOpening();
+    else this.starting?.markReady();
+    this.showEngineState();
     for (const [warning, count] of report.warnings) {
       const repeated = errorOf(warning);
       for (let told = 0; told < count; told++) this.emit("warning", repeated);
@@ -170,12 +169,21 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     for (const [request, failure] of report.answers) this.requests.answer(request, failure);
   }
 
+  /** An outage lasts until a new engine has tried the device. */
+  private showEngineState(): void {
+    if (!this.lastReport) return;
+    const { state, controller, error } = this.lastReport.bus;
+    const isHeld = this.state === "connecting" && this.starting?.mustWait;
+    if (state === "disconnected" || (state === "connected" && !isHeld))
+      this.setState(state, error && errorOf(error), controller);
+  }
+
   private setState(state: ConnectionState, error?: Error, controller = this.controller): void {
     const isSame =
       state === this.state && controller === this.controller && error?.message === this.error?.message;
     if (this.state === "closed" || isSame) return;
     [this.state, this.error, this.controller] = [state, error, controller];
-    this.starting?.finishOpening();
+    this.starting?.markReady();
     this.emit("state");
   }
 }

@@ -46,15 +46,19 @@ export class Requests {
     const request = { frames: frames.length, done };
     if (refusal) return this.fail(request, refusal);
     this.held.push({ ...request, bytes: packFrames(frames), at: machineTime() });
-    if (this.engine) this.release();
+    if (this.engine) this.passHeld();
     else if (!this.expiry) this.expire();
   }
 
   release(): void {
+    this.passHeld(machineTime());
+  }
+
+  private passHeld(heldUntil?: number): void {
     if (!this.engine || this.mustWait()) return;
     for (const { bytes, at, frames, done } of this.held.splice(0)) {
       this.asked.set(++this.lastId, { frames, done });
-      this.engine.send({ type: "send", request: this.lastId, at }, bytes);
+      this.engine.send({ type: "send", request: this.lastId, at, heldUntil }, bytes);
     }
   }
 
@@ -84,7 +88,7 @@ export class Requests {
     this.engine = engine;
     clearTimeout(this.expiry);
     this.expiry = undefined;
-    this.release();
+    this.passHeld();
   }
 
   /** What the engine had may or may not have gone out, so it must not be sent again. */

@@ -1,35 +1,43 @@
-const groups = new Map<string, Set<StartGroupMember>>();
+/** A small board takes seconds to start a process, and a flow that sends once at its start must still work there. */
+export const START_ALLOWANCE_MS = 10_000;
+/** A device that takes longer than this to open does not hold the others up. */
+const OPEN_MS = 200;
+
+const group = new Set<StartGroupMember>();
 
 /**
- * Buses that start together on one channel. Their engines come up in any order, and what one sends at the start of
- * a flow must not go before the others listen.
+ * Buses that start together. Their engines come up in any order, and they may share a wire, so each waits for the
+ * others. Otherwise what one sends at the start of a flow would be lost to another, or be reported as missing.
  */
 export class StartGroupMember {
-  private isOpening = true;
-  private readonly group: Set<StartGroupMember>;
+  private phase: "starting" | "opening" | "ready" = "starting";
+  private patience = setTimeout(() => this.markReady(), START_ALLOWANCE_MS);
 
-  constructor(
-    private readonly key: string,
-    private readonly onChange: () => void,
-  ) {
-    this.group = (groups.get(key) ?? new Set()).add(this);
-    groups.set(key, this.group);
+  /** `onAllReady` is called once. */
+  constructor(private readonly onAllReady: () => void) {
+    group.add(this);
   }
 
   get mustWait(): boolean {
-    for (const member of this.group) if (member !== this && member.isOpening) return true;
-    return false;
+    return group.has(this) && group.size > 1;
+  }
+
+  /** Its engine runs. */
+  markOpening(): void {
+    if (this.phase !== "starting") return;
+    this.phase = "opening";
+    clearTimeout(this.patience);
+    this.patience = setTimeout(() => this.markReady(), OPEN_MS);
   }
 
   /** It has opened its device, has failed to, or was closed. */
-  finishOpening(): void {
-    if (!this.isOpening) return;
-    this.isOpening = false;
-    const members = [...this.group];
-    if (!this.mustWait) {
-      groups.delete(this.key);
-      this.group.clear();
-    }
-    for (const member of members) member.onChange();
+  markReady(): void {
+    if (this.phase === "ready") return;
+    this.phase = "ready";
+    clearTimeout(this.patience);
+    const members = [...group];
+    if (members.some(({ phase }) => phase !== "ready")) return;
+    group.clear();
+    for (const member of members) member.onAllReady();
   }
 }

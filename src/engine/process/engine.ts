@@ -52,7 +52,7 @@ export class Engine {
     this.cyclers.hearMaster();
     switch (command.type) {
       case "send":
-        return this.send(command.request, unpackFrames(attached), command.at);
+        return this.send(command, unpackFrames(attached));
       case "withdraw":
         return void this.wanted.delete(command.request);
       case "subscribe":
@@ -85,15 +85,15 @@ export class Engine {
     await new Promise<void>((resolve) => this.control.send(this.takeReport(), undefined, resolve));
   }
 
-  private send(request: number, frames: CanFrame[], sentAt: number): void {
-    const excused = Math.min(Math.max(0, this.startedAt - sentAt), this.startAllowance);
+  private send({ request, at, heldUntil = 0 }: Extract<Command, { type: "send" }>, frames: CanFrame[]): void {
+    const excused = Math.min(Math.max(0, this.startedAt - at, heldUntil - at), this.startAllowance);
     const done = (error?: Error): void => {
       this.wanted.delete(request);
       this.answer(request, error);
     };
     this.wanted.add(request);
     this.connection.send(frames, done, {
-      waited: machineTime() - sentAt - excused,
+      waited: machineTime() - at - excused,
       isWanted: () => this.wanted.has(request),
     });
   }

@@ -19,8 +19,8 @@ export type Command =
   /** For up to `startAllowance` ms, waiting for the engine to start does not make a frame old. */
   | { type: "open"; settings: object; startAllowance: number }
   | { type: "subscribe"; filters: readonly FrameFilter[]; wantsSent: boolean }
-  /** The frames are attached. `at` is machine time. */
-  | { type: "send"; request: number; at: number }
+  /** The frames are attached. `at` is machine time; so is `heldUntil`, if they waited for other engines to start. */
+  | { type: "send"; request: number; at: number; heldUntil?: number }
   | { type: "withdraw"; request: number }
   /** With `plans`, it replaces the cycler's messages. */
   | { type: "cycle"; cycler: number; plans?: readonly CyclePlan[]; changes: PackedChange[] }

@@ -2,7 +2,7 @@ const { closeBuses, counting, openBus, startBus } = require("../../support/bus")
 const {
   assert,
   canError,
-  freePort,
+
   internal,
   processorOf,
   sleep,
@@ -78,20 +78,23 @@ describe("a bus in an engine", () => {
     await until(() => ids().includes(1));
   });
 
-  it("holds the first frames until the buses that start with it on its channel listen", async () => {
-    const settings = {
-      driver: "virtualcan",
-      channel: `tcp://127.0.0.1:${await freePort()}/can0`,
-      maxAge: 15000,
-    };
-    const slow = startBus(settings);
+  it("holds the first frames, and stays connecting, until the buses that start with it listen", async () => {
+    const slow = startBus(wire.settings);
     const pid = await until(engine);
     process.kill(pid, "SIGSTOP");
-    const sending = (await openBus(settings)).send(...counting(3));
-    await sleep(50);
+    const fast = startBus(wire.settings);
+    const sending = fast.send(...counting(3));
+    await until(() => wire.clients() === 1);
+    await sleep(1200);
+    const meanwhile = [fast.connection.state, ids()];
     process.kill(pid, "SIGCONT");
     await sending;
-    assert.deepEqual(await slow.take(3), counting(3));
+    await Promise.all([
+      slow.reaches("connected"),
+      fast.reaches("connected"),
+      until(() => ids().length === 3),
+    ]);
+    assert.deepEqual(meanwhile, ["connecting", []]);
   });
 
   it("reports a process that cannot be started, and tries again", async () => {
@@ -186,6 +189,16 @@ describe("a bus in an engine", () => {
         [0, 1, 2, 3].map((count) => [1, count, 7]),
       );
       assert.ok(runner.skipped >= 20, "the cycles of the outage are counted");
+    });
+
+    it("sends the first cycle when the device has opened, and skips none", async () => {
+      const runner = startBus(wire.settings).connection.addCycler(assert.fail);
+      new CyclicSender(new Settings({ messages: [{ ...A, cycleTime: 600000 }] }), runner).load(
+        processorOf(DBC),
+      );
+      await wire.more(1);
+      await sleep(250);
+      assert.equal(runner.skipped, 0);
     });
 
     it("obeys a stop that came while there was no engine", async () => {
