@@ -12,8 +12,8 @@ const { machineTime } = internal("engine/wire/machine-time");
 const { formatLine } = internal("bus/drivers/virtualcan/protocol");
 
 const sockets = new Map();
-/** By id, when its frames came. */
-let arrivals = new Map();
+/** Pairs of an id and its time of arrival, in short arrays, since growing a long one would delay the next frames. */
+let log = [[]];
 let isFeeding = false;
 
 function accept(socket) {
@@ -26,9 +26,18 @@ function accept(socket) {
       const [head, tail] = line.split(":");
       if (head === "connect") sockets.set(tail, socket);
       const id = parseInt(tail);
-      if (id >= 0) (arrivals.get(id) ?? arrivals.set(id, []).get(id)).push(now);
+      if (id >= 0 && log.at(-1).push(id, now) >= 4096) log.push([]);
     }
   });
+}
+
+function arrivalsById() {
+  const arrivals = new Map();
+  for (const pairs of log) {
+    for (let at = 0; at < pairs.length; at += 2)
+      (arrivals.get(pairs[at]) ?? arrivals.set(pairs[at], []).get(pairs[at])).push(pairs[at + 1]);
+  }
+  return arrivals;
 }
 
 /**
@@ -76,10 +85,10 @@ const calls = {
   },
   stopFeeding: () => void (isFeeding = false),
 
-  forget: () => void (arrivals = new Map()),
-  arrivalsOf: (id) => arrivals.get(id) ?? [],
+  forget: () => void (log = [[]]),
+  arrivalsOf: (id) => arrivalsById().get(id) ?? [],
   cycles(period) {
-    const all = [...arrivals.values()];
+    const all = [...arrivalsById().values()];
     const results = all.map((times) => againstGrid(times, period));
     return {
       count: all.reduce((sum, times) => sum + times.length, 0),

@@ -12,7 +12,7 @@ import {
 
 const BLOCK_SIZE = 16_384;
 
-/** Records from `start` to `end` wait. Bytes are never written twice, as the pipe may still be reading them. */
+/** Records from `start` to `end` wait. */
 interface Block {
   bytes: Buffer;
   start: number;
@@ -29,6 +29,9 @@ export class Backlog {
   /** Received frames only. */
   dropped = 0;
   private readonly blocks: Block[] = [];
+  /** Used again, because what has waited through a stall is freed only by a full collection, which is rare. */
+  private readonly spare: Buffer[] = [];
+  private lastWritten: Block | undefined;
   /** The time of the last record that was dropped, until Node-RED has been told. */
   private gapUntil: number | undefined;
   private isFlushDue = false;
@@ -44,7 +47,7 @@ export class Backlog {
     if (this.size >= this.limit) this.dropOldest();
     let block = this.blocks.at(-1);
     if (!block || block.end + sizeOfRecord(frame) > BLOCK_SIZE) {
-      block = { bytes: Buffer.allocUnsafeSlow(BLOCK_SIZE), start: 0, end: 0, count: 0 };
+      block = { bytes: this.spare.pop() ?? Buffer.allocUnsafeSlow(BLOCK_SIZE), start: 0, end: 0, count: 0 };
       this.blocks.push(block);
     }
     block.end = writeRecord(block.bytes, block.end, kind, time, frame);
@@ -62,7 +65,11 @@ export class Backlog {
 
   /** The last block is kept when it is empty, since it has room left. */
   private oldestBlock(): Block | undefined {
-    while (this.blocks.length > 1 && this.blocks[0]?.count === 0) this.blocks.shift();
+    for (let block = this.blocks[0]; block?.count === 0 && this.blocks.length > 1; block = this.blocks[0]) {
+      this.blocks.shift();
+      const isInPipe = block === this.lastWritten && this.pipe.writableLength > 0;
+      if (!isInPipe) this.spare.push(block.bytes);
+    }
     return this.size > 0 ? this.blocks[0] : undefined;
   }
 
@@ -84,6 +91,7 @@ export class Backlog {
       const batch = block.bytes.subarray(block.start, block.end);
       this.size -= block.count;
       [block.start, block.count] = [block.end, 0];
+      this.lastWritten = block;
       this.pipe.write(batch, this.flush);
     }
   };

@@ -52,7 +52,11 @@ describe("the backlog", () => {
   function stalledBacklog(limit) {
     const chunks = [];
     let [isOpen, release] = [false, undefined];
-    const write = (chunk, _encoding, done) => (chunks.push(chunk), isOpen ? done() : (release = done));
+    const write = (chunk, _encoding, done) => {
+      // Copied only when the write ends, as a real pipe may read the bytes until then.
+      release = () => done(void chunks.push(Buffer.from(chunk)));
+      if (isOpen) release();
+    };
     const backlog = new Backlog(new Writable({ write }), limit);
     backlog.add(records.MARK, 0);
     backlog.flush();
@@ -60,8 +64,9 @@ describe("the backlog", () => {
       isOpen = true;
       release();
       await until(() => backlog.size === 0);
-      const [bytes, got] = [Buffer.concat(chunks.slice(1)), []];
-      for (let at = 0; at < bytes.length; at = records.endOfRecord(bytes, at))
+      const [bytes, got] = [Buffer.concat(chunks), []];
+      assert.equal(records.kindOf(bytes, 0), records.MARK);
+      for (let at = records.endOfRecord(bytes, 0); at < bytes.length; at = records.endOfRecord(bytes, at))
         got.push(
           records.kindOf(bytes, at) === records.GAP
             ? `gap until ${records.timeOf(bytes, at)}`
