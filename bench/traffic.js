@@ -10,7 +10,7 @@ function trafficOf(database, count = 4096) {
     const message = messages[randomBytes(4, index).readUInt32LE() % messages.length];
     const { id, ext, size, fd } = message;
     const data = randomBytes(internal("frame/frame").paddedFdLength(size), index);
-    const pages = internal("signals/description/pages").pagesOf(message);
+    const pages = new (internal("signals/description/pages").PageIndex)(message).pages();
     const { signalField, wordBytes, writeBytes } = internal("signals/plan/field");
     for (const [name, raw] of pages[index % pages.length] ?? [])
       writeBytes(signalField(message.signals.find((signal) => signal.name === name)), wordBytes(raw), data);

@@ -1,7 +1,8 @@
 import type { NodeAPI } from "node-red";
 import { toError } from "../../src/base/errors";
 import { createBus } from "../../src/engine/create-bus";
-import { defineNode, type NodeContext, onClose } from "../runtime/define-node";
+import { defineNode, type NodeContext } from "../runtime/define-node";
+import { onClose } from "../runtime/lifetime";
 import { repeatedWarnings } from "../runtime/repeated-warnings";
 import { type BusNode, busStatus } from "../runtime/use-bus";
 import { addBusRoutes } from "./routes";

@@ -1,73 +1,102 @@
 import type { NodeAPI } from "node-red";
-import { CanError, show } from "../../src/base/errors";
-import { isValueMap } from "../../src/base/records";
-import { FAULTS } from "../../src/rig/cycle";
+import { CanError, problemOf } from "../../src/base/errors";
+import { Orders, type Stop } from "../../src/rig/asked/orders";
 import { CyclicSender } from "../../src/rig/cyclic-sender";
-import { Settings } from "../../src/base/settings";
-import type { FrameProcessor } from "../../src/signals/frame-processor";
-import { commandOf } from "../runtime/commands";
 import {
   defineNode,
   type InputHandler,
   type Message,
   type NodeContext,
-  onClose,
+  reportError,
 } from "../runtime/define-node";
+import { onClose } from "../runtime/lifetime";
+import { standingErrors } from "../runtime/standing-errors";
+import { errorStatus } from "../runtime/status";
+import { failMessage } from "../runtime/uncopyable";
 import { useDatabase } from "../runtime/use-database";
+import { asksForMore, isPassedOn, readRequest, stopIn } from "./input";
 import { busRunner, wireRunner } from "./runners";
 import { followSender } from "./sender-status";
 
-/** Returns the command that the message had, if any. */
-function handle(sender: CyclicSender, processor: FrameProcessor, msg: Message): "start" | "stop" | undefined {
-  const properties = new Settings(msg, "msg.");
-  const given = properties.raw("topic");
-  const topic = typeof given === "number" || given === undefined ? given : properties.text("topic");
-  // With a signal in the topic, "start" can be one of its labels.
-  const namesSignal = typeof topic === "string" && processor.findMessages(topic).length === 0;
-  const command = namesSignal && msg.command === undefined ? undefined : commandOf(msg, ["start", "stop"]);
-  const { payload } = msg;
-  if (isValueMap(payload)) {
-    sender.setValues(payload, topic);
-  } else if (command === undefined && msg.fault === undefined) {
-    if (!namesSignal)
-      throw new CanError(
-        "CAN_INVALID_COMMAND",
-        `msg.payload is ${show(payload)}. Give signal values, "start" or "stop", or set msg.fault`,
-      );
-    sender.setValues({ [topic]: payload });
-  }
-  if (msg.fault !== undefined) {
-    sender.inject(
-      properties.choice("fault", FAULTS),
-      properties.wholeNumber("cycles", 1, Number.MAX_SAFE_INTEGER),
-      topic,
-    );
-  }
-  if (command) sender.setRunning(command === "start", topic);
-  return command;
+interface Input {
+  msg: Message;
+  turn: number;
+  /** It is unset again if it turns out to be a value. */
+  stop: Stop | undefined;
+  /** The stop asks for something else too. */
+  hasMore: boolean;
+}
+
+function noteStop(orders: Orders, msg: Message): boolean {
+  const stop = stopIn(msg, orders.nextTurn());
+  if (stop) orders.noteStop(stop);
+  return stop !== undefined;
 }
 
 function setUp(context: NodeContext): InputHandler {
-  const { node, settings } = context;
-  const runner = settings.text("bus") ? busRunner(context) : wireRunner(context);
-  const sender = new CyclicSender(settings, runner);
+  const { node, settings, status } = context;
+  const orders = context.remember(() => new Orders(settings.flag("autostart", true)), noteStop);
+  const { runner, whenOpen } = settings.text("bus") ? busRunner(context) : wireRunner(context);
   onClose(node, () => {
     runner.close();
     return new Promise<void>((resolve) => runner.whenObeyed(resolve));
   });
-  const showState = followSender(context, sender, runner);
-
-  return useDatabase(context, (processor) => {
-    sender.load(processor);
-    showState();
-    return (msg, _send, done) => {
-      const command = handle(sender, processor, msg);
+  const sender = new CyclicSender(settings, orders, runner, {
+    error(error) {
+      reportError(node, error);
+      if (error.code !== "CAN_INPUT_TIMEOUT") status.flash(errorStatus(error));
       showState();
-      // A stop is complete only when no further frame can go.
-      if (command === "stop") runner.whenObeyed(done);
-      else done();
-    };
+    },
+    notice: (text) => node.warn(text),
   });
+  onClose(node, () => sender.close());
+  const showState = followSender(context, sender, runner);
+  const reportProblems = standingErrors(node);
+  const update = (): void => {
+    reportProblems(sender.problems);
+    showState();
+  };
+  whenOpen(() => sender.markOutletOpen());
+
+  const withDatabase = useDatabase<Input>(
+    context,
+    (processor) => {
+      sender.load(processor);
+      update();
+      return (input, _send, done) => {
+        const { msg, turn, stop } = input;
+        const isValue = stop?.label !== undefined && sender.roster?.isValue(stop.topic, stop.label);
+        if (stop) input.hasMore = asksForMore(msg, sender.roster?.signalOf(stop.topic) !== undefined);
+        if (!stop || isValue || input.hasMore) sender.take(readRequest(processor, msg, turn));
+        if (isValue) input.stop = undefined;
+        update();
+        done();
+      };
+    },
+    { worksUnasked: true },
+  );
+
+  return (msg, send, done) => {
+    const turn = orders.nextTurn();
+    const input: Input = { msg, turn, stop: stopIn(msg, turn), hasMore: asksForMore(msg, false) };
+    const obey = (stop: Stop): void => {
+      orders.noteStop(stop);
+      sender.obeyStops();
+      showState();
+    };
+    if (input.stop) obey(input.stop);
+    withDatabase(input, send, (error) => {
+      if (!input.stop) return done(error);
+      // A payload that could not be taken as a label is a stop.
+      if (error) obey({ ...input.stop, label: undefined });
+      if (error && input.hasMore && !isPassedOn(msg)) {
+        const cause = `Sending has stopped, but the rest of the message was not taken: ${error.message}`;
+        failMessage(node, new CanError(problemOf(error).code, cause), msg);
+      }
+      // A stop is complete only when no further frame can go.
+      runner.whenObeyed(done);
+    });
+  };
 }
 
 export = (RED: NodeAPI): void => {

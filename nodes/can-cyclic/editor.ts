@@ -1,7 +1,17 @@
 import type { EditorNodeProperties } from "node-red";
+import { MAX_TIMER_MS } from "../../src/base/clock";
 import { followDatabaseField } from "../editor/database-field";
 import { t, valueOf } from "../editor/dom";
-import { configNode, field, listLabel, PALETTE, portDefaults, showDefaults, validator } from "../editor/form";
+import {
+  configNode,
+  field,
+  listLabel,
+  optionalNumber,
+  PALETTE,
+  portDefaults,
+  showDefaults,
+  validator,
+} from "../editor/form";
 import { chosenNames, MessageRows, type RigProperties } from "../editor/message-rows";
 
 interface Properties extends EditorNodeProperties, RigProperties {
@@ -9,6 +19,8 @@ interface Properties extends EditorNodeProperties, RigProperties {
   database: string;
   autostart?: boolean;
   range?: string;
+  inputTimeout?: string;
+  onTimeout?: string;
 }
 
 let rows: MessageRows | undefined;
@@ -32,6 +44,8 @@ RED.nodes.registerType<Properties>("can-cyclic", {
     },
     autostart: { value: true },
     range: { value: "error" },
+    inputTimeout: { value: "", validate: optionalNumber(0, MAX_TIMER_MS) },
+    onTimeout: { value: "stop" },
     ...portDefaults({ outputs: 1 }),
   },
   label() {
@@ -41,6 +55,13 @@ RED.nodes.registerType<Properties>("can-cyclic", {
   outputLabels: () => t("port.frame"),
   oneditprepare() {
     showDefaults(this);
+    const showAction = (): void => {
+      field("onTimeout")
+        .closest(".form-row")
+        .toggle(valueOf(field("inputTimeout")).trim() !== "");
+    };
+    field("inputTimeout").on("input change", showAction);
+    showAction();
     rows = new MessageRows(this, true);
     followDatabaseField((known) => rows?.offer(known?.database.messages));
   },

@@ -1,7 +1,8 @@
 import type { CycleRunner } from "../../src/rig/cycler";
 import type { CyclicSender } from "../../src/rig/cyclic-sender";
-import { every, type NodeContext } from "../runtime/define-node";
-import { goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
+import type { NodeContext } from "../runtime/define-node";
+import { every } from "../runtime/lifetime";
+import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
 
 const LOOK_MS = 1000;
 const WARNING_MS = 5000;
@@ -18,7 +19,9 @@ export function followSender(
     const [{ sending }, { skipped }] = [sender, runner];
     if (skipped > seen) [seen, warnUntil] = [skipped, performance.now() + WARNING_MS];
     let shown = goodStatus(`sending ${sending}`);
-    if (sending === 0) shown = idleStatus("stopped");
+    const problem = sender.problems[0] ?? sender.timeoutError;
+    if (problem) shown = errorStatus(problem);
+    else if (sending === 0) shown = idleStatus("stopped");
     else if (performance.now() < warnUntil) shown = warningStatus(`${shortCount(skipped)} skipped so far`);
     // Status nodes pass on the whole object.
     status.set("activity", Object.assign(shown, { cyclic: { sending, skipped } }));

@@ -6,6 +6,8 @@ import {
   messageChoiceRows,
   NAME_ROW,
   RANGE_ROW,
+  selectRow,
+  shortRow,
 } from "../editor/template-rows";
 
 export default [
@@ -15,5 +17,7 @@ export default [
   messageChoiceRows(),
   checkRow("autostart"),
   RANGE_ROW,
+  shortRow("inputTimeout", "heartbeat"),
+  selectRow("onTimeout", "hand-stop-o", ["stop", "defaults"]),
   hidden("outputs"),
 ];

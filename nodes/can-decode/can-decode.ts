@@ -6,13 +6,10 @@ import { checkLength } from "../../src/frame/validity";
 import { MAX_TIMER_MS } from "../../src/base/clock";
 import type { Decoded } from "../../src/signals/frame-processor";
 import { select } from "../../src/signals/selection";
-import {
-  defineNode,
-  type InputHandler,
-  type NodeContext,
-  onClose,
-  reportError,
-} from "../runtime/define-node";
+import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
+import { onClose } from "../runtime/lifetime";
+import { repeatedWarnings } from "../runtime/repeated-warnings";
+import { standingErrors } from "../runtime/standing-errors";
 import { errorStatus } from "../runtime/status";
 import { useDatabase } from "../runtime/use-database";
 import { ChangeFilter } from "./change-filter";
@@ -45,12 +42,13 @@ function setUp(context: NodeContext): InputHandler {
     reading.done(error);
     return hasNews;
   };
-  const rateLimit = interval > 0 ? new RateLimit(interval, emit) : undefined;
+  const rateLimit = interval > 0 ? new RateLimit(interval, emit, repeatedWarnings(node)) : undefined;
   onClose(node, () => rateLimit?.flush());
 
+  const reportProblems = standingErrors(node);
   return useDatabase(context, (processor) => {
     const { chosen, errors } = select(processor, messageNames, signalPaths);
-    for (const error of errors) reportError(node, error);
+    reportProblems(errors);
     if (errors[0]) status.set("config", errorStatus(errors[0]));
 
     return (msg, send, done) => {

@@ -1,10 +1,7 @@
 import type { SignalValue } from "../../src/signals/description/description";
+import { isSameValue } from "../../src/signals/plan/raw";
 import { StreamTable } from "../../src/signals/stream";
 import type { Reading } from "./reading";
-
-function isSame(a: SignalValue | undefined, b: SignalValue): boolean {
-  return Object.is(a, b) || (Buffer.isBuffer(a) && Buffer.isBuffer(b) && a.equals(b));
-}
 
 /** Remembers the last value of each signal that was let through. */
 export class ChangeFilter {
@@ -15,7 +12,7 @@ export class ChangeFilter {
     const stream = this.streams.of(frame, decoded);
     const changed = (names ?? Object.keys(decoded.signals)).filter((name) => {
       const value = decoded.signals[name];
-      if (value === undefined || isSame(stream.last.get(name), value)) return false;
+      if (value === undefined || isSameValue(stream.last.get(name), value)) return false;
       stream.last.set(name, Buffer.isBuffer(value) ? Buffer.from(value) : value);
       return true;
     });

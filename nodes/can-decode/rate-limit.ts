@@ -1,6 +1,6 @@
 import type { MessageDescription } from "../../src/signals/description/description";
 import { selectorsOf } from "../../src/signals/description/pages";
-import { streamOf } from "../../src/signals/stream";
+import { MOST_STREAMS, streamOf } from "../../src/signals/stream";
 import type { Reading } from "./reading";
 
 interface Pause {
@@ -10,6 +10,9 @@ interface Pause {
 }
 
 const MOST_HELD_PAGES = 4096;
+/** In all pauses together. */
+const MOST_HELD = 20_000;
+const TOO_MANY_IDS = `More than ${MOST_STREAMS} ids came within one interval. The interval does not hold back the further ones`;
 
 const selectorNames = new WeakMap<MessageDescription, string[]>();
 
@@ -26,25 +29,30 @@ function pageOf({ frame, decoded: { message, signals } }: Reading): string {
 /** Lets each message through at most once an interval. The latest of those held back follows at its end. */
 export class RateLimit {
   private readonly pauses = new Map<string, Pause>();
+  private heldCount = 0;
 
   /** `emit` says whether it sent anything; if not, no pause starts. */
   constructor(
     private readonly intervalMs: number,
     private readonly emit: (reading: Reading) => boolean,
+    private readonly warn: (text: string) => void,
   ) {}
 
   offer(reading: Reading): void {
     const stream = streamOf(reading.frame, reading.decoded);
     const pause = this.pauses.get(stream);
     if (!pause) {
-      if (this.emit(reading)) this.startPause(stream);
+      if (!this.emit(reading)) return;
+      if (this.pauses.size < MOST_STREAMS) this.startPause(stream);
+      else this.warn(TOO_MANY_IDS);
       return;
     }
     const page = pageOf(reading);
     pause.held.get(page)?.done();
-    pause.held.delete(page);
+    if (pause.held.delete(page)) this.heldCount--;
     if (pause.held.size >= MOST_HELD_PAGES) this.release(pause);
     pause.held.set(page, reading);
+    if (++this.heldCount > MOST_HELD) this.release(pause);
   }
 
   /** Sends what is held, and ends all pauses. */
@@ -69,6 +77,7 @@ export class RateLimit {
 
   private release({ held }: Pause): boolean {
     const readings = [...held.values()];
+    this.heldCount -= held.size;
     held.clear();
     return readings.map(this.emit).includes(true);
   }

@@ -1,7 +1,8 @@
 import type { Node, NodeAPI } from "node-red";
 import type { Bus } from "../../src/engine/bus";
 import { ANY_FRAME, ERROR_FRAMES, readFilter } from "../../src/bus/filter";
-import { defineNode, every, type NodeContext, onClose } from "../runtime/define-node";
+import { defineNode, type NodeContext } from "../runtime/define-node";
+import { every, onClose } from "../runtime/lifetime";
 import { frameMessage } from "../runtime/frame-message";
 import { ramp } from "../runtime/ramp";
 import { onBusState, reportOutages, useBus } from "../runtime/use-bus";

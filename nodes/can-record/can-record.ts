@@ -1,27 +1,35 @@
 import type { NodeAPI } from "node-red";
 import { toError } from "../../src/base/errors";
+import { isRecord } from "../../src/base/records";
 import { toFrames } from "../../src/frame/to-frame";
 import { RECORD_FORMATS, Recorder, type RecorderOptions } from "../../src/logs/recorder";
 import { Settings } from "../../src/base/settings";
-import { commandOf } from "../runtime/commands";
+import { commandOf, rememberStop, type StopMemory } from "../runtime/commands";
 import {
   defineNode,
   type Done,
-  every,
   type InputHandler,
   type Message,
   type NodeContext,
-  onClose,
   reportError,
 } from "../runtime/define-node";
+import { every, onClose } from "../runtime/lifetime";
 import { LogPath } from "../runtime/log-path";
-import { goodStatus, idleStatus, shortCount } from "../runtime/status";
+import { goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
 
 const PROGRESS_MS = 1000;
 const MEGABYTE = 1_000_000;
+const COMMANDS = ["start", "stop", "rotate"] as const;
+
+/** Only a frame that was read from a log has a channel of its own. */
+function isReplayed(payload: unknown): boolean {
+  const frame: unknown = Array.isArray(payload) ? payload[0] : payload;
+  return isRecord(frame) && frame.channel !== undefined;
+}
 
 class Recording {
   recorder: Recorder | undefined;
+  private readonly memory: StopMemory;
   private readonly path: LogPath;
   private readonly channel: string;
   private readonly options: RecorderOptions;
@@ -31,6 +39,7 @@ class Recording {
 
   constructor(context: NodeContext) {
     const { node, settings } = context;
+    this.memory = rememberStop(context, COMMANDS);
     this.path = new LogPath(context);
     this.channel = settings.text("channel", "can0").trim();
     this.options = {
@@ -38,8 +47,12 @@ class Recording {
       maxBytes: (settings.number("maxSize", 0.001, 1_000_000) ?? Infinity) * MEGABYTE,
       onFinished: (file) => node.send({ filename: file.filename, payload: file }),
       onError: (error) => reportError(node, error),
+      onWarning: (text) => {
+        node.warn(text);
+        context.status.flash(warningStatus("clock was set"));
+      },
     };
-    if (settings.flag("autostart", true) && this.path.own !== undefined)
+    if (settings.flag("autostart", true) && !this.memory.isStopped && this.path.own !== undefined)
       this.recorder = new Recorder(this.path.own, this.options);
   }
 
@@ -48,7 +61,8 @@ class Recording {
       this.starting.then(() => this.handle(msg, done)).catch((thrown: unknown) => done(toError(thrown)));
       return;
     }
-    const command = commandOf(msg, ["start", "stop", "rotate"]);
+    const command = commandOf(msg, COMMANDS);
+    if (command === "start" || command === "stop") this.memory.isStopped = command === "stop";
     if (command === "start") this.starting = this.start(msg, done).finally(() => (this.starting = undefined));
     else if (command) this.switchTo(command === "rotate" ? this.recorder : undefined, done);
     else if (this.recorder)
@@ -56,6 +70,7 @@ class Recording {
         toFrames(msg.payload),
         new Settings(msg, "msg.").text("channel") || this.channel,
         done,
+        isReplayed(msg.payload),
       );
     else done();
   }

@@ -1,17 +1,17 @@
 import type { NodeAPI } from "node-red";
+import { roughDuration } from "../../src/base/duration";
 import { toError } from "../../src/base/errors";
 import { Player, type PlayOptions } from "../../src/logs/player";
-import { commandOf } from "../runtime/commands";
+import { commandOf, rememberStop } from "../runtime/commands";
 import {
   defineNode,
   type Done,
-  every,
   type InputHandler,
   type Message,
   type NodeContext,
-  onClose,
   reportError,
 } from "../runtime/define-node";
+import { every, onClose } from "../runtime/lifetime";
 import { LogPath } from "../runtime/log-path";
 import { frameMessage } from "../runtime/frame-message";
 import { ramp } from "../runtime/ramp";
@@ -20,6 +20,8 @@ import { useBus } from "../runtime/use-bus";
 import { BusOutput } from "./bus-output";
 
 const PROGRESS_MS = 500;
+const NOTABLE_WAIT_MS = 5000;
+const COMMANDS = ["start", "pause", "resume", "stop"] as const;
 
 class Replay {
   player: Player | undefined;
@@ -28,6 +30,8 @@ class Replay {
   private readonly options: Omit<PlayOptions, "onWarning">;
   /** Rises with each play and stop, so that a play that is still finding its file can tell it was overtaken. */
   private turn = 0;
+  /** Also for a play that is still finding its file. */
+  private isPaused = false;
 
   constructor(private readonly context: NodeContext) {
     const { node, settings } = context;
@@ -58,22 +62,29 @@ class Replay {
     this.player = undefined;
   }
 
+  setPaused(isPaused: boolean): void {
+    this.isPaused = isPaused;
+    if (isPaused) this.player?.pause();
+    else this.player?.resume();
+    this.showProgress();
+  }
+
   showProgress(): void {
     const { player } = this;
     if (!player) return;
     const percent = `${Math.floor(player.progress * 100)}%`;
-    this.context.status.set(
-      "activity",
-      player.state === "paused"
-        ? warningStatus(`paused at ${percent}`)
-        : goodStatus(`${percent}, ${shortCount(player.frames)} frames`),
-    );
+    let shown = goodStatus(`${percent}, ${shortCount(player.frames)} frames`);
+    if (player.state === "paused") shown = warningStatus(`paused at ${percent}`);
+    else if (player.waitMs >= NOTABLE_WAIT_MS)
+      shown = warningStatus(`waiting ${roughDuration(player.waitMs)}`);
+    this.context.status.set("activity", shown);
   }
 
   /** From the start, in place of whatever is playing. */
   async play(msg: Message): Promise<void> {
     const { node, status } = this.context;
     const turn = ++this.turn;
+    this.isPaused = false;
     const filename = await this.path.for(msg);
     await this.output?.opened();
     if (turn !== this.turn) return;
@@ -85,7 +96,7 @@ class Replay {
       node.warn(text);
     };
     const player = (this.player = new Player(filename, { ...this.options, onWarning }));
-    this.showProgress();
+    this.setPaused(this.isPaused);
     try {
       await player.play();
     } catch (thrown) {
@@ -107,12 +118,16 @@ class Replay {
 
 function setUp(context: NodeContext): InputHandler {
   const { node, settings, status } = context;
+  const memory = rememberStop(context, COMMANDS);
   const replay = new Replay(context);
   every(node, PROGRESS_MS, () => replay.showProgress());
   status.set("activity", idleStatus("stopped"));
-  const autostart = settings.flag("autostart")
-    ? setImmediate(() => void replay.play({}).catch((thrown: unknown) => reportError(node, toError(thrown))))
-    : undefined;
+  const autostart =
+    settings.flag("autostart") && !memory.isStopped
+      ? setImmediate(
+          () => void replay.play({}).catch((thrown: unknown) => reportError(node, toError(thrown))),
+        )
+      : undefined;
   onClose(node, () => {
     clearImmediate(autostart);
     replay.stop();
@@ -120,7 +135,9 @@ function setUp(context: NodeContext): InputHandler {
 
   return (msg, _send, doneAtOnce) => {
     const done: Done = (error) => ramp.afterSent(() => doneAtOnce(error));
-    const command = commandOf(msg, ["start", "pause", "resume", "stop"]) ?? "start";
+    const command = commandOf(msg, COMMANDS) ?? "start";
+    // A pause cannot outlive a deploy, so it becomes a stop then.
+    if (command !== "resume" || replay.player) memory.isStopped = command === "stop" || command === "pause";
     if (command === "start") {
       replay.play(msg).then(
         () => done(),
@@ -129,11 +146,11 @@ function setUp(context: NodeContext): InputHandler {
       return;
     }
     if (command === "stop") {
+      clearImmediate(autostart);
       replay.stop();
       status.set("activity", idleStatus("stopped"));
     } else {
-      replay.player?.[command]();
-      replay.showProgress();
+      replay.setPaused(command === "pause");
     }
     done();
   };

@@ -1,7 +1,6 @@
 import type { NodeAPI } from "node-red";
 import { toBytes } from "../../src/base/bytes";
-import { orError } from "../../src/base/chunk-splitter";
-import { CanError } from "../../src/base/errors";
+import { CanError, orError } from "../../src/base/errors";
 import {
   type Adu,
   buildPdu,

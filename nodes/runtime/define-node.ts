@@ -1,6 +1,8 @@
 import type { Node, NodeAPI, NodeDef, NodeMessage } from "node-red";
-import { toError } from "../../src/base/errors";
+import { CanError, toError } from "../../src/base/errors";
 import { Settings } from "../../src/base/settings";
+import { Deploys } from "./deploys";
+import { cleanUp } from "./lifetime";
 import { errorStatus, StatusLine } from "./status";
 import { reportUncopyable } from "./uncopyable";
 
@@ -15,7 +17,16 @@ export interface NodeContext {
   node: Node;
   settings: Settings;
   status: StatusLine;
+  /** The config node that a setting names. If a deploy replaces it, this node is set up afresh. */
+  configNode(key: string): Node | undefined;
+  /**
+   * State that outlives a partial deploy which leaves the node's own settings alone. `noteStop` gets the messages
+   * that come while the node cannot work, and says whether one was a stop.
+   */
+  remember<State>(create: () => State, noteStop?: (state: State, msg: Message) => boolean): State;
 }
+
+type SetUp = (context: NodeContext) => InputHandler | undefined;
 
 /**
  * Registers a node type. `setUp` returns the handler for its input, if it has one. If `setUp` throws,
@@ -24,27 +35,63 @@ export interface NodeContext {
 export function defineNode(
   RED: NodeAPI,
   type: string,
-  setUp: (context: NodeContext) => InputHandler | undefined,
+  setUp: SetUp,
   editorSettings: Record<string, { value: unknown; exportable: true }> = {},
 ): void {
   function construct(this: Node, definition: NodeDef): void {
     RED.nodes.createNode(this, definition);
-    const status = new StatusLine(this);
-    let handler: InputHandler | undefined;
+    run(RED, this, definition, setUp);
+  }
+  // Now, so that it hears of the first deploy too.
+  Deploys.of(RED);
+  RED.nodes.registerType<Node, NodeDef, Record<string, unknown>, object>(type, construct, {
+    settings: editorSettings,
+  });
+}
+
+function run(RED: NodeAPI, node: Node, definition: NodeDef, setUp: SetUp): void {
+  const [deploys, settings, status] = [Deploys.of(RED), new Settings(definition), new StatusLine(node)];
+  const lookUp = (id: string): Node | undefined => (RED.nodes.getNode(id) as Node | null) ?? undefined;
+  const inUse = new Map<string, Node | undefined>();
+  const context: NodeContext = {
+    ...{ RED, node, settings, status },
+    configNode(key) {
+      const id = settings.text(key);
+      return inUse.set(id, lookUp(id)).get(id);
+    },
+    remember: (create, noteStop) => deploys.recall(node.id, definition, create, noteStop),
+  };
+  const refusing =
+    (error: Error): InputHandler =>
+    (msg, _send, done) =>
+      done(deploys.noteStop(node.id, msg) ? undefined : error);
+  const start = (): InputHandler | undefined => {
     try {
-      handler = setUp({ RED, node: this, settings: new Settings(definition), status });
+      return setUp(context);
     } catch (thrown) {
       const error = toError(thrown);
       status.set("config", errorStatus(error));
-      reportError(this, error);
-      handler = (): never => {
-        throw error;
-      };
+      reportError(node, error);
+      return refusing(error);
     }
-    if (handler) listen(this, handler, status);
-  }
-  RED.nodes.registerType<Node, NodeDef, Record<string, unknown>, object>(type, construct, {
-    settings: editorSettings,
+  };
+  let handler = start();
+  if (handler) listen(node, (msg, send, done) => (handler ? handler(msg, send, done) : done()), status);
+
+  // Node-RED restarts the users of a changed config node, but not those that name it through a variable.
+  const followConfigNodes = (): void => {
+    if ([...inUse].every(([id, configNode]) => lookUp(id) === configNode)) return;
+    void cleanUp(node);
+    inUse.clear();
+    status.clear();
+    handler = start();
+  };
+  deploys.onStarted.add(followConfigNodes);
+  node.on("close", (done: () => void) => {
+    deploys.onStarted.delete(followConfigNodes);
+    handler = refusing(new CanError("CAN_CLOSED", "The node is being closed"));
+    void cleanUp(node).then(done);
+    deploys.leave(node.id);
   });
 }
 
@@ -70,22 +117,5 @@ function listen(node: Node, handler: InputHandler, status: StatusLine): void {
 export function reportError(node: Node, error: Error): void {
   setImmediate(() => {
     node.error(error, {});
-  });
-}
-
-/** Runs `action` now and then until the node closes. */
-export function every(node: Node, intervalMs: number, action: () => void): void {
-  const timer = setInterval(action, intervalMs);
-  onClose(node, () => clearInterval(timer));
-}
-
-/** Closing waits for `cleanUp`. */
-export function onClose(node: Node, cleanUp: () => unknown): void {
-  node.on("close", (done: () => void) => {
-    const run = async (): Promise<unknown> => await cleanUp();
-    run().then(done, (thrown: unknown) => {
-      node.error(toError(thrown));
-      done();
-    });
   });
 }

@@ -1,5 +1,5 @@
 import type { Node } from "node-red";
-import { onClose } from "./define-node";
+import { onClose } from "./lifetime";
 
 const SUMMARY_MS = 60_000;
 const MOST_KINDS = 20;

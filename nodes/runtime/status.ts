@@ -30,6 +30,7 @@ const ERROR_TEXTS: Record<ErrorCode, string> = {
   CAN_QUEUE_FULL: "queue full",
   CAN_SEND_TIMEOUT: "send timed out",
   CAN_STALLED: "paused in a stall",
+  CAN_INPUT_TIMEOUT: "input timed out",
   CAN_INVALID_COMMAND: "invalid command",
   CAN_LOG_UNREADABLE: "cannot read log",
   CAN_LOG_INVALID: "not a valid log",
@@ -101,6 +102,12 @@ export class StatusLine {
     const isWell = status.fill === "green";
     this.layers.set(`${source} trouble`, isWell ? undefined : status);
     this.set(source, status);
+  }
+
+  /** For a node that is set up afresh. */
+  clear(): void {
+    this.layers.clear();
+    this.set("config", undefined);
   }
 
   /** Shows a passing problem for a few seconds. */

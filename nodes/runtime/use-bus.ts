@@ -1,7 +1,8 @@
 import type { Node, NodeStatus } from "node-red";
 import type { Bus } from "../../src/engine/bus";
 import { CanError } from "../../src/base/errors";
-import { every, type NodeContext, onClose, reportError } from "./define-node";
+import { type NodeContext, reportError } from "./define-node";
+import { every, onClose } from "./lifetime";
 import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "./status";
 
 /** A `can-bus` node has one or the other. */
@@ -43,9 +44,17 @@ export function onBusState(node: Node, connection: Bus, listener: () => void): v
   onClose(node, () => connection.off("state", listener));
 }
 
+/** Calls back once, when the bus has had its chance to open. */
+export function whenOpen(node: Node, connection: Bus, action: () => void): void {
+  if (connection.state !== "connecting") return action();
+  connection.once("state", action);
+  onClose(node, () => connection.off("state", action));
+}
+
 /** The connection of the node's `bus` setting. Its state and the given counter show in the node's status. */
-export function useBus({ RED, node, settings, status }: NodeContext, counter: "received" | "sent"): Bus {
-  const connection = connectionOf(RED.nodes.getNode(settings.text("bus")));
+export function useBus(context: NodeContext, counter: "received" | "sent"): Bus {
+  const { node, status } = context;
+  const connection = connectionOf(context.configNode("bus"));
   const show = (): void => {
     status.setShared("bus", busStatus(connection, counter));
   };
@@ -58,15 +67,17 @@ export function useBus({ RED, node, settings, status }: NodeContext, counter: "r
 
 /** Hands each outage to the Catch nodes once, for a node that has no message to fail. */
 export function reportOutages({ node }: NodeContext, connection: Bus): void {
-  let reported: Error | undefined;
+  let wasAway = false;
+  let wasOffBus = false;
   let offBusAt = -Infinity;
   const check = (): void => {
     const { error, state } = connection;
-    const isOffBus = error !== undefined && state === "connected";
-    const isRepeat = error === reported || (isOffBus && performance.now() - offBusAt < SAME_BUS_OFF_MS);
+    const [isAway, isOffBus] = [state === "disconnected", error !== undefined && state === "connected"];
+    // The cause changes within one outage: a device is first gone, and then cannot be opened.
+    const isRepeat = isOffBus ? wasOffBus || performance.now() - offBusAt < SAME_BUS_OFF_MS : wasAway;
     if (error && !isRepeat) reportError(node, error);
     if (isOffBus) offBusAt = performance.now();
-    reported = error;
+    [wasAway, wasOffBus] = [isAway && error !== undefined, isOffBus];
   };
   onBusState(node, connection, check);
   check();

@@ -2,7 +2,9 @@ import type { Node, NodeStatus } from "node-red";
 import type { LiveDatabase } from "../../src/database/live-database";
 import { CanError, toError } from "../../src/base/errors";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
-import { type Done, type InputHandler, type NodeContext, onClose, reportError } from "./define-node";
+import type { Done, Message, NodeContext, Send } from "./define-node";
+import { onClose } from "./lifetime";
+import { standingErrors } from "./standing-errors";
 import { errorStatus, goodStatus, shortCount, warningStatus } from "./status";
 
 /** A `can-dbc` node has one or the other. */
@@ -20,16 +22,20 @@ export function databaseStatus({ current, error }: LiveDatabase): NodeStatus {
   return goodStatus(`${shortCount(count)} ${count === 1 ? "message" : "messages"} known`);
 }
 
+type Handler<Input> = (input: Input, send: Send, done: Done) => void;
+
 /**
  * Runs a node on the database of its `database` setting. `prepare` makes the input handler, again for each
- * version of the database. Messages that come while it first loads wait their turn.
+ * version of the database. Inputs that come while it first loads wait their turn. A node that `worksUnasked`
+ * may have no input to fail, so it tells Catch nodes by itself that there is no database.
  */
-export function useDatabase(
+export function useDatabase<Input = Message>(
   context: NodeContext,
-  prepare: (processor: FrameProcessor) => InputHandler,
-): InputHandler {
-  const { RED, node, settings, status } = context;
-  const databaseNode = RED.nodes.getNode(settings.text("database")) as DatabaseNode | null;
+  prepare: (processor: FrameProcessor) => Handler<Input>,
+  { worksUnasked = false } = {},
+): Handler<Input> {
+  const { node, status } = context;
+  const databaseNode: DatabaseNode | undefined = context.configNode("database");
   const live = databaseNode?.live;
   if (!live)
     throw (
@@ -38,18 +44,46 @@ export function useDatabase(
     );
 
   let processor: FrameProcessor | undefined;
-  let handler: InputHandler | undefined;
-  const waiting: Parameters<InputHandler>[] = [];
+  let handler: Handler<Input> | undefined;
+  const waiting: Parameters<Handler<Input>>[] = [];
+  const report = standingErrors(node);
 
+  const prepareOrFail = (version: FrameProcessor): Handler<Input> => {
+    status.set("config", undefined);
+    try {
+      const prepared = prepare(version);
+      report([]);
+      return prepared;
+    } catch (thrown) {
+      const error = toError(thrown);
+      status.set("config", errorStatus(error));
+      report([error]);
+      return failWith(error);
+    }
+  };
+  const handle: Handler<Input> = (input, send, done) => {
+    try {
+      if (handler) handler(input, send, done);
+      else if (waiting.length < MOST_WAITING_MESSAGES) waiting.push([input, send, done]);
+      else
+        throw new CanError(
+          "CAN_QUEUE_FULL",
+          `${MOST_WAITING_MESSAGES} messages already wait for the database to load`,
+        );
+    } catch (thrown) {
+      done(toError(thrown));
+    }
+  };
   const takeVersion = (): void => {
     status.setShared("database", databaseStatus(live));
     if (live.current && live.current.processor !== processor) {
       processor = live.current.processor;
-      handler = prepareOrFail(context, prepare, processor);
+      handler = prepareOrFail(processor);
     } else if (!live.current && live.error) {
       handler = failWith(live.error);
+      if (worksUnasked) report([live.error]);
     }
-    if (handler) for (const input of waiting.splice(0)) run(handler, input);
+    if (handler) for (const input of waiting.splice(0)) handle(...input);
   };
   live.on("change", takeVersion);
   onClose(node, () => {
@@ -58,46 +92,11 @@ export function useDatabase(
       done(new CanError("CAN_CLOSED", "The node was closed while its database was loading"));
   });
   takeVersion();
-
-  return (msg, send, done) => {
-    if (handler) handler(msg, send, done);
-    else if (waiting.length < MOST_WAITING_MESSAGES) waiting.push([msg, send, done]);
-    else
-      done(
-        new CanError(
-          "CAN_QUEUE_FULL",
-          `${MOST_WAITING_MESSAGES} messages already wait for the database to load`,
-        ),
-      );
-  };
+  return handle;
 }
 
-function failWith(error: Error): InputHandler {
-  return (_msg, _send, done: Done) => {
+function failWith(error: Error): Handler<unknown> {
+  return (_input, _send, done) => {
     done(error);
   };
-}
-
-function prepareOrFail(
-  { node, status }: NodeContext,
-  prepare: (processor: FrameProcessor) => InputHandler,
-  processor: FrameProcessor,
-): InputHandler {
-  status.set("config", undefined);
-  try {
-    return prepare(processor);
-  } catch (thrown) {
-    const error = toError(thrown);
-    status.set("config", errorStatus(error));
-    reportError(node, error);
-    return failWith(error);
-  }
-}
-
-function run(handler: InputHandler, [msg, send, done]: Parameters<InputHandler>): void {
-  try {
-    handler(msg, send, done);
-  } catch (thrown) {
-    done(toError(thrown));
-  }
 }

@@ -15,15 +15,6 @@ export type Take<Item> = (
   isEnd: boolean,
 ) => [used: number, result: Item | CanError] | undefined;
 
-export function orError<Item>(action: () => Item): Item | CanError {
-  try {
-    return action();
-  } catch (thrown) {
-    if (thrown instanceof CanError) return thrown;
-    throw thrown;
-  }
-}
-
 export function truncated(length: number): CanError {
   return new CanError(
     "CAN_TRUNCATED",

@@ -24,6 +24,7 @@ export type ErrorCode =
   | "CAN_QUEUE_FULL"
   | "CAN_SEND_TIMEOUT"
   | "CAN_STALLED"
+  | "CAN_INPUT_TIMEOUT"
   | "CAN_INVALID_COMMAND"
   | "CAN_LOG_UNREADABLE"
   | "CAN_LOG_INVALID"
@@ -49,6 +50,24 @@ export class CanError extends Error {
 
 export function toError(thrown: unknown): Error {
   return thrown instanceof Error ? thrown : new Error(show(thrown));
+}
+
+/** The result, or the error of ours that the action threw. */
+export function orError<Result>(action: () => Result): Result | CanError {
+  try {
+    return action();
+  } catch (thrown) {
+    if (thrown instanceof CanError) return thrown;
+    throw thrown;
+  }
+}
+
+/** For work on one of many items: if it fails, its error joins `errors`, and the other items go on. */
+export function attempt<Result>(errors: CanError[], action: () => Result): Result | undefined {
+  const result = orError(action);
+  if (!(result instanceof CanError)) return result;
+  errors.push(result);
+  return undefined;
 }
 
 /** An error as plain data, for a report or another process. */

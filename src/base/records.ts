@@ -27,6 +27,13 @@ export function pick<Value>(source: Record<string, Value>, keys: readonly string
   return picked;
 }
 
+/** Adds to the list under the key, beginning one if need be. */
+export function addTo<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
+  const list = lists.get(key);
+  if (list) list.push(item);
+  else lists.set(key, [item]);
+}
+
 /** Whether it is values by name. A Buffer that went through JSON is one value, though it is an object. */
 export function isValueMap(payload: unknown): payload is Record<string, unknown> {
   return isRecord(payload) && !(payload.type === "Buffer" && Array.isArray(payload.data));

@@ -1,7 +1,9 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { MAX_TIMER_MS, TIMER_SLACK_MS } from "../base/clock";
+import { roughDuration } from "../base/duration";
 import { toError } from "../base/errors";
 import type { LogFrame } from "./log-format";
+import { Pace } from "./pace";
 import { readLogBatches } from "./read-log";
 
 export interface PlayOptions {
@@ -18,8 +20,9 @@ export interface PlayOptions {
 
 /** After this many frames without a wait, the rest of the flow gets its turn. */
 const BURST = 256;
-/** Later than this, it carries on from where it is and does not rush to catch up. */
-const STALL_MS = 250;
+/** A gap this long is more likely a step of the recorder's clock than a silence that the user expects. */
+const LONG_GAP_MS = 60_000;
+const MOST_GAP_WARNINGS = 10;
 
 /** One playing of a log. */
 export class Player {
@@ -28,15 +31,24 @@ export class Player {
   /** Of this pass, from 0 to 1. */
   progress = 0;
   state: "playing" | "paused" | "stopped" = "playing";
-  /** Where the log's time meets the clock's. */
-  private anchor: { logTime: number; clockTime: number } | undefined;
+  /** Undefined without timing. */
+  private readonly pace: Pace | undefined;
+  private longGaps = 0;
   private pausedAt = 0;
+  private dueAt = 0;
   private wake: (() => void) | undefined;
 
   constructor(
     private readonly path: string,
     private readonly options: PlayOptions,
-  ) {}
+  ) {
+    this.pace = options.speed === Infinity ? undefined : new Pace(options.speed);
+  }
+
+  /** Milliseconds until the next frame is due. */
+  get waitMs(): number {
+    return Math.max(0, this.dueAt - performance.now());
+  }
 
   pause(): void {
     if (this.state === "playing") [this.state, this.pausedAt] = ["paused", performance.now()];
@@ -44,7 +56,7 @@ export class Player {
 
   resume(): void {
     if (this.state !== "paused") return;
-    if (this.anchor) this.anchor.clockTime += performance.now() - this.pausedAt;
+    this.pace?.delay(performance.now() - this.pausedAt);
     this.state = "playing";
     this.wake?.();
   }
@@ -61,20 +73,18 @@ export class Player {
   /** Resolves at the log's end, or when it is stopped. */
   async play(): Promise<void> {
     for (;;) {
-      const [before, start] = [this.frames, performance.now()];
+      const before = this.frames;
       await this.playOnce();
       if (this.isStopped()) return;
       this.passes++;
       if (!this.options.loop || this.frames === before) return;
-      // The log does not say how long after its last frame the first would come; its average gap stands in.
-      if (this.anchor) await this.sleep((performance.now() - start) / (this.frames - before));
+      this.pace?.beginAgain();
     }
   }
 
   private async playOnce(): Promise<void> {
-    const { channel, speed } = this.options;
+    const { channel } = this.options;
     const onWarning = (text: string): void => (this.passes === 0 ? this.options.onWarning(text) : undefined);
-    this.anchor = undefined;
     this.progress = 0;
     let fractionRead = 0;
     for await (const batch of readLogBatches(this.path, {
@@ -85,8 +95,13 @@ export class Player {
       const step = (fractionRead - this.progress) / batch.length;
       for (const frame of batch) {
         this.progress += step;
-        const time = speed === Infinity ? undefined : frame.timestamp;
-        for (let wait = this.waitFor(time); wait > TIMER_SLACK_MS; wait = this.waitFor(time))
+        this.pace?.advance(frame.timestamp);
+        let wait = this.waitForFrame();
+        if (wait >= LONG_GAP_MS && wait < Infinity && this.longGaps++ < MOST_GAP_WARNINGS)
+          onWarning(
+            `The replay waits ${roughDuration(wait)} after frame ${this.frames}. If the recorder's clock was set there, split the log or play it without timing`,
+          );
+        for (; wait > TIMER_SLACK_MS; wait = this.waitForFrame())
           await (this.options.flush() ?? this.sleep(wait));
         if (this.isStopped()) return;
         const taking = this.emit(frame);
@@ -107,19 +122,13 @@ export class Player {
     }
   }
 
-  /** Milliseconds until a frame of this time is due. */
-  private waitFor(logTime: number | undefined): number {
+  private waitForFrame(): number {
     if (this.state !== "playing") return this.state === "paused" ? Infinity : 0;
-    if (logTime === undefined) return 0;
-    const now = performance.now();
-    const wait = this.anchor
-      ? this.anchor.clockTime + (logTime - this.anchor.logTime) / this.options.speed - now
-      : -Infinity;
-    if (wait < -STALL_MS) this.anchor = { logTime, clockTime: now };
-    return wait;
+    return this.pace?.wait() ?? 0;
   }
 
   private sleep(ms: number): Promise<void> {
+    this.dueAt = performance.now() + ms;
     return new Promise((resolve) => {
       const timer = setTimeout(resolve, Math.min(Math.round(ms), MAX_TIMER_MS));
       this.wake = (): void => {

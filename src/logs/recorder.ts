@@ -1,7 +1,7 @@
-import { wallClock } from "../base/clock";
 import { CanError, show, toError } from "../base/errors";
 import { systemCode } from "../base/files";
 import { type CanFrame, copyFrame, invalidFrame } from "../frame/frame";
+import { ClockSteps } from "./clock-steps";
 import { ascWriter } from "./formats/asc/asc";
 import { candumpWriter } from "./formats/candump-log";
 import { type FinishedFile, LogFile } from "./log-file";
@@ -17,12 +17,14 @@ export interface RecorderOptions {
   onFinished(file: FinishedFile): void;
   /** For a failure that belongs to no frame. */
   onError(error: Error): void;
+  onWarning(text: string): void;
 }
 
 interface Pending {
   frame: CanFrame;
   time: number;
   channel: string;
+  era: number;
   /** On the last frame of each call. */
   done?: ((error?: Error) => void) | undefined;
 }
@@ -36,6 +38,10 @@ const LATEST_TIME = 253_402_300_800_000;
 /** Writes frames to new files. Each call is told whether its frames were written, and memory is bounded. */
 export class Recorder {
   frames = 0;
+  private readonly steps = new ClockSteps();
+  /** It rises when the clock is set. A file holds the frames of one era. */
+  private era = 0;
+  private fileEra = 0;
   private file: LogFile | undefined;
   private nextNumber = 0;
   private pending: Pending[] = [];
@@ -48,7 +54,13 @@ export class Recorder {
     private readonly options: RecorderOptions,
   ) {}
 
-  record(frames: readonly CanFrame[], channel: string, done: (error?: Error) => void): void {
+  /** `areReplayed` says that the frames come from a log, so that their times have nothing to do with the present. */
+  record(
+    frames: readonly CanFrame[],
+    channel: string,
+    done: (error?: Error) => void,
+    areReplayed = false,
+  ): void {
     if (!/^[\w.-]{1,32}$/.test(channel))
       throw new CanError("CAN_INVALID_SETTING", `${show(channel)} is not a channel name such as can0 or 1`);
     if (frames.some(({ timestamp = 0 }) => timestamp < 0 || timestamp >= LATEST_TIME))
@@ -60,11 +72,22 @@ export class Recorder {
       );
     }
     if (frames.length === 0) done();
+    const now = this.steps.look();
     for (const [index, frame] of frames.entries()) {
+      const { timestamp } = frame;
+      const news =
+        areReplayed && timestamp !== undefined
+          ? this.steps.seeReplayed(timestamp)
+          : this.steps.see(timestamp);
+      if (news)
+        this.options.onWarning(
+          news.beginsFile ? `${news.warning}, so the recording goes on in a new file` : news.warning,
+        );
       this.pending.push({
         frame: copyFrame(frame),
-        time: frame.timestamp ?? wallClock(),
+        time: timestamp ?? now,
         channel,
+        era: news?.beginsFile ? ++this.era : this.era,
         done: index === frames.length - 1 ? done : undefined,
       });
     }
@@ -99,6 +122,8 @@ export class Recorder {
     };
     try {
       for (let first = batch[0]; first; first = batch[0]) {
+        if (first.era !== this.fileEra) await this.closeFile();
+        this.fileEra = first.era;
         const file = (this.file ??= await LogFile.create(
           this.path,
           this.nextNumber,
@@ -118,7 +143,8 @@ export class Recorder {
   private linesThatFit(file: LogFile, batch: readonly Pending[]): string[] {
     const lines: string[] = [];
     let size = file.closedSize;
-    for (const { frame, time, channel } of batch) {
+    for (const { frame, time, channel, era } of batch) {
+      if (era !== this.fileEra) break;
       const line = file.writer.line(frame, time, channel);
       size += line.length;
       if (size > this.options.maxBytes && file.frames + lines.length > 0) break;

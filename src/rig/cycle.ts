@@ -21,14 +21,17 @@ export interface CycleChange {
   key: string;
   /** One for each page in turn, without counter and checksum. */
   frames?: readonly CanFrame[];
+  /** As `frames`, for when those have become too old. Without it, nothing is sent then. */
+  fallback?: readonly CanFrame[] | undefined;
   isRunning?: boolean;
-  fault?: { kind: Fault; cycles?: number };
+  fault?: { kind: Fault; cycles?: number | undefined } | undefined;
 }
 
 /** Makes one message's frames, cycle by cycle: its page, counter, checksum and injected fault. */
 export class Cycle {
   private protection: Protection;
   private frames: readonly CanFrame[] = [];
+  private fallback: readonly CanFrame[] = [];
   private pageIndex = 0;
   private lastCount: number | undefined;
   private fault: { kind: Fault; framesLeft: number } = { kind: "none", framesLeft: 0 };
@@ -42,17 +45,23 @@ export class Cycle {
     [this.plan, this.protection] = [plan, new Protection(plan.message, new Settings(plan.row))];
   }
 
-  apply({ frames, fault }: CycleChange): void {
+  get hasFallback(): boolean {
+    return this.fallback.length > 0;
+  }
+
+  apply({ frames, fallback, fault }: CycleChange): void {
+    if (fallback) this.fallback = fallback;
     if (frames) this.frames = frames;
     if (fault) this.fault = { kind: fault.kind, framesLeft: fault.cycles ?? Infinity };
   }
 
   /** The frame for this cycle; none during an injected silence. */
-  next(): CanFrame | undefined {
+  next(isStale: boolean): CanFrame | undefined {
     const fault = this.fault.framesLeft-- > 0 ? this.fault.kind : "none";
     if (fault === "silence") return undefined;
-    if (this.pageIndex >= this.frames.length) this.pageIndex = 0;
-    const template = this.frames[this.pageIndex++];
+    const frames = isStale ? this.fallback : this.frames;
+    if (this.pageIndex >= frames.length) this.pageIndex = 0;
+    const template = frames[this.pageIndex++];
     if (!template) return undefined;
     // A counter that stands still is the fault that receivers must catch, as it means a frozen sender.
     const count =

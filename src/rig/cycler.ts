@@ -1,5 +1,6 @@
 import type { CanFrame } from "../frame/frame";
 import { Cycle, type CycleChange, type CyclePlan } from "./cycle";
+import { whenOverdue } from "./deadline";
 import { Scheduler, type Task } from "./scheduler";
 
 /** What a `CyclicSender` commands: a `Cycler`, or the stand-in for one that runs in the engine. */
@@ -7,8 +8,9 @@ export interface CycleRunner {
   /** Cycles that were left out, in stalls and while the outlet was not ready. */
   readonly skipped: number;
   /** Replaces the messages. One whose key was there before keeps its counter, its fault and its schedule. */
-  load(plans: readonly CyclePlan[], changes: readonly CycleChange[]): void;
-  change(changes: readonly CycleChange[]): void;
+  load(plans: readonly CyclePlan[], changes: readonly CycleChange[], timeLeft?: number): void;
+  /** After `timeLeft` ms the frames of all messages are too old to send, unless a later call gives more time. */
+  change(changes: readonly CycleChange[], timeLeft?: number): void;
   /** Calls back once the commands so far are in force. */
   whenObeyed(done: () => void): void;
   close(): void;
@@ -31,13 +33,16 @@ interface Entry extends Task {
 export class Cycler implements CycleRunner {
   skipped = 0;
   private readonly entries = new Map<string, Entry>();
+  private freshUntil = Infinity;
+  /** It runs from when `freshUntil` is set until a moment after that has passed. */
+  private cancelExpiry: (() => void) | undefined;
 
   constructor(
     private readonly outlet: Outlet,
     private readonly scheduler = new Scheduler(),
   ) {}
 
-  load(plans: readonly CyclePlan[], changes: readonly CycleChange[]): void {
+  load(plans: readonly CyclePlan[], changes: readonly CycleChange[], timeLeft?: number): void {
     const keys = new Set(plans.map(({ key }) => key));
     const gone = [...this.entries.keys()].filter((key) => !keys.has(key));
     this.change(gone.map((key) => ({ key, isRunning: false })));
@@ -47,7 +52,7 @@ export class Cycler implements CycleRunner {
       if (earlier) earlier.cycle.replan(plan);
       else this.entries.set(plan.key, this.entryOf(new Cycle(plan)));
     }
-    this.change(changes);
+    this.change(changes, timeLeft);
   }
 
   private entryOf(cycle: Cycle): Entry {
@@ -57,15 +62,32 @@ export class Cycler implements CycleRunner {
         return cycle.plan.period;
       },
       run: (skipped) => {
-        const isReady = this.outlet.isReady(cycle.plan);
+        const isStale = this.scheduler.clock.now() >= this.freshUntil;
+        if (isStale && !cycle.hasFallback) return;
+        // More time may have been given already, in a command that this process has yet to read.
+        const isReady = !(isStale && this.cancelExpiry) && this.outlet.isReady(cycle.plan);
         this.skipped += isReady ? skipped : skipped + 1;
-        const frame = isReady ? cycle.next() : undefined;
+        const frame = isReady ? cycle.next(isStale) : undefined;
         if (frame) this.outlet.send(frame, cycle.plan);
       },
     };
   }
 
-  change(changes: readonly CycleChange[]): void {
+  private allow(timeLeft: number): void {
+    const { clock } = this.scheduler;
+    const wasStale = clock.now() >= this.freshUntil;
+    this.freshUntil = clock.now() + timeLeft;
+    if (wasStale && timeLeft <= 0) return;
+    this.cancelExpiry ??= whenOverdue(clock, () => this.freshUntil, this.expire);
+  }
+
+  private readonly expire = (): void => {
+    this.cancelExpiry = undefined;
+    for (const { cycle } of this.entries.values()) this.outlet.withdraw?.(cycle.plan);
+  };
+
+  change(changes: readonly CycleChange[], timeLeft?: number): void {
+    if (timeLeft !== undefined) this.allow(timeLeft);
     const [starting, stopping]: [Entry[], Entry[]] = [[], []];
     for (const change of changes) {
       const entry = this.entries.get(change.key);
@@ -82,6 +104,7 @@ export class Cycler implements CycleRunner {
   }
 
   close(): void {
+    this.cancelExpiry?.();
     this.load([], []);
   }
 }

@@ -1,119 +1,204 @@
-import { CanError, show } from "../base/errors";
-import { setOwn } from "../base/records";
+import { CanError } from "../base/errors";
 import type { Settings } from "../base/settings";
-import type { MessageDescription } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { RANGE_MODES } from "../signals/plan/to-raw";
-import { findOneSignal } from "../signals/selection";
+import type { Orders } from "./asked/orders";
+import type { ValueChange } from "./asked/rendering";
 import type { CycleChange, Fault } from "./cycle";
 import type { CycleRunner } from "./cycler";
-import { cycleKeyOf, CyclicMessage } from "./cyclic-message";
-import { chooseMessages } from "./message-choice";
+import type { CyclicMessage } from "./cyclic-message";
+import { InputTimeout } from "./input-timeout";
+import { Roster, type Topic } from "./roster";
+import { changeRoster } from "./roster-change";
+import { type Clock, SYSTEM_CLOCK } from "./scheduler";
+
+/** All that one input asks for, apart from a stop. */
+export interface Request {
+  topic?: Topic;
+  /** Keys are signal names, or "Message/Signal". */
+  values?: Record<string, unknown> | undefined;
+  /** For each message that has what the fault needs. Without `cycles`, it lasts until another replaces it. */
+  fault?: { kind: Fault; cycles?: number | undefined } | undefined;
+  /** For a start: its turn, from `Orders`. */
+  startTurn?: number | undefined;
+}
+
+export interface SenderEvents {
+  /** Something that happened once. What lasts is in `problems`. */
+  error(error: CanError): void;
+  /** The frames change, and no input has asked for that. */
+  notice(text: string): void;
+}
 
 /**
- * Decides what is sent in cycles, from settings, a database and commands. Its runner keeps the time, and may be in
- * another process. Wherever a `topic` is taken, undefined means all messages.
+ * Decides what is sent in cycles: what the flow has asked for, as the present version of the database has it.
+ * Its runner keeps the time, and may be in another process.
  */
 export class CyclicSender {
-  private messages: CyclicMessage[] = [];
-  /** Undefined while there is no usable version of the database. */
-  private processor: FrameProcessor | undefined;
-  /** By key, so that it outlives a reload. */
-  private readonly running = new Map<string, boolean>();
+  /** Undefined until there is a database. */
+  roster: Roster | undefined;
+  private readonly timeout: InputTimeout;
+  private isOutletOpen = false;
 
+  /** Throws if a setting is wrong for every database. */
   constructor(
     private readonly settings: Settings,
+    private readonly orders: Orders,
     private readonly runner: CycleRunner,
-  ) {}
+    private readonly events: SenderEvents,
+    clock: Clock = SYSTEM_CLOCK,
+  ) {
+    settings.choice("range", RANGE_MODES);
+    this.timeout = new InputTimeout(settings, orders, clock, {
+      isArmed: () => this.messages.some(({ asked }) => orders.isRunning(asked)),
+      timeOut: (error) => this.timeOut(error),
+    });
+  }
 
   get sending(): number {
-    return this.processor ? this.messages.filter((message) => this.isRunning(message)).length : 0;
+    return this.messages.filter((message) => this.isSent(message)).length;
   }
 
-  /** Takes a version of the database, keeping values, counters and the schedule. If it throws, nothing is sent. */
+  /** Why some messages are not sent. */
+  get problems(): CanError[] {
+    return [
+      ...(this.roster?.problems ?? []),
+      ...this.messages.flatMap(({ rendering }) => rendering.problems),
+    ];
+  }
+
+  get timeoutError(): CanError | undefined {
+    const isAsked = this.messages.some(({ asked }) => this.orders.isRunning(asked));
+    return this.orders.hasTimedOut && isAsked ? this.timeout.error : undefined;
+  }
+
+  private get messages(): CyclicMessage[] {
+    return this.roster?.usable ?? [];
+  }
+
+  /** Takes a version of the database. Counters and the schedule carry on. */
   load(processor: FrameProcessor): void {
+    const { orders, events } = this;
+    const notify = (text: string): void => events.notice(text);
+    this.roster = undefined;
     try {
-      const messages = this.messagesIn(processor);
-      const changes = messages.map((message) => ({
-        key: message.plan.key,
-        frames: message.content.frames,
-        isRunning: this.isRunning(message),
-      }));
-      this.runner.load(
-        messages.map(({ plan }) => plan),
-        changes,
-      );
-      [this.messages, this.processor] = [messages, processor];
-    } catch (thrown) {
-      this.processor = undefined;
-      this.change(this.messages, { isRunning: false });
-      throw thrown;
+      this.roster = new Roster(processor, this.settings, orders, notify);
+      this.takeStops(this.roster);
+      for (const error of changeRoster(orders, new Set(this.roster.chosen), notify)) events.error(error);
+      if (this.isOutletOpen) this.timeout.begin();
+    } finally {
+      const changes = this.messages.map((message): CycleChange => {
+        const { fault } = orders.of(message.asked);
+        const fallback = this.timeout.action === "defaults" ? message.startFrames : undefined;
+        return { ...this.contentOf(message), fallback, ...(fault && { fault: { kind: fault } }) };
+      });
+      const plans = this.messages.map(({ plan }) => plan);
+      this.runner.load(plans, changes, this.timeout.timeLeft);
+    }
+    this.timeout.check();
+  }
+
+  /** The bus has had its chance to open. */
+  markOutletOpen(): void {
+    this.isOutletOpen = true;
+    if (!this.roster) return;
+    this.timeout.begin();
+    this.runner.change([], this.timeout.timeLeft);
+  }
+
+  /** Carries out the stops that `Orders` has noted. Until there is a database nothing is sent, so they can wait. */
+  obeyStops(): void {
+    if (!this.roster) return;
+    this.timeout.check();
+    this.takeStops(this.roster);
+    this.runner.change(this.messages.map((message) => this.stateOf(message)));
+  }
+
+  private takeStops(roster: Roster): void {
+    for (const { topic, label, turn } of this.orders.takeStops()) {
+      if (label !== undefined && roster.isValue(topic, label)) continue;
+      const named = roster.namedBy(topic);
+      this.orders.setRunning({ isRunning: false, turn }, named.length > 0 ? named : undefined);
     }
   }
 
-  private messagesIn(processor: FrameProcessor): CyclicMessage[] {
-    const earlier = new Map(this.messages.map((message) => [message.plan.key, message]));
-    const { listed, ofEcu } = chooseMessages(processor, this.settings);
-    const range = this.settings.choice("range", RANGE_MODES);
-    const chosen = [...listed, ...ofEcu.filter(({ period }) => period !== undefined)];
-    if (chosen.length === 0)
-      throw new CanError(
-        "CAN_INVALID_SETTING",
-        "Choose messages, or an ECU that has messages with a cycle time",
-      );
-    return chosen.map(
-      (choice) => new CyclicMessage(processor, choice, range, earlier.get(cycleKeyOf(choice.message))),
-    );
-  }
+  /** Takes all of the request or, if it throws, none. The schedule does not move. */
+  take({ topic, values, fault, startTurn }: Request): void {
+    const { roster, orders } = this;
+    if (!roster) throw new CanError("CAN_INVALID_COMMAND", "There is no database yet");
+    this.timeout.check();
+    const addressed = roster.messagesOf(topic);
+    const isStart = startTurn !== undefined;
+    const changes = this.prepare(roster.sort(values ?? {}, topic), isStart ? addressed : []);
+    const faulty = fault ? addressed.filter((message) => message.canInject(fault.kind)) : [];
+    if (fault && faulty.length === 0)
+      throw new CanError("CAN_INVALID_COMMAND", `No ${fault.kind} is set up, so there is none to spoil`);
+    if (isStart) refuseIdleStart(addressed.map((message) => changes.get(message)?.problems[0]));
 
-  private isRunning({ plan }: CyclicMessage): boolean {
-    return this.running.get(plan.key) ?? this.settings.flag("autostart", true);
-  }
-
-  private change(messages: readonly CyclicMessage[], change: Omit<CycleChange, "key">): void {
-    this.runner.change(messages.map(({ plan }) => ({ key: plan.key, ...change })));
-  }
-
-  private messagesOf(topic: string | number | undefined): CyclicMessage[] {
-    return topic === undefined ? this.messages : [this.messageFor(this.processor?.getMessage(topic))];
-  }
-
-  private messageFor(description: MessageDescription | undefined): CyclicMessage {
-    const found = this.messages.find((message) => message.description === description);
-    if (found) return found;
-    throw new CanError(
-      "CAN_UNKNOWN_MESSAGE",
-      `${show(description?.name)} is not among the messages that this node sends`,
-    );
-  }
-
-  setRunning(isRunning: boolean, topic?: string | number): void {
-    const messages = this.messagesOf(topic);
-    for (const { plan } of messages) this.running.set(plan.key, isRunning);
-    this.change(messages, { isRunning });
-  }
-
-  /** Keys are signal names, or "Message/Signal". Either all values are taken or none. The schedule does not move. */
-  setValues(values: Record<string, unknown>, topic?: string | number): void {
-    const scope = this.messagesOf(topic).map(({ description }) => description);
-    const changes = new Map<CyclicMessage, Record<string, unknown>>();
-    for (const [path, value] of Object.entries(values)) {
-      const found = this.processor && findOneSignal(this.processor, path, scope);
-      const message = this.messageFor(found?.message);
-      const own = changes.get(message) ?? {};
-      setOwn(own, found?.signal.name ?? path, value);
-      changes.set(message, own);
+    const mayChangeAll = isStart || orders.hasTimedOut;
+    for (const change of changes.values()) change.take();
+    for (const { asked } of faulty)
+      orders.of(asked).fault = fault?.cycles === undefined ? fault?.kind : undefined;
+    if (isStart) {
+      const named = topic === undefined ? undefined : addressed.map(({ asked }) => asked);
+      orders.setRunning({ isRunning: true, turn: startTurn }, named);
     }
-    const contents = [...changes].map(([message, own]) => [message, message.contentWith(own)] as const);
-    for (const [message, content] of contents) message.content = content;
-    this.runner.change(contents.map(([{ plan }, { frames }]) => ({ key: plan.key, frames })));
+    if (values || isStart) this.timeout.feed();
+    this.runner.change(
+      [
+        ...[...changes.keys()].map((message) => this.contentOf(message)),
+        ...faulty.map(({ plan }) => ({ key: plan.key, fault })),
+        ...(mayChangeAll ? this.messages.map((message) => this.stateOf(message)) : []),
+      ],
+      this.timeout.timeLeft,
+    );
   }
 
-  /** For each message that has what the fault needs. Without `cycles`, it lasts until another replaces it. */
-  inject(fault: Fault, cycles?: number, topic?: string | number): void {
-    const able = this.messagesOf(topic).filter((message) => message.canInject(fault));
-    if (able.length === 0)
-      throw new CanError("CAN_INVALID_COMMAND", `No ${fault} is set up, so there is none to spoil`);
-    this.change(able, { fault: { kind: fault, cycles } });
+  /** A start is the flow's word that a message may go on without values whose signals are gone. */
+  private prepare(
+    values: Map<CyclicMessage, Record<string, unknown>>,
+    started: readonly CyclicMessage[],
+  ): Map<CyclicMessage, ValueChange> {
+    const held = new Set(started.filter(({ rendering }) => rendering.hasProblems));
+    return new Map(
+      [...new Set([...values.keys(), ...held])].map((message) => [
+        message,
+        message.rendering.prepare(values.get(message) ?? {}, { dropsLost: held.has(message) }),
+      ]),
+    );
   }
+
+  /** Its runner is not its own to close. */
+  close(): void {
+    this.roster = undefined;
+    this.timeout.close();
+  }
+
+  private timeOut(error: CanError): void {
+    if (this.timeout.action === "defaults") {
+      for (const asked of this.orders.messages.all) asked.values().clear();
+      for (const message of this.messages) message.renderAgain();
+    }
+    this.runner.change(this.messages.map((message) => this.contentOf(message)));
+    this.events.error(error);
+  }
+
+  private isSent({ asked, rendering }: CyclicMessage): boolean {
+    const isTimedOut = this.orders.hasTimedOut && this.timeout.action === "stop";
+    return this.orders.isRunning(asked) && !isTimedOut && !rendering.hasProblems;
+  }
+
+  private stateOf(message: CyclicMessage): CycleChange {
+    return { key: message.plan.key, isRunning: this.isSent(message) };
+  }
+
+  private contentOf(message: CyclicMessage): CycleChange {
+    return { ...this.stateOf(message), frames: message.rendering.frames };
+  }
+}
+
+/** A start after which nothing would be sent must not pass for a success. */
+function refuseIdleStart(problems: (CanError | undefined)[]): void {
+  const [first] = problems;
+  if (first && problems.every(Boolean)) throw first;
 }

@@ -1,4 +1,4 @@
-import { CanError } from "../base/errors";
+import { CanError, orError } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
 import { getOwn } from "../base/records";
 import { MAX_TIMER_MS } from "../base/clock";
@@ -7,9 +7,9 @@ import type { SignalValue } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { toValue } from "../signals/plan/raw";
 import { DECIMAL } from "../signals/plan/scale";
-import { findOneSignal } from "../signals/selection";
+import { SignalFinder } from "../signals/selection";
 import { planSignal, type SignalPlan } from "../signals/plan/signal-plan";
-import { toRaw } from "../signals/plan/to-raw";
+import { rawOfLabel, toRaw } from "../signals/plan/to-raw";
 import { whenOverdue } from "./deadline";
 import { type Clock, SYSTEM_CLOCK } from "./scheduler";
 
@@ -22,6 +22,8 @@ export interface Condition {
   /** For people, such as "Motion/Speed > 50". */
   text: string;
   timeout: number;
+  /** What it was read from. */
+  settings: Settings;
   holds(value: SignalValue, label: string | undefined): boolean;
 }
 
@@ -73,11 +75,11 @@ export function readCondition(processor: FrameProcessor, settings: Settings): Co
   const [path, given] = [settings.text("signal"), settings.raw("value")];
   if (path === "") throw settings.invalid("signal", 'a signal, as "Message/Signal"');
   if (given === undefined) throw settings.invalid("value", "the value to compare with");
-  const { message, signal } = findOneSignal(processor, path);
+  const { message, signal } = new SignalFinder(processor).one(path);
   const operator = settings.choice("operator", OPERATORS);
   const tolerance = settings.number("tolerance", 0, Number.MAX_VALUE) ?? 0;
   const plan = planSignal(signal);
-  const labelledRaw = [...plan.labels].find(([, label]) => label === given)?.[0];
+  const labelledRaw = rawOfLabel(plan, given);
   const wanted = labelledRaw === undefined ? comparable(plan, given) : toValue(plan, labelledRaw);
   const isLabel = labelledRaw !== undefined;
   return {
@@ -85,6 +87,7 @@ export function readCondition(processor: FrameProcessor, settings: Settings): Co
     signal: signal.name,
     text: `${message.name}/${signal.name} ${operator} ${isLabel ? settings.text("value") : String(wanted)}${tolerance ? ` ± ${tolerance}` : ""}`,
     timeout: settings.number("timeout", 1, MAX_TIMER_MS) ?? 1000,
+    settings,
     // Several values can have one label.
     holds: (value, label) =>
       compare(operator, isLabel && label === given ? 0 : difference(value, wanted, tolerance), tolerance),
@@ -122,7 +125,7 @@ export class Expectations {
         const elapsedMs = Math.round((this.clock.now() - start) * 10) / 10;
         done(
           typeof outcome === "boolean"
-            ? { passed: outcome, expected: condition.text, ...wait.seen, elapsedMs }
+            ? { passed: outcome, expected: wait.condition.text, ...wait.seen, elapsedMs }
             : outcome,
         );
       },
@@ -133,6 +136,15 @@ export class Expectations {
       () => wait.finish(false),
     );
     this.waits.add(wait);
+  }
+
+  /** For a new version of the database, in which a label may have another number, or a signal may be gone. */
+  reread(processor: FrameProcessor): void {
+    for (const wait of [...this.waits]) {
+      const condition = orError(() => readCondition(processor, wait.condition.settings));
+      if (condition instanceof CanError) wait.finish(condition);
+      else wait.condition = condition;
+    }
   }
 
   receive(processor: FrameProcessor, frame: CanFrame): void {

@@ -1,9 +1,11 @@
-import { CanError, show } from "../base/errors";
+import { attempt, CanError, show } from "../base/errors";
 import { MAX_TIMER_MS } from "../base/clock";
+import { addTo } from "../base/records";
 import { Settings } from "../base/settings";
 import type { MessageDescription } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { periodOf, sendersOf } from "../signals/description/send-type";
+import { attemptMessage } from "../signals/selection";
 import { suggestNearest } from "../base/suggest";
 
 export interface ChosenMessage {
@@ -25,19 +27,32 @@ export function withoutRow(message: MessageDescription): ChosenMessage {
   return { message, row: new Settings({}), period: periodOf(message) };
 }
 
+export interface MessageChoice {
+  listed: ChosenMessage[];
+  ofEcu: ChosenMessage[];
+  /** For what is named, but cannot be chosen. The rest of the choice still holds. */
+  errors: CanError[];
+}
+
 /** The messages of the `ecu` setting, and those of `messages`: names, or rows that have a `message`. */
-export function chooseMessages(
-  processor: FrameProcessor,
-  settings: Settings,
-): { listed: ChosenMessage[]; ofEcu: ChosenMessage[] } {
-  const listed = settings.rows("messages", "message").map((row) => {
+export function chooseMessages(processor: FrameProcessor, settings: Settings): MessageChoice {
+  const errors: CanError[] = [];
+  const rows = new Map<MessageDescription, Settings[]>();
+  for (const row of settings.rows("messages", "message")) {
     const id = row.raw("message");
-    const message = processor.getMessage(typeof id === "number" ? id : row.text("message"));
+    const message = attemptMessage(processor, typeof id === "number" ? id : row.text("message"), errors);
+    if (message) addTo(rows, message, row);
+  }
+  const choose = ([message, [row, second]]: [MessageDescription, Settings[]]): ChosenMessage => {
+    if (!row || second)
+      throw new CanError(
+        "CAN_INVALID_SETTING",
+        `Setting messages names ${show(message.name)} more than once`,
+      );
     return { message, row, period: row.number("cycleTime", 1, MAX_TIMER_MS) ?? periodOf(message) };
-  });
-  const taken = new Set(listed.map(({ message }) => message));
-  if (taken.size < listed.length) throw settings.invalid("messages", "a list that names each message once");
+  };
+  const listed = [...rows].flatMap((entry) => attempt(errors, () => choose(entry)) ?? []);
   const ecu = settings.text("ecu");
-  const ofEcu = ecu === "" ? [] : messagesOfEcu(processor, ecu).filter((message) => !taken.has(message));
-  return { listed, ofEcu: ofEcu.map(withoutRow) };
+  const ofEcu = ecu === "" ? [] : (attempt(errors, () => messagesOfEcu(processor, ecu)) ?? []);
+  return { listed, ofEcu: ofEcu.filter((message) => !rows.has(message)).map(withoutRow), errors };
 }

@@ -38,7 +38,7 @@ export class Scheduler {
   private isHeld = false;
 
   constructor(
-    private readonly clock: Clock = SYSTEM_CLOCK,
+    readonly clock: Clock = SYSTEM_CLOCK,
     private readonly catchUpMs = 0,
   ) {}
 

@@ -1,3 +1,4 @@
+import { attempt, type CanError } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
 import type { Settings } from "../base/settings";
 import type { MessageDescription, SignalValue } from "../signals/description/description";
@@ -61,26 +62,28 @@ export class Watchdog {
     return this.watched.size;
   }
 
-  /** Takes a version of the database. Choosing no message chooses all. */
-  load(processor: FrameProcessor): void {
+  /** Takes a version of the database. Choosing no message chooses all. Returns why some cannot be watched. */
+  load(processor: FrameProcessor): CanError[] {
     const earlier = new Map([...this.watched.values()].map(({ name, seenAt }) => [name, seenAt]));
     this.close();
     const multiple = this.settings.number("missingAfter", 1, 1_000_000) ?? 3;
-    const chosen = Object.values(chooseMessages(processor, this.settings)).flat();
-    const entries = (chosen.length > 0 ? chosen : processor.messages.map(withoutRow)).map(
+    const { listed, ofEcu, errors } = chooseMessages(processor, this.settings);
+    const isChosen = listed.length + ofEcu.length + errors.length > 0;
+    const entries = (isChosen ? [...listed, ...ofEcu] : processor.messages.map(withoutRow)).flatMap(
       ({ message, row, period }) => {
         const { name } = message;
         const seenAt = earlier.get(name) ?? this.clock.now();
-        return [
-          message,
-          { name, protection: new Protection(message, row), timeout: period && period * multiple, seenAt },
-        ] as const;
+        const protection = attempt(errors, () => new Protection(message, row));
+        return protection
+          ? [[message, { name, protection, timeout: period && period * multiple, seenAt }] as const]
+          : [];
       },
     );
     [this.watched, this.processor] = [new Map(entries), processor];
     const names = new Set(entries.map(([{ name }]) => name));
     for (const name of this.missing) if (!names.has(name)) this.missing.delete(name);
     if (this.isStarted) for (const entry of this.watched.values()) this.arm(entry);
+    return errors;
   }
 
   /** Silence counts from now, which should be when the bus has had its chance to open. */

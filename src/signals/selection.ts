@@ -1,19 +1,32 @@
-import { CanError, show } from "../base/errors";
+import { attempt, CanError, show } from "../base/errors";
+import { addTo } from "../base/records";
 import { suggestNearest } from "../base/suggest";
 import type { MessageDescription, SignalDescription } from "./description/description";
 import type { FrameProcessor } from "./frame-processor";
 
 const MOST_SLASHES = 16;
+/** Each suggestion takes a look at every name, and the wrong database can make a thousand names unknown. */
+const MOST_SUGGESTIONS = 10;
 
 export interface SignalOfMessage {
   message: MessageDescription;
   signal: SignalDescription;
 }
 
-function findSignal({ signals }: MessageDescription, name: string): SignalDescription | undefined {
-  return (
-    signals.find((signal) => signal.name === name) ?? signals.find((signal) => signal.shortName === name)
-  );
+const signalsByName = new WeakMap<MessageDescription, Map<string, SignalDescription>>();
+
+/** By name, and by short name where that is no other signal's name. */
+function namesIn({ signals }: MessageDescription): Map<string, SignalDescription> {
+  const names = new Map(signals.map((signal) => [signal.name, signal]));
+  for (const signal of signals)
+    if (signal.shortName !== undefined && !names.has(signal.shortName)) names.set(signal.shortName, signal);
+  return names;
+}
+
+function findSignal(message: MessageDescription, name: string): SignalDescription | undefined {
+  const names = signalsByName.get(message) ?? namesIn(message);
+  signalsByName.set(message, names);
+  return names.get(name);
 }
 
 export function requireSignal(message: MessageDescription, name: string): SignalDescription {
@@ -41,38 +54,69 @@ export function splitSignalPath(
   return undefined;
 }
 
-/** The signals that "Message/Signal" names, or that a bare name has among `messages`. Throws if there is none. */
-function findSignals(
-  processor: FrameProcessor,
-  path: string,
-  messages = processor.messages,
-): SignalOfMessage[] {
-  const [messageName, name = path] = splitSignalPath(processor, path) ?? [];
-  const candidates = messageName === undefined ? messages : processor.findMessages(messageName);
-  const found = candidates.flatMap((message) => {
-    const signal = findSignal(message, name);
-    return signal ? [{ message, signal }] : [];
-  });
-  if (found.length > 0) return found;
-  const known = candidates.flatMap((message) =>
-    message.signals.map((signal) => (path.includes("/") ? `${message.name}/${signal.name}` : signal.name)),
-  );
-  throw new CanError("CAN_UNKNOWN_SIGNAL", `There is no signal ${show(path)}.${suggestNearest(path, known)}`);
+/** Finds signals by "Message/Signal", or by a bare name among `scope`, in a time that does not grow with it. */
+export class SignalFinder {
+  private byBareName: Map<string, SignalOfMessage[]> | undefined;
+
+  constructor(
+    private readonly processor: FrameProcessor,
+    private readonly scope: readonly MessageDescription[] = processor.messages,
+  ) {}
+
+  find(path: string): SignalOfMessage[] {
+    const [messageName, name = path] = splitSignalPath(this.processor, path) ?? [];
+    if (messageName === undefined) return (this.byBareName ??= this.index()).get(path) ?? [];
+    return this.processor.findMessages(messageName).flatMap((message) => {
+      const signal = findSignal(message, name);
+      return signal ? [{ message, signal }] : [];
+    });
+  }
+
+  /** Throws unless the name is that of exactly one signal. */
+  one(path: string): SignalOfMessage {
+    const [first, ...others] = this.find(path);
+    if (!first) throw unknownSignal(path, this.suggest(path));
+    if (others.length === 0) return first;
+    const choices = [first, ...others.slice(0, 3)].map(({ message, signal }) =>
+      show(`${message.name}/${signal.name}`),
+    );
+    throw new CanError(
+      "CAN_AMBIGUOUS_MESSAGE",
+      `Several messages have a signal ${show(path)}; write ${choices.join(" or ")}`,
+    );
+  }
+
+  suggest(path: string): string {
+    const [messageName] = splitSignalPath(this.processor, path) ?? [];
+    const candidates = messageName === undefined ? this.scope : this.processor.findMessages(messageName);
+    const known = candidates.flatMap((message) =>
+      message.signals.map((signal) => (path.includes("/") ? `${message.name}/${signal.name}` : signal.name)),
+    );
+    return suggestNearest(path, known);
+  }
+
+  private index(): Map<string, SignalOfMessage[]> {
+    const index = new Map<string, SignalOfMessage[]>();
+    for (const message of new Set(this.scope))
+      for (const [name, signal] of namesIn(message)) addTo(index, name, { message, signal });
+    return index;
+  }
 }
 
-/** As `findSignals`, but the name must be that of one signal. */
-export function findOneSignal(
+function unknownSignal(path: string, hint: string): CanError {
+  return new CanError("CAN_UNKNOWN_SIGNAL", `There is no signal ${show(path)}.${hint}`);
+}
+
+/** The one message of this name or id. If there is none, an error joins `errors`. */
+export function attemptMessage(
   processor: FrameProcessor,
-  path: string,
-  messages?: MessageDescription[],
-): SignalOfMessage {
-  const found = findSignals(processor, path, messages);
-  if (found.length === 1 && found[0]) return found[0];
-  const choices = found.slice(0, 4).map(({ message, signal }) => show(`${message.name}/${signal.name}`));
-  throw new CanError(
-    "CAN_AMBIGUOUS_MESSAGE",
-    `Several messages have a signal ${show(path)}; write ${choices.join(" or ")}`,
-  );
+  nameOrId: string | number,
+  errors: CanError[],
+): MessageDescription | undefined {
+  if (errors.length < MOST_SUGGESTIONS || processor.findMessages(nameOrId).length > 0)
+    return attempt(errors, () => processor.getMessage(nameOrId));
+  errors.push(new CanError("CAN_UNKNOWN_MESSAGE", `No message has the name or id ${show(nameOrId)}.`));
+  return undefined;
 }
 
 export interface Selection {
@@ -89,27 +133,21 @@ export function select(
   signalPaths: readonly string[],
 ): Selection {
   const errors: CanError[] = [];
-  const attempt = <Item>(find: () => Item[]): Item[] => {
-    try {
-      return find();
-    } catch (thrown) {
-      if (!(thrown instanceof CanError)) throw thrown;
-      errors.push(thrown);
-      return [];
-    }
-  };
   const named = messageNames.flatMap((name) => {
     const found = processor.findMessages(name);
-    return found.length > 0 ? found : attempt(() => [processor.getMessage(name)]);
+    return found.length > 0 ? found : (attemptMessage(processor, name, errors) ?? []);
   });
   const whole = messageNames.length + signalPaths.length === 0 ? processor.messages : named;
   const chosen: Selection["chosen"] = new Map(whole.map((message) => [message, "all"]));
-  const scope = messageNames.length > 0 ? named : processor.messages;
-  for (const { message, signal } of signalPaths.flatMap((path) =>
-    attempt(() => findSignals(processor, path, scope)),
-  )) {
-    const earlier = chosen.get(message);
-    chosen.set(message, (earlier instanceof Set ? earlier : new Set<string>()).add(signal.name));
+  const finder = new SignalFinder(processor, messageNames.length > 0 ? named : undefined);
+  for (const path of signalPaths) {
+    const found = finder.find(path);
+    if (found.length === 0)
+      errors.push(unknownSignal(path, errors.length < MOST_SUGGESTIONS ? finder.suggest(path) : ""));
+    for (const { message, signal } of found) {
+      const earlier = chosen.get(message);
+      chosen.set(message, (earlier instanceof Set ? earlier : new Set<string>()).add(signal.name));
+    }
   }
   return { chosen, errors };
 }

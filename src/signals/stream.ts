@@ -4,7 +4,7 @@ import type { Decoded } from "./frame-processor";
 const J1939_WITHOUT_PRIORITY = 0x3ffffff;
 
 // Ids that hold a counter would grow a table for ever.
-const MOST_STREAMS = 20_000;
+export const MOST_STREAMS = 20_000;
 
 /** One message from one sender: two ECUs that send the same PGN must not be taken for each other. */
 export function streamOf(frame: CanFrame, decoded: Decoded): string {

@@ -2,6 +2,7 @@ const fs = require("node:fs");
 const path = require("node:path");
 const { load, unload, virtualBus } = require("../support/flow");
 const { assert, candump, sleep, tempFile, tempFolder, until } = require("../support/helpers");
+const { readFile } = require("../support/logs");
 
 const logOf = (...seconds) =>
   tempFile(
@@ -71,11 +72,13 @@ describe("can-replay", () => {
     assert.ok(texts(flow.got.frames).every((text, index) => text === `00${index % 2}#`));
   });
 
-  it("stops at once inside a long gap", async () => {
-    const flow = await load([replay({ file: logOf(0, 1e9), autostart: true })]);
-    await flow.next("frames");
+  it("says that it waits in a long gap, and stops at once there", async () => {
+    const flow = await load([replay({ file: logOf(0, 3 * 86400), autostart: true })]);
+    assert.equal((await flow.status("n", /waiting 3 days/)).fill, "yellow");
     flow.send("n", { command: "stop" });
-    assert.equal((await flow.next("end")).payload.frames, 1);
+    const { frames, warnings } = (await flow.next("end")).payload;
+    assert.deepEqual([frames, warnings.length], [1, 1]);
+    assert.match(flow.logged("n").join(), /waits 3 days after frame 1/);
   });
 
   it("hands an unreadable file to a Catch node, and warnings to the end message", async () => {
@@ -128,6 +131,48 @@ describe("can-record", () => {
     await flow.node("n").close();
     assert.deepEqual(framesIn(path.join(userDir, "logs/a.log")), ["001#", "002#", "003#"]);
   });
+
+  for (const [format, days] of [
+    ["candump", 3],
+    ["asc", -3],
+  ]) {
+    it(`goes on in a new file when the clock is set by ${days} days: ${format}`, async () => {
+      const flow = await load([
+        virtualBus("a", { receiveOwn: true }),
+        { id: "out", type: "can-out", bus: "a" },
+        { id: "in", type: "can-in", bus: "a", wires: [["n", "heard"]] },
+        recorder({ file: path.join(tempFolder(), "a.log"), format }),
+      ]);
+      const { now } = Date;
+      try {
+        for (const [index, offset] of [0, 0, days, days].entries()) {
+          Date.now = () => now() + offset * 86400000;
+          flow.send("out", { payload: "001#" });
+          await until(() => flow.got.heard.length > index);
+        }
+        flow.send("n", { payload: "stop" });
+        const files = await Promise.all(
+          (await flow.take("files", 2)).map(({ filename }) => readFile(filename)),
+        );
+        const rounded = ({ payload, timestamp = payload.timestamp }) => Math.round(timestamp * 1000);
+        const heard = flow.got.heard.map(rounded);
+        const errors = files
+          .flatMap(({ frames }) => frames.map(rounded))
+          .map((time, index) => time - heard[index]);
+        assert.deepEqual(
+          files.map(({ frames }) => frames.length),
+          [2, 2],
+        );
+        assert.ok(
+          errors.every((error) => Math.abs(error) <= 2),
+          String(errors),
+        );
+        assert.match(flow.logged("n").join(), /^The system clock was set \w+ by 3 days, so .* new file$/);
+      } finally {
+        Date.now = now;
+      }
+    });
+  }
 
   it("starts, rotates and stops by message, keeping frames and commands in order", async () => {
     const flow = await load([recorder({ allowFilename: true, folder: tempFolder() })]);

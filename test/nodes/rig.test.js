@@ -61,7 +61,7 @@ describe("can-cyclic", () => {
       { payload: 5 },
       { command: "go" },
       { fault: "smoke" },
-      { topic: "LightStatus", payload: "stop" },
+      { topic: "LightStatus", payload: "start" },
     );
     const codes = (await flow.take("errors", 5)).map(({ error }) => error.code);
     assert.deepEqual(codes, [

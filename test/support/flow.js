@@ -1,3 +1,4 @@
+const { once } = require("node:events");
 const fs = require("node:fs");
 const path = require("node:path");
 const helper = require("node-red-node-test-helper");
@@ -11,14 +12,13 @@ const coreNodes = ["24-complete", "25-catch", "25-status"].map((name) =>
   require(`@node-red/nodes/core/common/${name}.js`),
 );
 
-/**
- * Loads nodes into the test helper's runtime. Every wire that leads nowhere gets a sink, whose messages
- * are in `flow.got[id]`. Catch, Complete and Status nodes fill `errors`, `completed` and `statuses`.
- */
-async function load(nodes, settings = {}) {
-  const isConfig = ({ type }) => type === "can-bus" || type === "can-dbc";
+/** The helper leaves them out. */
+const addHooks = (RED) => void (RED.hooks = require("node-red").hooks);
+
+function withSinks(nodes) {
+  const isPlaced = ({ type, z }) => !["can-bus", "can-dbc", "subflow"].includes(type) && z === undefined;
   const placed = [
-    ...nodes.filter((node) => !isConfig(node)),
+    ...nodes.filter(isPlaced),
     { id: "catch", type: "catch", wires: [["errors"]] },
     { id: "status", type: "status", wires: [["statuses"]] },
     { id: "complete", type: "complete", scope: nodes.map(({ id }) => id), wires: [["completed"]] },
@@ -26,12 +26,6 @@ async function load(nodes, settings = {}) {
   const sinks = [...new Set(placed.flatMap(({ wires = [] }) => wires.flat()))].filter(
     (id) => !placed.some((node) => node.id === id),
   );
-  const got = Object.fromEntries(sinks.map((id) => [id, []]));
-  const sinkType = (RED) =>
-    RED.nodes.registerType("sink", function (definition) {
-      RED.nodes.createNode(this, definition);
-      this.on("input", (msg) => got[definition.id].push(msg));
-    });
   const all = [...placed, ...sinks.map((id) => ({ id, type: "sink" }))].map((node) => ({
     x: 0,
     y: 0,
@@ -39,17 +33,49 @@ async function load(nodes, settings = {}) {
     ...node,
     z: "tab",
   }));
+  return [{ id: "tab", type: "tab" }, ...nodes.filter((node) => !isPlaced(node)), ...all];
+}
+
+/**
+ * Loads nodes into the test helper's runtime. Every wire that leads nowhere gets a sink, whose messages
+ * are in `flow.got[id]`. Catch, Complete and Status nodes fill `errors`, `completed` and `statuses`.
+ */
+async function load(nodes, settings = {}) {
+  const got = {};
+  const sinkType = (RED) =>
+    RED.nodes.registerType("sink", function (definition) {
+      RED.nodes.createNode(this, definition);
+      got[definition.id] ??= [];
+      this.on("input", (msg) => got[definition.id].push(msg));
+    });
   helper.settings(settings);
-  await helper.load(
-    [...ownNodes, ...coreNodes, sinkType],
-    [{ id: "tab", type: "tab" }, ...nodes.filter(isConfig), ...all],
-  );
+  await helper.load([addHooks, ...ownNodes, ...coreNodes, sinkType], withSinks(nodes));
 
   const statuses = (id) =>
     got.statuses.filter(({ status }) => status.source.id === id).map(({ status }) => status);
   return {
     got,
     statuses,
+    events: helper._events,
+    /** `type` is "full", or "nodes" or "flows" for a partial deploy. */
+    deploy: (changed, type) =>
+      // The helper's own `setFlows` gives up after 300 ms.
+      Promise.all([
+        once(helper._events, "flows:started"),
+        helper._redNodes.setFlows(withSinks(changed), {}, type),
+      ]),
+    /** Changes the file of the database "db", and has it read at once. */
+    async reload(text) {
+      const { live } = helper.getNode("db");
+      fs.writeFileSync(live.source.files[0], text);
+      await live.load();
+      await new Promise(setImmediate);
+    },
+    /** Takes the errors that have reached the Catch node, once those on their way have. */
+    async caught() {
+      for (let turn = 0; turn < 4; turn++) await new Promise(setImmediate);
+      return got.errors.splice(0).map(({ error }) => error);
+    },
     node: (id) => helper.getNode(id),
     send: (id, ...messages) => messages.forEach((msg) => helper.getNode(id).receive(msg)),
     /** Waits for the sink's next `count` messages and takes them. */
@@ -74,6 +100,7 @@ async function load(nodes, settings = {}) {
 }
 
 const textDatabase = (text, more) => ({ id: "db", type: "can-dbc", source: "text", text, ...more });
+const fileDatabase = (file, more) => ({ id: "db", type: "can-dbc", files: [file], reload: false, ...more });
 const virtualBus = (id, more) => ({ id, type: "can-bus", driver: "virtual", channel: "test", ...more });
 
-module.exports = { load, unload: () => helper.unload(), textDatabase, virtualBus };
+module.exports = { load, unload: () => helper.unload(), fileDatabase, textDatabase, virtualBus };

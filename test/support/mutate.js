@@ -2,9 +2,13 @@ const fc = require("fast-check");
 const { assert, CanError } = require("./helpers");
 
 /** Seeded. CAN_FUZZ_SEED and CAN_FUZZ_SCALE search further than CI does. */
-function check(property, numRuns) {
+function check(property, numRuns, options) {
   const { CAN_FUZZ_SEED = 20240229, CAN_FUZZ_SCALE = 1 } = process.env;
-  return fc.assert(property, { seed: Number(CAN_FUZZ_SEED), numRuns: numRuns * Number(CAN_FUZZ_SCALE) });
+  return fc.assert(property, {
+    seed: Number(CAN_FUZZ_SEED),
+    numRuns: numRuns * Number(CAN_FUZZ_SCALE),
+    ...options,
+  });
 }
 
 /** The sample with a few bytes deleted, repeated, overwritten or put in, or with its end cut off. */

@@ -5,7 +5,7 @@ import type {
   SignalDescription,
 } from "../../../src/signals/description/description";
 import { formatRanges, inRanges } from "../../../src/signals/description/multiplex";
-import { activeSignals, selectFor } from "../../../src/signals/description/pages";
+import { PageIndex } from "../../../src/signals/description/pages";
 import { idKeyOf } from "../../../src/signals/description/message-id";
 import { joinParts, labelsText, messageSummary, rangeText } from "../../editor/describe";
 import { element, fillSelect, note, t, valueOf } from "../../editor/dom";
@@ -42,6 +42,7 @@ function signalFacts(signal: SignalDescription): JQuery {
 export class MessageDetails {
   private readonly selected = new Map<string, number>();
   private readonly choices: Map<string, RawRange[]>;
+  private readonly pages: PageIndex;
 
   constructor(
     private readonly container: JQuery,
@@ -49,14 +50,16 @@ export class MessageDetails {
     private signal: SignalDescription | undefined,
   ) {
     this.choices = selectorChoices(message);
+    this.pages = new PageIndex(message);
     for (const [name, runs] of this.choices) this.selected.set(name, runs[0]?.[0] ?? 0);
-    if (signal) selectFor(message, signal, this.selected);
+    if (signal) this.pages.selectFor(signal, this.selected);
     this.render();
   }
 
   private render(): void {
     const { message } = this;
-    const active = activeSignals(message, this.selected);
+    const present = new Set(this.pages.activeOn(this.selected));
+    const active = message.signals.filter((signal) => present.has(signal));
     const facts = element("div", "can-signal-facts");
     const grid = bitGrid(message, active);
     const showSignal = (): void => {

@@ -1,6 +1,7 @@
 import { errorOf } from "../../base/errors";
 import type { BusCycleRunner } from "../../rig/bus-cycler";
 import type { CycleChange, CyclePlan } from "../../rig/cycle";
+import { machineTime } from "../wire/machine-time";
 import { type Command, type CyclerReport, packChange } from "../wire/messages";
 
 export interface CyclerLink {
@@ -16,6 +17,7 @@ export class RemoteCycler implements BusCycleRunner {
   problem: Error | undefined;
   private skippedBefore = 0;
   private plans: readonly CyclePlan[] = [];
+  private freshUntil: number | undefined;
   private readonly asked = new Map<string, CycleChange>();
 
   constructor(
@@ -28,23 +30,25 @@ export class RemoteCycler implements BusCycleRunner {
     return [...this.asked.values()].some(({ isRunning }) => isRunning);
   }
 
-  load(plans: readonly CyclePlan[], changes: readonly CycleChange[]): void {
+  load(plans: readonly CyclePlan[], changes: readonly CycleChange[], timeLeft?: number): void {
     this.plans = plans;
     const keys = new Set(plans.map(({ key }) => key));
     for (const key of this.asked.keys()) if (!keys.has(key)) this.asked.delete(key);
-    this.tell(changes, plans);
+    this.tell(changes, timeLeft, plans);
   }
 
-  change(changes: readonly CycleChange[]): void {
-    this.tell(changes);
+  change(changes: readonly CycleChange[], timeLeft?: number): void {
+    this.tell(changes, timeLeft);
   }
 
-  private tell(changes: readonly CycleChange[], plans?: readonly CyclePlan[]): void {
+  private tell(changes: readonly CycleChange[], timeLeft?: number, plans?: readonly CyclePlan[]): void {
+    if (timeLeft !== undefined) this.freshUntil = machineTime() + timeLeft;
     const isTold = this.link.tell({
       type: "cycle",
       cycler: this.id,
       plans,
       changes: changes.map(packChange),
+      freshUntil: this.freshUntil,
     });
     for (const change of changes) {
       const asked = { ...this.asked.get(change.key), ...change };
@@ -59,7 +63,7 @@ export class RemoteCycler implements BusCycleRunner {
     const running = this.plans.filter(({ key }) => this.asked.get(key)?.isRunning);
     this.skipped += running.reduce((sum, { period }) => sum + Math.floor(outageMs / period), 0);
     [this.skippedBefore, this.problem] = [this.skipped, undefined];
-    this.tell([...this.asked.values()], this.plans);
+    this.tell([...this.asked.values()], undefined, this.plans);
   }
 
   take({ skipped, problem, errors }: CyclerReport): void {

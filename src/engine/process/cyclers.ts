@@ -4,6 +4,7 @@ import type { Connection } from "../../bus/connection";
 import { BusCycler } from "../../rig/bus-cycler";
 import { whenOverdue } from "../../rig/deadline";
 import { Scheduler, SYSTEM_CLOCK } from "../../rig/scheduler";
+import { machineTime } from "../wire/machine-time";
 import { type Command, type CyclerReport, unpackChange } from "../wire/messages";
 
 const MOST_UNTOLD_ERRORS = 1000;
@@ -61,10 +62,12 @@ export class Cyclers {
     whenOverdue(SYSTEM_CLOCK, () => this.heardAt + this.connection.configuration.stallLimit, pause);
   }
 
-  command({ cycler, plans, changes }: Extract<Command, { type: "cycle" }>): void {
+  command({ cycler, plans, changes, freshUntil }: Extract<Command, { type: "cycle" }>): void {
     const runner = this.all.get(cycler)?.runner ?? this.add(cycler);
-    if (plans) runner.load(plans, changes.map(unpackChange));
-    else runner.change(changes.map(unpackChange));
+    const unpacked = changes.map(unpackChange);
+    const timeLeft = freshUntil === undefined ? undefined : freshUntil - machineTime();
+    if (plans) runner.load(plans, unpacked, timeLeft);
+    else runner.change(unpacked, timeLeft);
   }
 
   private add(cycler: number): BusCycler {

@@ -13,7 +13,7 @@ export const CONTROL_FD = 3;
 export const FRAMES_FD = 4;
 
 /** Its frames are records in base64. */
-export type PackedChange = Omit<CycleChange, "frames"> & { frames?: string };
+export type PackedChange = Omit<CycleChange, "frames" | "fallback"> & { frames?: string; fallback?: string };
 
 export type Command =
   /** For up to `startAllowance` ms, waiting for the engine to start does not make a frame old. */
@@ -22,8 +22,14 @@ export type Command =
   /** The frames are attached. `at` is machine time; so is `heldUntil`, if they waited for other engines to start. */
   | { type: "send"; request: number; at: number; heldUntil?: number }
   | { type: "withdraw"; request: number }
-  /** With `plans`, it replaces the cycler's messages. */
-  | { type: "cycle"; cycler: number; plans?: readonly CyclePlan[]; changes: PackedChange[] }
+  /** With `plans`, it replaces the cycler's messages. At the machine time `freshUntil`, their frames are too old. */
+  | {
+      type: "cycle";
+      cycler: number;
+      plans?: readonly CyclePlan[];
+      changes: PackedChange[];
+      freshUntil?: number;
+    }
   | { type: "removeCycler"; cycler: number }
   /** Is answered once the commands before it are in force. */
   | { type: "confirm"; request: number }
@@ -57,10 +63,16 @@ export interface EngineReport {
   isPaused: boolean;
 }
 
-export function packChange({ frames, ...rest }: CycleChange): PackedChange {
-  return frames ? { ...rest, frames: packFrames(frames).toString("base64") } : rest;
+export function packChange({ frames, fallback, ...rest }: CycleChange): PackedChange {
+  const [packed, packedFallback] = [frames, fallback].map(
+    (each) => each && packFrames(each).toString("base64"),
+  );
+  return { ...rest, frames: packed, fallback: packedFallback };
 }
 
-export function unpackChange({ frames, ...rest }: PackedChange): CycleChange {
-  return frames === undefined ? rest : { ...rest, frames: unpackFrames(Buffer.from(frames, "base64")) };
+export function unpackChange({ frames, fallback, ...rest }: PackedChange): CycleChange {
+  const [unpacked, unpackedFallback] = [frames, fallback].map((text) =>
+    text === undefined ? undefined : unpackFrames(Buffer.from(text, "base64")),
+  );
+  return { ...rest, frames: unpacked, fallback: unpackedFallback };
 }

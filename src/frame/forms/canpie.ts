@@ -1,6 +1,6 @@
-import { orError, type Take } from "../../base/chunk-splitter";
+import type { Take } from "../../base/chunk-splitter";
 import { crcOf } from "../../base/crc";
-import { CanError } from "../../base/errors";
+import { CanError, orError } from "../../base/errors";
 import { dlcToLength, lengthToDlc } from "../data-helpers";
 import { classesFor, ERROR_FLAG, frameOfError } from "../error-frame";
 import {

@@ -1,5 +1,5 @@
-import { orError, type Take } from "../../base/chunk-splitter";
-import { CanError } from "../../base/errors";
+import type { Take } from "../../base/chunk-splitter";
+import { CanError, orError } from "../../base/errors";
 import { DataStreamReader } from "../../qt/reader";
 import { NULL_LENGTH, type StreamOptions } from "../../qt/stream-options";
 import { parseCandumpScreen } from "./candump-screen";

@@ -1,5 +1,5 @@
-import { orError, type Splitter } from "../../base/chunk-splitter";
-import { CanError } from "../../base/errors";
+import type { Splitter } from "../../base/chunk-splitter";
+import { CanError, orError } from "../../base/errors";
 import { LineSplitter } from "../../base/line-splitter";
 import type { CanFrame } from "../frame";
 

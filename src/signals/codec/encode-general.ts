@@ -18,6 +18,12 @@ export interface EncodeJob {
   kept?: Map<string, SignalValue> | undefined;
 }
 
+export interface ReadValue {
+  signal: SignalPlan;
+  value: unknown;
+  raw: Raw;
+}
+
 /** The plain path. It alone infers selectors and explains what is wrong. */
 export function encodeGeneral(plan: MessagePlan, input: Record<string, unknown>, job: EncodeJob): CanFrame {
   const values = readValues(plan, input, job.range);
@@ -59,10 +65,12 @@ export function encodeGeneral(plan: MessagePlan, input: Record<string, unknown>,
   return frame;
 }
 
-function readValues(
+/** `onRead` also gets each value as it was given. */
+export function readValues(
   plan: MessagePlan,
   input: Record<string, unknown>,
   range: RangeMode,
+  onRead?: (read: ReadValue) => void,
 ): Map<SignalPlan, Raw> {
   const values = new Map<SignalPlan, Raw>();
   for (const name in input) {
@@ -73,7 +81,10 @@ function readValues(
     }
     if (values.has(signal))
       throw signalError("CAN_SIGNAL_CONFLICT", signal, "it is given under both of its names");
-    values.set(signal, toRaw(signal, input[name], range));
+    const value = input[name];
+    const raw = toRaw(signal, value, range);
+    values.set(signal, raw);
+    onRead?.({ signal, value, raw });
   }
   return values;
 }

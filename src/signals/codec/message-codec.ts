@@ -5,7 +5,7 @@ import { compileDecoder } from "./decode-compiled";
 import { type Aspects, type Decoder, generalDecoder, rawInFrame } from "./decode-general";
 import type { MessageDescription, SignalValue, SignalValues } from "../description/description";
 import { compileEncoder, type Encoder } from "./encode-compiled";
-import { encodeGeneral } from "./encode-general";
+import { encodeGeneral, type ReadValue, readValues } from "./encode-general";
 import type { Field } from "../plan/field";
 import { addressedId, type J1939Address } from "../j1939";
 import { type MessagePlan, planMessage } from "../plan/message-plan";
@@ -52,7 +52,7 @@ export class MessageCodec {
     this.isJ1939 = description.j1939 ?? false;
   }
 
-  private get plan(): MessagePlan {
+  get plan(): MessagePlan {
     return (this.planned ??= planMessage(this.description, this.uniqueId));
   }
 
@@ -92,8 +92,23 @@ export class MessageCodec {
       const frame = kept || defaults ? undefined : this.encodeQuickly(values, range, fill, frameId);
       return frame ?? encodeGeneral(plan, values, { range, fill, frameId, defaults, kept });
     } catch (error) {
-      if (!(error instanceof CanError)) throw error;
-      throw new CanError(error.code, `Cannot encode ${show(this.description.name)}: ${error.message}`);
+      throw this.explained(error);
     }
+  }
+
+  /** Checks each value by itself, as `encode` does. */
+  read(values: Record<string, unknown>, range: RangeMode = "error"): ReadValue[] {
+    const all: ReadValue[] = [];
+    try {
+      readValues(this.plan, values, range, (read) => all.push(read));
+    } catch (error) {
+      throw this.explained(error);
+    }
+    return all;
+  }
+
+  private explained(error: unknown): unknown {
+    if (!(error instanceof CanError)) return error;
+    return new CanError(error.code, `Cannot encode ${show(this.description.name)}: ${error.message}`);
   }
 }

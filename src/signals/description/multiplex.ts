@@ -1,4 +1,5 @@
 import { CanError, show } from "../../base/errors";
+import { addTo } from "../../base/records";
 import { MAX_MULTIPLEX_DEPTH, type RawRange, type SignalDescription } from "./description";
 
 /**
@@ -15,11 +16,7 @@ export function multiplexDepths(
     const selectors = multiplex ? Object.keys(multiplex) : [];
     if (selectors.length === 0) depths.set(name, 0);
     const waiting = { name, unresolved: selectors.length };
-    for (const selector of selectors) {
-      const list = dependents.get(selector);
-      if (list) list.push(waiting);
-      else dependents.set(selector, [waiting]);
-    }
+    for (const selector of selectors) addTo(dependents, selector, waiting);
   }
   // A Map's iterator reaches entries added on the way, so this goes level by level.
   for (const [selector, depth] of depths) {

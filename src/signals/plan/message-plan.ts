@@ -1,3 +1,4 @@
+import { addTo } from "../../base/records";
 import { MAX_CLASSIC_LENGTH, MAX_EXTENDED_ID, MAX_FD_LENGTH, paddedFdLength } from "../../frame/frame";
 import type { MessageDescription } from "../description/description";
 import { type Field, wordBytes, writeBytes } from "./field";
@@ -29,12 +30,7 @@ function conditionKey({ conditions }: SignalPlan): string {
 /** Splits signals into runs with the same conditions, in order of first appearance. */
 export function groupByConditions(signals: readonly SignalPlan[]): SignalPlan[][] {
   const groups = new Map<string, SignalPlan[]>();
-  for (const signal of signals) {
-    const key = conditionKey(signal);
-    const group = groups.get(key);
-    if (group) group.push(signal);
-    else groups.set(key, [signal]);
-  }
+  for (const signal of signals) addTo(groups, conditionKey(signal), signal);
   return [...groups.values()];
 }
 

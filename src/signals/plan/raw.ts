@@ -40,3 +40,7 @@ export function toValue({ kind, field, scale, scaled }: SignalPlan, raw: Raw): S
   // In the order of the frame, so that a byte-aligned signal is simply its slice of the data.
   return field.step === 1 ? raw : Buffer.from(raw).reverse();
 }
+
+export function isSameValue(a: SignalValue | undefined, b: SignalValue): boolean {
+  return Object.is(a, b) || (Buffer.isBuffer(a) && Buffer.isBuffer(b) && a.equals(b));
+}

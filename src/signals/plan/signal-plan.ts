@@ -146,7 +146,7 @@ export function planSignal(description: SignalDescription): SignalPlan {
   };
 }
 
-/** A labelled value is always in range: "not available" and the like usually lie outside it. */
+/** NaN is in no range. A labelled value always is: "not available" and the like usually lie outside it. */
 export function isInRange({ range, labels }: SignalPlan, raw: Raw): boolean {
-  return !range || typeof raw === "object" || !(raw < range.min || raw > range.max) || labels.has(raw);
+  return !range || typeof raw === "object" || (raw >= range.min && raw <= range.max) || labels.has(raw);
 }

@@ -18,14 +18,18 @@ export function signalError(code: ErrorCode, signal: SignalPlan, cause: string):
   return new CanError(code, `signal ${show(signal.name)}: ${cause}`);
 }
 
+export function rawOfLabel({ labels }: SignalPlan, value: unknown): Raw | undefined {
+  if (typeof value === "string") for (const [raw, label] of labels) if (label === value) return raw;
+  return undefined;
+}
+
 /** Turns what a user gave into a raw value that fits the signal, or throws. */
 export function toRaw(signal: SignalPlan, value: unknown, mode: RangeMode): Raw {
   if (signal.kind === "ascii") return textToRaw(signal, value);
   if (signal.kind === "bytes") return bytesToRaw(signal, value);
   // Labels go first: a gear labelled "1" need not have the value 1.
-  if (typeof value === "string") {
-    for (const [raw, label] of signal.labels) if (label === value) return raw;
-  }
+  const labelled = rawOfLabel(signal, value);
+  if (labelled !== undefined) return labelled;
   const physical = toNumeric(signal, value);
   const isFloating = signal.kind === "float" || signal.kind === "double";
   const raw = isFloating ? floatToRaw(signal, Number(physical), mode) : integerToRaw(signal, physical, mode);
@@ -75,7 +79,8 @@ function clamp(raw: Numeric, { min, max }: Bounds): Numeric {
 
 function applyRange(signal: SignalPlan, raw: Numeric, given: unknown, mode: RangeMode): Numeric {
   if (mode === "ignore" || !signal.range || isInRange(signal, raw)) return raw;
-  if (mode === "clamp") return clamp(raw, signal.range);
+  // NaN has no nearest limit.
+  if (mode === "clamp" && !Number.isNaN(raw)) return clamp(raw, signal.range);
   const { min = -Infinity, max = Infinity } = signal.description;
   throw signalError("CAN_OUT_OF_RANGE", signal, `${show(given)} is outside its range of ${min} to ${max}`);
 }

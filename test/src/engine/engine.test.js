@@ -1,19 +1,8 @@
 const { closeBuses, counting, openBus, startBus } = require("../../support/bus");
-const {
-  assert,
-  canError,
-
-  internal,
-  processorOf,
-  sleep,
-  toFrame,
-  until,
-} = require("../../support/helpers");
+const { assert, canError, internal, processorOf, sleep, toFrame, until } = require("../../support/helpers");
 const { block, enginesOf, isAlive } = require("../../support/processes");
+const { senderOn } = require("../../support/sender");
 const { startWire } = require("../../support/wire");
-
-const { CyclicSender } = internal("rig/cyclic-sender");
-const { Settings } = internal("base/settings");
 
 describe("a bus in an engine", () => {
   let wire;
@@ -159,10 +148,10 @@ describe("a bus in an engine", () => {
   describe("with cyclic messages", () => {
     const DBC = `BO_ 1 A: 2 E\n SG_ Count : 0|8@1+ (1,0) [0|255] "" X\n SG_ Value : 8|8@1+ (1,0) [0|255] "" X\nBO_ 2 B: 1 E\nBO_ 3 Long: 100 E\n`;
     async function cycling(messages, settings) {
-      const bus = await openBus({ ...wire.settings, ...settings });
+      const bus = await openBus(wire.settings);
       const errors = [];
       const runner = bus.connection.addCycler((error) => errors.push(error));
-      const sender = new CyclicSender(new Settings({ messages }), runner);
+      const sender = senderOn(runner, { messages, ...settings });
       sender.load(processorOf(DBC));
       return {
         bus,
@@ -176,9 +165,9 @@ describe("a bus in an engine", () => {
 
     it("gives a new engine the values and the stops, but no fault that is over", async () => {
       const { bus, runner, sender, obeyed } = await cycling([A, { message: "B", cycleTime: 5 }]);
-      sender.setValues({ Value: 7 });
-      sender.setRunning(false, "B");
-      sender.inject("counter", 3, "A");
+      sender.take({ values: { Value: 7 } });
+      sender.stop("B");
+      sender.take({ topic: "A", fault: { kind: "counter", cycles: 3 } });
       await obeyed();
       process.kill(engine(), "SIGKILL");
       await until(() => wire.clients() === 0);
@@ -193,9 +182,7 @@ describe("a bus in an engine", () => {
 
     it("sends the first cycle when the device has opened, and skips none", async () => {
       const runner = startBus(wire.settings).connection.addCycler(assert.fail);
-      new CyclicSender(new Settings({ messages: [{ ...A, cycleTime: 600000 }] }), runner).load(
-        processorOf(DBC),
-      );
+      senderOn(runner, { messages: [{ ...A, cycleTime: 600000 }] }).load(processorOf(DBC));
       await wire.more(1);
       await sleep(250);
       assert.equal(runner.skipped, 0);
@@ -204,7 +191,7 @@ describe("a bus in an engine", () => {
     it("obeys a stop that came while there was no engine", async () => {
       const { bus, sender } = await cycling([A]);
       await wire.more(2);
-      bus.connection.once("state", () => sender.setRunning(false));
+      bus.connection.once("state", () => sender.stop());
       process.kill(engine(), "SIGKILL");
       await until(() => bus.connection.report().reconnects === 1);
       wire.frames.length = 0;
@@ -219,9 +206,9 @@ describe("a bus in an engine", () => {
       let sentAtPause;
       const runner = bus.connection.addCycler(({ code }) => {
         sentAtPause = code === "CAN_STALLED" && bus.connection.report().sent;
-        sender.setRunning(false);
+        sender.stop();
       });
-      const sender = new CyclicSender(new Settings({ messages: [A] }), runner);
+      const sender = senderOn(runner, { messages: [A] });
       sender.load(processorOf(DBC));
       await wire.more(2);
       block(2500);
@@ -229,6 +216,19 @@ describe("a bus in an engine", () => {
       await sleep(150);
       await bus.send("7FF#");
       assert.equal(bus.connection.report().sent, sentAtPause + 1);
+    });
+
+    it("does not give a new engine more time for values that have grown old", async () => {
+      const { sender } = await cycling([A], { inputTimeout: 2000, onTimeout: "defaults" });
+      sender.take({ values: { Value: 7 } });
+      const givenAt = performance.now();
+      await until(() => wire.frames.at(-1)?.data[1] === 7);
+      process.kill(engine(), "SIGKILL");
+      // Only the engine can enforce the deadline now.
+      sender.close();
+      await until(() => wire.clients() === 0);
+      block(Math.max(0, givenAt + 2000 - performance.now()));
+      assert.deepEqual(new Set((await wire.more(5)).map(({ data }) => data[1])), new Set([0]));
     });
 
     it("refuses a message that no frame can hold, once", async () => {

@@ -1,7 +1,7 @@
 const { fakeClock } = require("../../support/clock");
 const { assert, canError, internal, processorOf, VEHICLE } = require("../../support/helpers");
+const { senderOn } = require("../../support/sender");
 
-const { CyclicSender } = internal("rig/cyclic-sender");
 const { Cycler } = internal("rig/cycler");
 const { Scheduler } = internal("rig/scheduler");
 const { Watchdog } = internal("rig/watchdog");
@@ -21,7 +21,7 @@ function rig(settings, clock = fakeClock(), catchUpMs = 0) {
       outlet.listener?.(frame),
   };
   const cycler = new Cycler(outlet, new Scheduler(clock, catchUpMs));
-  const sender = new CyclicSender(new Settings(settings), cycler);
+  const sender = senderOn(cycler, settings, clock);
   sender.load(vehicle);
   return { clock, sender, cycler, sent, outlet, column: (key) => sent.splice(0).map((each) => each[key]) };
 }
@@ -71,11 +71,11 @@ describe("cyclic sending", () => {
   it("changes values without moving the schedule, all of them or none", () => {
     const { clock, sender, sent } = rig({ ecu: "Engine" });
     clock.advance(30);
-    sender.setValues({ Speed: 10, "EngineStatus/Throttle": 5 });
-    assert.throws(() => sender.setValues({ Speed: 20, Throttle: 500 }), canError("CAN_OUT_OF_RANGE"));
-    assert.throws(() => sender.setValues({ Sped: 20 }), canError("CAN_UNKNOWN_SIGNAL", /"Speed"/));
+    sender.take({ values: { Speed: 10, "EngineStatus/Throttle": 5 } });
+    assert.throws(() => sender.take({ values: { Speed: 20, Throttle: 500 } }), canError("CAN_OUT_OF_RANGE"));
+    assert.throws(() => sender.take({ values: { Sped: 20 } }), canError("CAN_UNKNOWN_SIGNAL", /"Speed"/));
     assert.throws(
-      () => sender.setValues({ "LightStatus/Headlights": 1 }),
+      () => sender.take({ values: { "LightStatus/Headlights": 1 } }),
       canError("CAN_UNKNOWN_MESSAGE", /not among/),
     );
     sent.length = 0;
@@ -92,17 +92,17 @@ describe("cyclic sending", () => {
   it("starts and stops one message or all, and leaves no timer when closed", () => {
     const { clock, sender, cycler, column } = rig({ ecu: "Engine", autostart: false });
     clock.advance(100);
-    sender.setRunning(true, "Motion");
+    sender.start("Motion");
     clock.advance(60);
     assert.deepEqual(column("name"), ["Motion", "Motion"]);
-    sender.setRunning(true);
+    sender.start();
     cycler.close();
     assert.equal(clock.pending(), 0);
   });
 
   it("rotates through multiplexed pages, each with its own values", () => {
     const { clock, sender, sent } = rig({ messages: [{ message: "BatteryStatus", rotate: true }] });
-    sender.setValues({ Voltage: 11, CellTemp: -3, Charge: 1 });
+    sender.take({ values: { Voltage: 11, CellTemp: -3, Charge: 1 } });
     clock.advance(600);
     assert.deepEqual(
       sent.map(({ Page, Charge, Voltage, CellTemp }) => [Page, Charge, Voltage ?? CellTemp]),
@@ -125,7 +125,7 @@ describe("cyclic sending", () => {
 
   it("keeps values, counter and schedule when the database is reloaded", () => {
     const { clock, sender, sent } = rig({ messages: [PROTECTED] });
-    sender.setValues({ Throttle: 7 });
+    sender.take({ values: { Throttle: 7 } });
     clock.advance(30);
     sender.load(processorOf(VEHICLE));
     clock.advance(15);
@@ -133,13 +133,15 @@ describe("cyclic sending", () => {
   });
 
   it("refuses what it cannot send", () => {
+    const problemOf = (settings) => rig(settings).sender.problems[0];
+    canError("CAN_INVALID_SETTING", /give it a cycle time/)(problemOf({ messages: ["LightCommand"] }));
+    canError("CAN_INVALID_SETTING", /more than once/)(problemOf({ messages: ["Motion", "Motion"] }));
+    canError("CAN_INVALID_SETTING", /Choose messages/)(problemOf({ ecu: "Rig" }));
+    canError("CAN_UNKNOWN_MESSAGE", /"Engine"/)(problemOf({ ecu: "Engin" }));
     assert.throws(
-      () => rig({ messages: ["LightCommand"] }),
-      canError("CAN_INVALID_SETTING", /give it a cycle time/),
+      () => rig({ ecu: "Engine" }).sender.take({ fault: { kind: "counter", cycles: 1 } }),
+      canError("CAN_INVALID_COMMAND"),
     );
-    assert.throws(() => rig({ ecu: "Rig" }), canError("CAN_INVALID_SETTING", /Choose messages/));
-    assert.throws(() => rig({ ecu: "Engin" }), canError("CAN_UNKNOWN_MESSAGE", /"Engine"/));
-    assert.throws(() => rig({ ecu: "Engine" }).sender.inject("counter", 1), canError("CAN_INVALID_COMMAND"));
   });
 });
 
@@ -161,7 +163,7 @@ describe("the watchdog", () => {
 
   it("says once that a message is missing, and once that it is back", () => {
     const { sender, after } = watched({ messages: [PROTECTED] });
-    sender.inject("silence", 100);
+    sender.take({ fault: { kind: "silence", cycles: 100 } });
     assert.deepEqual(after(45), []);
     assert.deepEqual(after(5000), [
       { event: "missing", message: "EngineStatus", silentMs: 61 },
@@ -176,7 +178,7 @@ describe("the watchdog", () => {
 
   it("does not blame the bus for a stall of its own", () => {
     const { clock, watchdog, after, sender } = watched({ messages: ["EngineStatus"] });
-    sender.setRunning(false);
+    sender.stop();
     clock.stall(500);
     assert.deepEqual(after(5), []);
     watchdog.receive(vehicle.encode("EngineStatus", {}));
@@ -185,9 +187,9 @@ describe("the watchdog", () => {
 
   it("reports each wrong counter and checksum, and nothing after them", () => {
     const { sender, after } = watched({ messages: [PROTECTED] });
-    sender.inject("counter", 1);
+    sender.take({ fault: { kind: "counter", cycles: 1 } });
     assert.deepEqual(after(200), [{ event: "counter", message: "EngineStatus", expected: 3, actual: 2 }]);
-    sender.inject("checksum", 2);
+    sender.take({ fault: { kind: "checksum", cycles: 2 } });
     assert.deepEqual(
       after(200).map(({ event, expected, actual }) => [event, expected ^ actual]),
       [
@@ -199,11 +201,11 @@ describe("the watchdog", () => {
 
   it("says once that a signal has left its range, and once that it is back", () => {
     const { sender, after } = watched({ messages: ["Motion"], range: "ignore" });
-    sender.setValues({ Speed: 300 });
+    sender.take({ values: { Speed: 300 } });
     assert.deepEqual(after(200), [
       { event: "out-of-range", message: "Motion", signal: "Speed", value: 300, min: 0, max: 250 },
     ]);
-    sender.setValues({ Speed: 3 });
+    sender.take({ values: { Speed: 3 } });
     assert.deepEqual(
       after(200).map(({ event }) => event),
       ["in-range"],

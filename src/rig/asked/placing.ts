@@ -1,0 +1,81 @@
+import { CanError, type ErrorCode, orError, show } from "../../base/errors";
+import type { MessageDescription } from "../../signals/description/description";
+import { isSameValue, toValue } from "../../signals/plan/raw";
+import { rawOfLabel, toRaw } from "../../signals/plan/to-raw";
+import type { Given, GivenValues } from "./asked-messages";
+import type { Sheets } from "./sheets";
+
+/** Why a given value cannot be sent with this version of the database. */
+export interface Misfit {
+  error: CanError;
+  /** Only if its signal is gone: the new signals that may have taken its place. */
+  heirs?: string[];
+}
+
+export function heldBack(message: MessageDescription, code: ErrorCode, cause: string): CanError {
+  return new CanError(code, `${show(message.name)} is not sent, because the database has changed: ${cause}`);
+}
+
+export function goneMessage({ name }: MessageDescription): CanError {
+  const cause = `${show(name)} was given values, but the changed database no longer gives this node that message`;
+  return new CanError("CAN_UNKNOWN_MESSAGE", cause);
+}
+
+function lostSignal(given: Given, message: MessageDescription): Misfit {
+  const earlier = new Set(given.message.signals.map(({ name }) => name));
+  const added = message.signals.filter(({ name }) => !earlier.has(name));
+  const inPlace = added.filter(({ startBit }) => startBit === given.signal.startBit);
+  const heirs = (inPlace.length > 0 ? inPlace : added).map(({ name }) => name);
+  const advice =
+    heirs.length > 0
+      ? `Give ${heirs.slice(0, 3).map(show).join(" or ")} a value`
+      : "The message's next values go without it";
+  const cause = `${show(given.value)} was given for the signal ${show(given.signal.name)}, which is gone. ${advice}`;
+  return { error: heldBack(message, "CAN_UNKNOWN_SIGNAL", cause), heirs };
+}
+
+function place(given: Given, { whole, message, options }: Sheets): Given | Misfit {
+  const { name } = given.signal;
+  const signal = whole.plan.byName.get(name);
+  if (signal?.name !== name) return lostSignal(given, message);
+  const misfit = (code: ErrorCode, cause: string): Misfit => ({
+    error: heldBack(message, code, `${cause}. Give ${show(name)} a new value`),
+  });
+  // Else the label "2" would quietly become the number 2, or the reverse.
+  if (given.isLabel !== (rawOfLabel(signal, given.value) !== undefined)) {
+    const change = given.isLabel ? "no longer a label" : "now a label, and not a number,";
+    return misfit("CAN_INVALID_VALUE", `${show(given.value)} is ${change} of the signal ${show(name)}`);
+  }
+  const raw = orError(() =>
+    toRaw(signal, given.value, given.isInferred ? "ignore" : (options.range ?? "error")),
+  );
+  if (raw instanceof CanError) return misfit(raw.code, raw.message);
+  return { ...given, message, signal: signal.description, physical: toValue(signal, raw) };
+}
+
+/**
+ * Finds each value its place in a new version of the database, and returns those that have none.
+ * `notify` hears of a value that the version clamps or rounds differently.
+ */
+export function placeValues(
+  values: GivenValues,
+  sheets: Sheets,
+  notify: (text: string) => void,
+): Map<string, Misfit> {
+  const misfits = new Map<string, Misfit>();
+  for (const [name, given] of values) {
+    const placed = place(given, sheets);
+    if ("error" in placed) {
+      if (given.isInferred) values.delete(name);
+      else misfits.set(name, placed);
+      continue;
+    }
+    values.set(name, placed);
+    if (given.isLabel || given.isInferred || isSameValue(given.physical, placed.physical)) continue;
+    const path = show(`${sheets.message.name}/${name}`);
+    notify(
+      `The database has changed, so ${show(given.value)} for ${path} is now sent as ${show(placed.physical)}, not ${show(given.physical)}`,
+    );
+  }
+  return misfits;
+}

@@ -1,0 +1,148 @@
+import { CanError, orError } from "../../base/errors";
+import { getOwn, setOwn } from "../../base/records";
+import type { CanFrame } from "../../frame/frame";
+import { rawInFrame } from "../../signals/codec/decode-general";
+import type { ReadValue } from "../../signals/codec/encode-general";
+import type { J1939Address } from "../../signals/j1939";
+import { isSameValue, toValue } from "../../signals/plan/raw";
+import { rawOfLabel } from "../../signals/plan/to-raw";
+import type { Given, GivenValues } from "./asked-messages";
+import { heldBack, type Misfit, placeValues } from "./placing";
+import type { Sheet, Sheets } from "./sheets";
+
+/** New values that have been checked, and are not yet taken. */
+export interface ValueChange {
+  /** One for each sheet. They must not be sent while there are problems. */
+  frames: CanFrame[];
+  /** What would still be wrong with older values. */
+  problems: CanError[];
+  take(): void;
+}
+
+export interface ChangeOptions {
+  j1939?: Partial<J1939Address> | undefined;
+  /** Goes on without the values whose signals are gone. */
+  dropsLost?: boolean;
+}
+
+let lastTurn = 0;
+
+/** What one version of the database makes of the values that were given for one message. */
+export class Rendering {
+  /** One for each sheet. They must not be sent while there are problems. */
+  frames: CanFrame[] = [];
+  private readonly misfits: Map<string, Misfit>;
+  /** For values that each have a place, but cannot be in one frame. */
+  private clashes: CanError[] = [];
+
+  constructor(
+    private readonly sheets: Sheets,
+    private readonly given: GivenValues,
+    notify: (text: string) => void = () => undefined,
+  ) {
+    this.misfits = placeValues(given, sheets, notify);
+    // What was in the frame must still be: its page may have another number now, or its bits another user.
+    const wasInFrame = ({ isInFrame, isInferred }: Given): boolean => isInFrame && !isInferred;
+    for (const sheet of sheets.all) {
+      const updates: GivenValues = new Map();
+      const result = orError(() => this.encode(sheet, updates, wasInFrame));
+      for (const [name, update] of updates) given.set(name, update);
+      if (result instanceof CanError) this.clashes.push(this.explain(result));
+      else this.frames.push(result);
+    }
+  }
+
+  get hasProblems(): boolean {
+    return this.misfits.size + this.clashes.length > 0;
+  }
+
+  get problems(): CanError[] {
+    return this.hasProblems ? [...[...this.misfits.values()].map(({ error }) => error), ...this.clashes] : [];
+  }
+
+  /** Throws if one of the values is wrong. Nothing changes until the result is taken. */
+  prepare(values: Record<string, unknown>, { j1939, dropsLost }: ChangeOptions = {}): ValueChange {
+    const { sheets, given, misfits } = this;
+    const fresh = sheets.whole.read(values, sheets.options.range).map((read) => this.givenOf(read));
+    const updates: GivenValues = new Map(fresh.map((each) => [each.signal.name, each]));
+    const names = new Set(updates.keys());
+    const isMended = ([name, { heirs }]: [string, Misfit]): boolean =>
+      names.has(name) ||
+      (heirs !== undefined &&
+        (dropsLost === true || heirs.length === 0 || heirs.some((heir) => names.has(heir))));
+    const mended = new Set([...misfits].filter(isMended).map(([name]) => name));
+
+    const touched = new Set([...names].flatMap((name) => sheets.with(name)));
+    const frames = sheets.all.map((sheet, index) => {
+      const unchanged = sheet.page && !touched.has(sheet) && this.clashes.length === 0 && this.frames[index];
+      return unchanged || this.encode(sheet, updates, ({ signal }) => names.has(signal.name), j1939);
+    });
+    return {
+      frames,
+      problems: [...misfits].flatMap(([name, { error }]) => (mended.has(name) ? [] : [error])),
+      take: (): void => {
+        for (const name of mended) for (const table of [misfits, given]) table.delete(name);
+        for (const [name, update] of updates) given.set(name, update);
+        [this.frames, this.clashes] = [frames, []];
+      },
+    };
+  }
+
+  private givenOf({ signal, value, raw }: ReadValue, isInferred = false): Given {
+    const physical = toValue(signal, raw);
+    return {
+      // The flow may go on to change a Buffer that it has given.
+      value: typeof value === "object" ? physical : value,
+      isLabel: rawOfLabel(signal, value) !== undefined,
+      isInferred,
+      turn: ++lastTurn,
+      message: this.sheets.message,
+      signal: signal.description,
+      physical,
+      isInFrame: true,
+    };
+  }
+
+  /** `updates` go before what was given earlier. They get what the frame shows: inferred selectors, and who is in it. */
+  private encode(
+    { codec, options, page }: Sheet,
+    updates: GivenValues,
+    mustBeInFrame: (given: Given) => boolean,
+    j1939?: Partial<J1939Address>,
+  ): CanFrame {
+    const usable = (name: string): Given | undefined =>
+      updates.get(name) ?? (this.misfits.has(name) ? undefined : this.given.get(name));
+    const own = codec.plan.signals.flatMap(({ name }) => usable(name) ?? []).sort((a, b) => a.turn - b.turn);
+    const kept = new Map(own.map(({ signal, physical }) => [signal.name, physical]));
+    for (const [name, value] of page?.selectors ?? []) kept.set(name, value);
+    const held = own.filter(({ signal }) => page?.holds.has(signal.name) ?? true);
+    const required: Record<string, unknown> = {};
+    for (const each of held) if (mustBeInFrame(each)) setOwn(required, each.signal.name, each.value);
+    const frame = codec.encode(required, { ...options, kept, j1939 });
+
+    const decoded = codec.signals(frame);
+    for (const each of held) {
+      // In a rotation, it counts only if it is on all of its pages.
+      const isInFrame =
+        isSameValue(getOwn(decoded, each.signal.name), each.physical) && (!page || each.isInFrame);
+      if (isInFrame !== each.isInFrame) updates.set(each.signal.name, { ...each, isInFrame });
+    }
+    for (const signal of page ? [] : codec.plan.signals) {
+      const value = signal.isSelector && !this.misfits.has(signal.name) ? kept.get(signal.name) : undefined;
+      if (value !== undefined && !isSameValue(usable(signal.name)?.physical, value))
+        updates.set(signal.name, this.givenOf({ signal, value, raw: rawInFrame(signal, frame) }, true));
+    }
+    return frame;
+  }
+
+  private explain({ code, message }: CanError): CanError {
+    const cause = message.replace(/^Cannot encode ".*?": /, "");
+    return this.given.size === 0
+      ? new CanError(code, message)
+      : heldBack(
+          this.sheets.message,
+          code,
+          `${cause}. The message's next values replace those that were given`,
+        );
+  }
+}

@@ -1,0 +1,80 @@
+import { MAX_TIMER_MS } from "../base/clock";
+import { CanError } from "../base/errors";
+import type { Settings } from "../base/settings";
+import type { Orders } from "./asked/orders";
+import { whenOverdue } from "./deadline";
+import type { Clock } from "./scheduler";
+
+export interface TimeoutSubject {
+  /** With nothing to send, silence is no fault. */
+  isArmed(): boolean;
+  timeOut(error: CanError): void;
+}
+
+/**
+ * The dead man's switch of a cyclic sender. The runner is given the same deadline and enforces it by itself,
+ * so this side only has to tell the flow, and may do that late.
+ */
+export class InputTimeout {
+  readonly action: "stop" | "defaults" | undefined;
+  private readonly limit: number | undefined;
+  private cancel: (() => void) | undefined;
+
+  constructor(
+    settings: Settings,
+    private readonly orders: Orders,
+    private readonly clock: Clock,
+    private readonly subject: TimeoutSubject,
+  ) {
+    const action = settings.choice("onTimeout", ["stop", "defaults"]);
+    this.limit = settings.number("inputTimeout", 0, MAX_TIMER_MS) || undefined;
+    this.action = this.limit === undefined ? undefined : action;
+  }
+
+  /** Milliseconds for which the given values may still be sent. Undefined while there is no deadline. */
+  get timeLeft(): number | undefined {
+    return this.dueAt === Infinity ? undefined : this.dueAt - this.clock.now();
+  }
+
+  get error(): CanError {
+    const result = this.action === "stop" ? "sending has stopped" : "the start values are sent";
+    return new CanError(
+      "CAN_INPUT_TIMEOUT",
+      `No values came for ${this.limit} ms (the input timeout), so ${result} until new ones come`,
+    );
+  }
+
+  private get dueAt(): number {
+    return (this.orders.heardAt ?? Infinity) + (this.limit ?? Infinity);
+  }
+
+  /** For a controller that never comes, the time runs from when frames can first go. */
+  begin(): void {
+    if (this.orders.heardAt === undefined) this.feed();
+  }
+
+  feed(): void {
+    [this.orders.heardAt, this.orders.hasTimedOut] = [this.clock.now(), false];
+    this.check();
+  }
+
+  /** To be called before each command too: after a stall, the deadline may have passed before the timer runs. */
+  check(): void {
+    if (this.orders.hasTimedOut || this.dueAt === Infinity) return;
+    if (this.clock.now() < this.dueAt) {
+      this.cancel ??= whenOverdue(this.clock, () => this.dueAt, this.expire);
+    } else if (this.subject.isArmed()) {
+      this.orders.hasTimedOut = true;
+      this.subject.timeOut(this.error);
+    }
+  }
+
+  private readonly expire = (): void => {
+    this.cancel = undefined;
+    this.check();
+  };
+
+  close(): void {
+    this.cancel?.();
+  }
+}
