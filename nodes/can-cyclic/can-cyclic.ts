@@ -27,15 +27,23 @@ interface Input {
   hasMore: boolean;
 }
 
-function noteStop(orders: Orders, msg: Message): boolean {
-  const stop = stopIn(msg, orders.nextTurn());
+/** Of the messages that were held during a deploy, so that a held start does not undo a later stop. */
+const earlierTurns = new WeakMap<Message, number>();
+
+function noteStop(orders: Orders, msg: Message, isHeld: boolean): boolean {
+  const turn = orders.nextTurn();
+  const stop = stopIn(msg, turn);
+  if (isHeld) earlierTurns.set(msg, turn);
   if (stop) orders.noteStop(stop);
   return stop !== undefined;
 }
 
 function setUp(context: NodeContext): InputHandler {
   const { node, settings, status } = context;
-  const orders = context.remember(() => new Orders(settings.flag("autostart", true)), noteStop);
+  const orders = context.remember(() => new Orders(settings.flag("autostart", true)), {
+    noteStop,
+    holdsInputs: true,
+  });
   const { runner, whenOpen } = settings.text("bus") ? busRunner(context) : wireRunner(context);
   onClose(node, () => {
     runner.close();
@@ -77,7 +85,8 @@ function setUp(context: NodeContext): InputHandler {
   );
 
   return (msg, send, done) => {
-    const turn = orders.nextTurn();
+    const turn = earlierTurns.get(msg) ?? orders.nextTurn();
+    earlierTurns.delete(msg);
     const input: Input = { msg, turn, stop: stopIn(msg, turn), hasMore: asksForMore(msg, false) };
     const obey = (stop: Stop): void => {
       orders.noteStop(stop);

@@ -20,7 +20,9 @@ function setUp(context: NodeContext): InputHandler {
   const { range, fill, defaults } = readEncodeOptions(settings);
   if (defaults && fixed.message === undefined)
     throw settings.invalid("message", "set where there are default values");
-  const asked = settings.flag("keepLast") ? context.remember(() => new AskedMessages()) : undefined;
+  const asked = settings.flag("keepLast")
+    ? context.remember(() => new AskedMessages(), { holdsInputs: true })
+    : undefined;
   const reportProblems = standingErrors(node);
   const showProblems = ({ gone, problems }: LastValues): void => {
     reportProblems([...gone, ...problems]);

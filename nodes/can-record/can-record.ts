@@ -62,7 +62,7 @@ class Recording {
       return;
     }
     const command = commandOf(msg, COMMANDS);
-    if (command === "start" || command === "stop") this.memory.isStopped = command === "stop";
+    if (command === "stop") this.memory.isStopped = true;
     if (command === "start") this.starting = this.start(msg, done).finally(() => (this.starting = undefined));
     else if (command) this.switchTo(command === "rotate" ? this.recorder : undefined, done);
     else if (this.recorder)
@@ -84,6 +84,7 @@ class Recording {
   private async start(msg: Message, done: Done): Promise<void> {
     try {
       this.switchTo(new Recorder(await this.path.for(msg), this.options), done);
+      this.memory.isStopped = false;
     } catch (thrown) {
       done(toError(thrown));
     }

@@ -2,7 +2,7 @@ import type { NodeAPI } from "node-red";
 import { roughDuration } from "../../src/base/duration";
 import { toError } from "../../src/base/errors";
 import { Player, type PlayOptions } from "../../src/logs/player";
-import { commandOf, rememberStop } from "../runtime/commands";
+import { commandOf, rememberStop, type StopMemory } from "../runtime/commands";
 import {
   defineNode,
   type Done,
@@ -25,6 +25,7 @@ const COMMANDS = ["start", "pause", "resume", "stop"] as const;
 
 class Replay {
   player: Player | undefined;
+  readonly memory: StopMemory;
   private readonly path: LogPath;
   private readonly output: BusOutput | undefined;
   private readonly options: Omit<PlayOptions, "onWarning">;
@@ -35,6 +36,7 @@ class Replay {
 
   constructor(private readonly context: NodeContext) {
     const { node, settings } = context;
+    this.memory = rememberStop(context, COMMANDS);
     this.path = new LogPath(context);
     const output = (this.output = settings.text("bus") ? new BusOutput(useBus(context, "sent")) : undefined);
     this.options = {
@@ -64,6 +66,8 @@ class Replay {
 
   setPaused(isPaused: boolean): void {
     this.isPaused = isPaused;
+    // A pause cannot outlive a deploy, so it becomes a stop then.
+    if (isPaused || this.player) this.memory.isStopped = isPaused;
     if (isPaused) this.player?.pause();
     else this.player?.resume();
     this.showProgress();
@@ -118,12 +122,11 @@ class Replay {
 
 function setUp(context: NodeContext): InputHandler {
   const { node, settings, status } = context;
-  const memory = rememberStop(context, COMMANDS);
   const replay = new Replay(context);
   every(node, PROGRESS_MS, () => replay.showProgress());
   status.set("activity", idleStatus("stopped"));
   const autostart =
-    settings.flag("autostart") && !memory.isStopped
+    settings.flag("autostart") && !replay.memory.isStopped
       ? setImmediate(
           () => void replay.play({}).catch((thrown: unknown) => reportError(node, toError(thrown))),
         )
@@ -136,8 +139,6 @@ function setUp(context: NodeContext): InputHandler {
   return (msg, _send, doneAtOnce) => {
     const done: Done = (error) => ramp.afterSent(() => doneAtOnce(error));
     const command = commandOf(msg, COMMANDS) ?? "start";
-    // A pause cannot outlive a deploy, so it becomes a stop then.
-    if (command !== "resume" || replay.player) memory.isStopped = command === "stop" || command === "pause";
     if (command === "start") {
       replay.play(msg).then(
         () => done(),
@@ -147,6 +148,7 @@ function setUp(context: NodeContext): InputHandler {
     }
     if (command === "stop") {
       clearImmediate(autostart);
+      replay.memory.isStopped = true;
       replay.stop();
       status.set("activity", idleStatus("stopped"));
     } else {

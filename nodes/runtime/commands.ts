@@ -54,8 +54,7 @@ export interface StopMemory {
 
 /** For a node that starts by itself at deploy: after a stop, a partial deploy must not start it again. */
 export function rememberStop(context: NodeContext, commands: readonly string[]): StopMemory {
-  return context.remember<StopMemory>(
-    () => ({ isStopped: false }),
-    (memory, msg) => isStop(msg, commands) && (memory.isStopped = true),
-  );
+  return context.remember<StopMemory>(() => ({ isStopped: false }), {
+    noteStop: (memory, msg) => isStop(msg, commands) && (memory.isStopped = true),
+  });
 }

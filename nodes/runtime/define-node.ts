@@ -1,7 +1,7 @@
 import type { Node, NodeAPI, NodeDef, NodeMessage } from "node-red";
 import { CanError, toError } from "../../src/base/errors";
 import { Settings } from "../../src/base/settings";
-import { Deploys } from "./deploys";
+import { Deploys, type MemoryOptions } from "./deploys";
 import { cleanUp } from "./lifetime";
 import { errorStatus, StatusLine } from "./status";
 import { reportUncopyable } from "./uncopyable";
@@ -19,11 +19,8 @@ export interface NodeContext {
   status: StatusLine;
   /** The config node that a setting names. If a deploy replaces it, this node is set up afresh. */
   configNode(key: string): Node | undefined;
-  /**
-   * State that outlives a partial deploy which leaves the node's own settings alone. `noteStop` gets the messages
-   * that come while the node cannot work, and says whether one was a stop.
-   */
-  remember<State>(create: () => State, noteStop?: (state: State, msg: Message) => boolean): State;
+  /** State that outlives a partial deploy which leaves the node's own settings alone. */
+  remember<State>(create: () => State, options?: MemoryOptions<State>): State;
 }
 
 type SetUp = (context: NodeContext) => InputHandler | undefined;
@@ -59,12 +56,12 @@ function run(RED: NodeAPI, node: Node, definition: NodeDef, setUp: SetUp): void 
       const id = settings.text(key);
       return inUse.set(id, lookUp(id)).get(id);
     },
-    remember: (create, noteStop) => deploys.recall(node.id, definition, create, noteStop),
+    remember: (create, options) => deploys.recall(node.id, definition, create, options),
   };
   const refusing =
     (error: Error): InputHandler =>
     (msg, _send, done) =>
-      done(deploys.noteStop(node.id, msg) ? undefined : error);
+      done(deploys.takes(node.id, msg) ? undefined : error);
   const start = (): InputHandler | undefined => {
     try {
       return setUp(context);
@@ -76,19 +73,33 @@ function run(RED: NodeAPI, node: Node, definition: NodeDef, setUp: SetUp): void 
     }
   };
   let handler = start();
-  if (handler) listen(node, (msg, send, done) => (handler ? handler(msg, send, done) : done()), status);
-
-  // Node-RED restarts the users of a changed config node, but not those that name it through a variable.
-  const followConfigNodes = (): void => {
-    if ([...inUse].every(([id, configNode]) => lookUp(id) === configNode)) return;
-    void cleanUp(node);
-    inUse.clear();
-    status.clear();
-    handler = start();
+  let held = deploys.takeHeld(node.id);
+  // Once the Catch nodes exist, or else before the first later message.
+  const receiveHeld = (): void => {
+    const messages = held;
+    held = [];
+    for (const msg of messages) node.receive(msg);
   };
-  deploys.onStarted.add(followConfigNodes);
+  const handle: InputHandler = (msg, send, done) => {
+    if (held.length > 0) receiveHeld();
+    if (handler) handler(msg, send, done);
+    else done();
+  };
+  if (handler) listen(node, handle, status);
+
+  const onStarted = (): void => {
+    // Node-RED restarts the users of a changed config node, but not those that name it through a variable.
+    if ([...inUse].some(([id, configNode]) => lookUp(id) !== configNode)) {
+      void cleanUp(node);
+      inUse.clear();
+      status.clear();
+      handler = start();
+    }
+    receiveHeld();
+  };
+  deploys.onStarted.add(onStarted);
   node.on("close", (done: () => void) => {
-    deploys.onStarted.delete(followConfigNodes);
+    deploys.onStarted.delete(onStarted);
     handler = refusing(new CanError("CAN_CLOSED", "The node is being closed"));
     void cleanUp(node).then(done);
     deploys.leave(node.id);

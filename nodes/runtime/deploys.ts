@@ -1,14 +1,20 @@
 import { isDeepStrictEqual } from "node:util";
 import type { NodeAPI } from "node-red";
+import { isRecord } from "../../src/base/records";
 import type { Message } from "./define-node";
 
-/** Notes a stop for a node that cannot act on it now. Gives false if the message is no stop. */
-export type StopListener = (msg: Message) => boolean;
+export interface MemoryOptions<State> {
+  /** Gets the messages that come while the node cannot work, and says whether one was a stop. */
+  noteStop?: (state: State, msg: Message, isHeld: boolean) => boolean;
+  /** The messages that come while it is restarted are kept for it, as it would else go on with older values. */
+  holdsInputs?: boolean;
+}
 
 interface Memory {
   settings: object;
   state: unknown;
-  noteStop?: StopListener;
+  noteStop: (msg: Message, isHeld: boolean) => boolean;
+  held: Message[] | undefined;
   /** Its node has been closed, and may be about to return. */
   isAway: boolean;
 }
@@ -20,6 +26,8 @@ const NOT_SETTINGS = new Set([
 ]);
 
 const HOOK_LABEL = "can-dbc";
+/** Beyond this the oldest go, since the later values are the ones that count. */
+const MOST_HELD = 10_000;
 
 function settingsIn(definition: object): object {
   return Object.fromEntries(
@@ -59,7 +67,7 @@ export class Deploys {
     id: string,
     definition: object,
     create: () => State,
-    noteStop?: (state: State, msg: Message) => boolean,
+    options: MemoryOptions<State> = {},
   ): State {
     const [earlier, settings] = [this.memories.get(id), settingsIn(definition)];
     const state =
@@ -67,33 +75,51 @@ export class Deploys {
     this.memories.set(id, {
       settings,
       state,
-      noteStop: noteStop && ((msg) => noteStop(state, msg)),
+      noteStop: (msg, isHeld) => options.noteStop?.(state, msg, isHeld) ?? false,
+      held: options.holdsInputs ? (earlier?.held ?? []) : undefined,
       isAway: false,
     });
     return state;
   }
 
-  noteStop(id: string, msg: Message): boolean {
-    return this.memories.get(id)?.noteStop?.(msg) ?? false;
+  /** For a message that its node cannot handle. True if it is dealt with all the same: noted as a stop, or held. */
+  takes(id: string, msg: Message): boolean {
+    const memory = this.memories.get(id);
+    if (memory?.isAway && memory.held && this.isListening) return true;
+    return memory?.noteStop(msg, false) ?? false;
+  }
+
+  takeHeld(id: string): Message[] {
+    return this.memories.get(id)?.held?.splice(0) ?? [];
   }
 
   leave(id: string): void {
     const memory = this.memories.get(id);
     if (!memory) return;
     memory.isAway = true;
-    if (this.isPartial && memory.noteStop && !this.isListening) this.listen();
+    // Node-RED's test helper, with which users try their flows, has no hooks.
+    if (!this.isPartial || this.isListening || !(this.RED as Partial<NodeAPI>).hooks) return;
+    this.RED.hooks.add(`preRoute.${HOOK_LABEL}`, this.overhear);
+    this.RED.hooks.add(`onReceive.${HOOK_LABEL}`, this.overhear);
+    this.isListening = true;
   }
 
-  /** Node-RED drops the messages for a node that is being restarted. A stop must not be among them. */
-  private listen(): void {
-    // Node-RED's test helper, with which users try their flows, has no hooks.
-    if (!(this.RED as Partial<NodeAPI>).hooks) return;
-    const overhear = ({ destination, msg }: { destination: { id: string }; msg: unknown }): void => {
-      if (this.memories.get(destination.id)?.isAway && msg) this.noteStop(destination.id, msg as Message);
-    };
-    this.RED.hooks.add(`preRoute.${HOOK_LABEL}`, overhear);
-    this.RED.hooks.add(`onReceive.${HOOK_LABEL}`, overhear);
-    this.isListening = true;
+  /** Node-RED drops the messages for a node that is being restarted. */
+  private readonly overhear = ({ destination, msg }: { destination: { id: string }; msg: unknown }): void => {
+    const memory = this.memories.get(destination.id);
+    if (!memory?.isAway || !isRecord(msg)) return;
+    const copy = memory.held ? this.copyOf(msg) : msg;
+    memory.noteStop(copy, memory.held !== undefined);
+    if (memory.held && memory.held.push(copy) > MOST_HELD) memory.held.shift();
+  };
+
+  /** Other receivers may go on to change the message. */
+  private copyOf(msg: Message): Message {
+    try {
+      return this.RED.util.cloneMessage(msg);
+    } catch {
+      return { ...msg };
+    }
   }
 
   private forget(isOver: (memory: Memory) => boolean): void {

@@ -133,6 +133,7 @@ export class Player {
       const timer = setTimeout(resolve, Math.min(Math.round(ms), MAX_TIMER_MS));
       this.wake = (): void => {
         clearTimeout(timer);
+        this.dueAt = 0;
         resolve();
       };
     });

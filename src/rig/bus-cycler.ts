@@ -1,3 +1,4 @@
+import { type Problem, problemOf } from "../base/errors";
 import type { Connection } from "../bus/connection";
 import type { CanFrame } from "../frame/frame";
 import type { CyclePlan } from "./cycle";
@@ -38,12 +39,18 @@ class BusOutlet implements Outlet {
       // An outage and a pause are reported as such.
       const isOwnFailure = error && isWanted() && this.isUp;
       if (this.waiting.get(key) === frame) this.waiting.delete(key);
-      // Once for each run of failures, not once a cycle.
-      if (isOwnFailure && !this.failing.has(key)) this.onError(error);
+      // Once for each run of failures, not once a cycle or once a message.
+      if (isOwnFailure && !this.failing.has(key) && !this.isKnown(error)) this.onError(error);
       if (isOwnFailure) this.failing.set(key, error);
       else this.failing.delete(key);
     };
     this.connection.send([frame], done, { maxAge: Math.max(period, LEAST_WAIT_MS), isWanted });
+  }
+
+  /** The text of a timeout differs with the message's period, but its cause does not. */
+  private isKnown(error: Error): boolean {
+    const causeOf = ({ code, message }: Problem): string => (code === "CAN_SEND_TIMEOUT" ? code : message);
+    return [...this.failing.values()].some((each) => causeOf(problemOf(each)) === causeOf(problemOf(error)));
   }
 
   withdraw({ key }: CyclePlan): void {

@@ -61,6 +61,8 @@ export class SignalFinder {
   constructor(
     private readonly processor: FrameProcessor,
     private readonly scope: readonly MessageDescription[] = processor.messages,
+    /** The only bare names that will be asked for, if that is known. */
+    private readonly wanted?: ReadonlySet<string>,
   ) {}
 
   find(path: string): SignalOfMessage[] {
@@ -97,8 +99,15 @@ export class SignalFinder {
 
   private index(): Map<string, SignalOfMessage[]> {
     const index = new Map<string, SignalOfMessage[]>();
-    for (const message of new Set(this.scope))
-      for (const [name, signal] of namesIn(message)) addTo(index, name, { message, signal });
+    for (const message of new Set(this.scope)) {
+      for (const signal of message.signals) {
+        const { name, shortName = name } = signal;
+        if (this.wanted && !this.wanted.has(name) && !this.wanted.has(shortName)) continue;
+        addTo(index, name, { message, signal });
+        if (shortName !== name && findSignal(message, shortName) === signal)
+          addTo(index, shortName, { message, signal });
+      }
+    }
     return index;
   }
 }
@@ -139,7 +148,11 @@ export function select(
   });
   const whole = messageNames.length + signalPaths.length === 0 ? processor.messages : named;
   const chosen: Selection["chosen"] = new Map(whole.map((message) => [message, "all"]));
-  const finder = new SignalFinder(processor, messageNames.length > 0 ? named : undefined);
+  const finder = new SignalFinder(
+    processor,
+    messageNames.length > 0 ? named : undefined,
+    new Set(signalPaths),
+  );
   for (const path of signalPaths) {
     const found = finder.find(path);
     if (found.length === 0)

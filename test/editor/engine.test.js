@@ -46,4 +46,19 @@ describe("the editor, with a bus in an engine", () => {
     const { stallLimit, backlog } = (await editor.nodes()).find(({ id }) => id === "bus");
     assert.deepEqual([stallLimit, backlog, editor.problems], ["750", "", []]);
   });
+
+  it("asks what to do on an input timeout once there is one, and then obeys that", async () => {
+    const { page } = editor;
+    const action = page.locator("#node-input-onTimeout");
+    await editor.open("cyclic");
+    assert.equal(await action.isVisible(), false);
+    await page.fill("#node-input-inputTimeout", "200");
+    assert.equal(await action.inputValue(), "stop");
+    await action.selectOption("defaults");
+    await editor.screenshot("can-cyclic-timeout", ".red-ui-tray");
+    await editor.done();
+    await editor.deploy();
+    await red.status("cyclic", /input timed out/);
+    assert.match(red.debug("errors").at(-1).error.message, /200 ms .* start values are sent/);
+  });
 });

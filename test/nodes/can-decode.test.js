@@ -147,6 +147,20 @@ describe("can-decode", () => {
     assert.deepEqual(flow.got.out, []);
   });
 
+  it("holds back a bounded number of ids, and lets the further ones through with a warning", async () => {
+    const byPayload = { uniqueId: { source: "payload", startBit: 0, bitLength: 8, endian: "little" } };
+    const text = JSON.stringify({
+      version: 1,
+      ...byPayload,
+      messages: [{ name: "M", id: 1, size: 1, signals: [] }],
+    });
+    const flow = await decoder({ interval: 600000 }, text);
+    for (const id of [...Array(20001).keys(), 0, 20000])
+      flow.send("n", { payload: { id, ext: true, data: [1] } });
+    const ids = (await flow.take("out", 20002)).map(({ frame }) => frame.id);
+    assert.deepEqual([ids.slice(-2), flow.logged("n").length], [[20000, 20000], 1]);
+  });
+
   it("sends what it holds back when it closes", async () => {
     const flow = await decoder({ interval: 600000 });
     flow.send("n", ...frames("200#00", "200#01"));

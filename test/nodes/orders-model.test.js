@@ -45,7 +45,7 @@ const STEPS = fc.oneof(
   step("deploy", {
     id: fc.constantFrom("bus", "db"),
     type: fc.constantFrom("nodes", "nodes", "flows", "full"),
-    stopsMeanwhile: fc.boolean(),
+    meanwhile: fc.shuffledSubarray(["stop", "start", { Speed: 1000 }]),
   }),
   step("loseDatabase", { stops: fc.boolean() }),
   step("outage", { stops: fc.boolean() }),
@@ -152,14 +152,22 @@ class Model {
     return this.faults().filter((fault) => name !== this.version.name || !before.includes(fault)).length;
   }
 
-  async deploy({ id, type, stopsMeanwhile }) {
-    const stops = stopsMeanwhile && type === "nodes";
-    if (stops) this.rig.events.once("flows:stopped", () => this.rig.node("source").send({ payload: "stop" }));
-    this.rig.events.once("flows:stopped", () => (this.rig.ear.frames.length = 0));
+  /** The messages of `meanwhile` are sent when the old node has closed and the new one is not there yet. */
+  async deploy({ id, type, meanwhile }) {
+    const payloads = type === "nodes" ? meanwhile : [];
+    this.rig.events.once("flows:stopped", () => {
+      this.rig.ear.frames.length = 0;
+      for (const payload of payloads) this.rig.node("source").send({ payload });
+    });
     await this.rig.change(id, {}, type);
-    if (stops) this.set(false);
     if (type === "full") this.forget();
-    return this.faults().filter((fault) => id === "db" || fault.startsWith("cyclic")).length;
+    const errors = this.faults().filter((fault) => id === "db" || fault.startsWith("cyclic")).length;
+    for (const payload of payloads) {
+      if (payload.Speed) this.cyclic = this.merged(this.cyclic, payload);
+      else this.set(payload === "start");
+      if (payload === "start") this.cyclic = this.merged(this.cyclic, {}, true);
+    }
+    return errors;
   }
 
   async loseDatabase({ stops }) {

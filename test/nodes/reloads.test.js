@@ -145,6 +145,19 @@ describe("a reload under the nodes that listen", () => {
     );
   });
 
+  it("lets onChange through a number that has a new label", async () => {
+    const settings = { onChange: true, output: "signal", labels: "replace", wires: [["out"]] };
+    const rig = await commandRig([{ id: "d", type: "can-decode", database: "db", ...settings }]);
+    rig.send("d", { payload: "100#00000001" });
+    await rig.take("out", 3);
+    await rig.reload({ gears: ["Neutral", "Drive", "Park"] });
+    rig.send("d", { payload: "100#00000001" }, { payload: "100#01000001" });
+    assert.deepEqual(
+      (await rig.take("out", 2)).map(({ payload }) => payload),
+      ["Drive", 1],
+    );
+  });
+
   it("is awaited with one error from each node that works unasked", async () => {
     const nodes = [cyclic(), watch(), watch({ id: "step", mode: "expect" })];
     const rig = await commandRig(nodes, { isMissing: true });

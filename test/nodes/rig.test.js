@@ -73,11 +73,11 @@ describe("can-cyclic", () => {
     ]);
   });
 
-  it("reports a bus that refuses its frames once, not every cycle", async () => {
+  it("reports a bus that refuses its frames once, not for every cycle or message", async () => {
     const flow = await load([
       virtualBus("a", { listenOnly: true }),
       textDatabase(VEHICLE),
-      cyclic({ bus: "a" }),
+      cyclic({ bus: "a", ecu: "Engine" }),
     ]);
     await until(() => flow.node("a").connection.report().unsent > 10);
     assert.deepEqual(

@@ -1,10 +1,21 @@
 const fs = require("node:fs");
 const path = require("node:path");
 const { backToBackSuite, closeBuses, configure, openBus, startBus } = require("../support/bus");
-const { assert, canError, sleep, tempFile, tempFolder, toFrame, until } = require("../support/helpers");
+const { commandDbc } = require("../support/command-rig");
+const {
+  assert,
+  canError,
+  processorOf,
+  sleep,
+  tempFile,
+  tempFolder,
+  toFrame,
+  until,
+} = require("../support/helpers");
 const { onTab, startNodeRed } = require("../support/node-red");
 const { enginesOf, isAlive } = require("../support/processes");
 const { compile, qtPeer, startProgram, stopPrograms } = require("../support/programs");
+const { senderOn } = require("../support/sender");
 
 const standIn = (...flags) => compile("gcc", "passthru-stand-in.c", "-shared", ...flags);
 
@@ -84,6 +95,22 @@ describe("the passthru driver", () => {
       assert.deepEqual(await bus.take(), ["123#"]);
     }).timeout(40000);
   }
+
+  it("takes a write to an unplugged adapter for the outage, and not for a fault of the frame", async () => {
+    const device = newBus();
+    const { connection } = await openBus(device.settings);
+    const errors = [];
+    const runner = connection.addCycler((error) => errors.push(error.message));
+    senderOn(runner, { messages: [{ message: "Cmd", cycleTime: 1 }] }).load(processorOf(commandDbc()));
+    for (let round = 0; round < 3; round++) {
+      const { sent } = connection.report();
+      await until(() => connection.report().sent > sent + 5);
+      device.set("unplugged");
+      await until(() => connection.state === "disconnected");
+      device.clear("unplugged");
+    }
+    assert.deepEqual(errors, []);
+  }).timeout(40000);
 
   it("does not send a frame that grew old while the library hung or was full", async () => {
     const device = newBus();

@@ -25,6 +25,8 @@ export interface MessageOrders {
 
 const MOST_NOTED_STOPS = 1000;
 
+let lastTurn = 0;
+
 /** All that a flow has asked of a cyclic sender. It needs no database or bus, and outlives each of them. */
 export class Orders {
   readonly messages = new AskedMessages();
@@ -36,14 +38,13 @@ export class Orders {
   private readonly byMessage = new Map<AskedMessage, MessageOrders>();
   private forAll: Switch;
   private stops: Stop[] = [];
-  private lastTurn = 0;
 
   constructor(autostart: boolean) {
     this.forAll = { isRunning: autostart, turn: 0 };
   }
 
   nextTurn(): number {
-    return ++this.lastTurn;
+    return ++lastTurn;
   }
 
   of(message: AskedMessage): MessageOrders {

@@ -53,6 +53,23 @@ for (const compile of [true, false]) {
       assert.equal(raw("0|64@1+ (0.5,0) [0|0]", 2 ** 63), -1n);
     });
 
+    for (const [layout, type] of [
+      ["0|32@1- (1,0) [-10|10]", FLOAT],
+      ["0|64@1- (2,1) [-10|10]", "SIG_VALTYPE_ 1 S : 2;"],
+    ]) {
+      it(`finds NaN out of range, and has nothing to clamp it to: ${layout}`, () => {
+        for (const range of ["error", "clamp"])
+          assert.throws(
+            () => encode(layout, NaN, { range }, type),
+            canError("CAN_OUT_OF_RANGE", /NaN is outside/),
+          );
+        const data = encode(layout, NaN, { range: "ignore" }, type);
+        const processor = processorOf(`BO_ 1 M: 8 N\n SG_ S : ${layout} "" N\n${type}`, { compile });
+        const { signals, outOfRange } = processor.decode({ id: 1, data }, { outOfRange: true });
+        assert.deepEqual([signals, outOfRange], [{ S: NaN }, ["S"]]);
+      });
+    }
+
     it("does not round floats, and refuses one that would become infinite", () => {
       assert.equal(encode("0|32@1- (2,0) [0|0]", 3, {}, FLOAT).readFloatLE(), 1.5);
       assert.ok(Number.isNaN(encode("0|32@1- (1,0) [0|0]", NaN, {}, FLOAT).readFloatLE()));

@@ -105,7 +105,8 @@ export class PassThruChannel {
     const status = library.call("WriteMsgs", this.channel ?? 0, this.outgoing.set(frame), count, 0);
     if (status === "NOERROR" || status === "TIMEOUT") return count.readUInt32LE() > 0;
     if (status === "BUFFER_FULL") return false;
-    throw deviceError(library.explain("WriteMsgs", status));
+    const cause = library.explain("WriteMsgs", status);
+    throw status === "DEVICE_NOT_CONNECTED" ? unavailable(cause) : deviceError(cause);
   }
 
   close(): void {

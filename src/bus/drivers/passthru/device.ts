@@ -34,7 +34,13 @@ export class PassThruDevice implements Device {
   }
 
   send(frame: CanFrame): boolean {
-    return this.channel.write(frame);
+    try {
+      return this.channel.write(frame);
+    } catch (thrown) {
+      // An outage first, so that the frame's failure is not taken for a second fault.
+      if (thrown instanceof CanError && thrown.code === "CAN_BUS_UNAVAILABLE") this.events.lost(thrown);
+      throw thrown;
+    }
   }
 
   setFilters(filters: readonly FrameFilter[] | undefined): void {
