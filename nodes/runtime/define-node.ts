@@ -48,13 +48,13 @@ export function defineNode(
 
 function run(RED: NodeAPI, node: Node, definition: NodeDef, setUp: SetUp): void {
   const [deploys, settings, status] = [Deploys.of(RED), new Settings(definition), new StatusLine(node)];
-  const lookUp = (id: string): Node | undefined => (RED.nodes.getNode(id) as Node | null) ?? undefined;
-  const inUse = new Map<string, Node | undefined>();
+  const lookUp = (id: string): Node | null => RED.nodes.getNode(id);
+  const inUse = new Map<string, Node | null>();
   const context: NodeContext = {
     ...{ RED, node, settings, status },
     configNode(key) {
       const id = settings.text(key);
-      return inUse.set(id, lookUp(id)).get(id);
+      return inUse.set(id, lookUp(id)).get(id) ?? undefined;
     },
     remember: (create, options) => deploys.recall(node.id, definition, create, options),
   };
