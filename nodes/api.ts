@@ -9,7 +9,8 @@ import type { Database } from "../src/database/database";
 export type DatabaseReference = { id: string } | { settings: Record<string, unknown> };
 
 export interface Failure {
-  error: { code: string; message: string };
+  /** `buses` are those that a database has, if one of them must be chosen. */
+  error: { code: string; message: string; buses?: string[] };
 }
 
 export interface ShownValue {

@@ -1,11 +1,19 @@
-import { resolve } from "node:path";
 import type { NodeAPI } from "node-red";
 import type { ParseOptions } from "../../src/database/database";
 import type { DatabaseSource } from "../../src/database/live-database";
 import type { Settings } from "../../src/base/settings";
-import { userDirectory } from "../runtime/user-directory";
+import { pathToRead } from "../runtime/paths";
 
 const J1939_CHOICES = { auto: undefined, on: true, off: false };
+
+/** A file that is missing at first may turn up in any of the folders. */
+function filesAt(paths: (() => string)[]): DatabaseSource {
+  return {
+    get files(): string[] {
+      return paths.map((path) => path());
+    },
+  };
+}
 
 export function readDatabaseSettings(
   RED: NodeAPI,
@@ -14,9 +22,10 @@ export function readDatabaseSettings(
   const source =
     settings.choice("source", ["file", "text"]) === "text"
       ? { text: settings.text("text") }
-      : { files: settings.texts("files").map((file) => resolve(userDirectory(RED), file.trim())) };
+      : filesAt(settings.texts("files").map((file) => pathToRead(RED, file.trim())));
   const options = {
     encoding: settings.text("encoding").trim(),
+    bus: settings.text("bus").trim(),
     j1939: J1939_CHOICES[settings.choice("j1939", ["auto", "on", "off"])],
   };
   return { source, options };

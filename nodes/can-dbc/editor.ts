@@ -3,6 +3,7 @@ import type { Failure } from "../api";
 import { debounce, element, t, valueOf } from "../editor/dom";
 import { baseName, configField, listLabel, listOf, showDefaults, validator } from "../editor/form";
 import { describe, describeNode, failure, type KnownDatabase, latestOnly } from "../editor/server";
+import { BusChoice } from "./editor/bus-choice";
 import { DatabaseView } from "./editor/database-view";
 import { fitsRequest, TextSource } from "./editor/text-source";
 
@@ -13,6 +14,7 @@ interface Properties extends EditorNodeProperties {
   fileName?: string;
   encoding?: string;
   j1939?: string;
+  bus?: string;
   reload?: boolean;
 }
 
@@ -20,17 +22,20 @@ type Result = KnownDatabase | Failure | undefined;
 
 class DatabaseDialog {
   readonly textSource: TextSource;
+  private readonly buses: BusChoice;
   private readonly paths = $("#can-paths");
   private readonly show: (pending: Promise<Result>) => void;
 
   constructor(node: Properties & { id: string }) {
     const view = new DatabaseView($("#can-database"));
     this.show = latestOnly((result: Result) => {
+      this.buses.offer(result && ("error" in result ? result.error.buses : (result.database.buses ?? [])));
       view.show(result);
     });
     const refresh = debounce(() => {
       this.show(this.describe());
     });
+    this.buses = new BusChoice(node.bus ?? "", refresh);
     this.textSource = new TextSource(node.text ?? "", node.fileName ?? "", {
       encoding: () => valueOf(configField("encoding")).trim(),
       onChange: refresh,
@@ -69,6 +74,7 @@ class DatabaseDialog {
 
   private describe(): Promise<Result> {
     const [encoding, j1939] = [valueOf(configField("encoding")), valueOf(configField("j1939"))];
+    const bus = this.buses.chosen;
     const {
       files,
       textSource: { text },
@@ -76,7 +82,9 @@ class DatabaseDialog {
     if (this.isText ? text.trim() === "" : files.length === 0) return Promise.resolve(undefined);
     if (this.isText && !fitsRequest(text)) return Promise.resolve(failure(t("server.tooLarge")));
     return describe({
-      settings: this.isText ? { source: "text", text, j1939 } : { source: "file", files, encoding, j1939 },
+      settings: this.isText
+        ? { source: "text", text, j1939, bus }
+        : { source: "file", files, encoding, j1939, bus },
     });
   }
 
@@ -146,6 +154,7 @@ RED.nodes.registerType<Properties>("can-dbc", {
     fileName: { value: "" },
     encoding: { value: "" },
     j1939: { value: "auto" },
+    bus: { value: "" },
     reload: { value: true },
   },
   label() {

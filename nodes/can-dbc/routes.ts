@@ -1,5 +1,7 @@
 import type { NodeAPI } from "node-red";
 import { type LoadedDatabase, loadSource } from "../../src/database/live-database";
+import type { Database } from "../../src/database/database";
+import { reserveMemory } from "../../src/database/memory";
 import { CanError } from "../../src/base/errors";
 import { formatCandump } from "../../src/frame/forms/candump";
 import { parseTypedFrame } from "../../src/frame/forms/typed-text";
@@ -38,8 +40,28 @@ async function databaseOf(RED: NodeAPI, body: Settings): Promise<LoadedDatabase>
   throw live?.error ?? new CanError("CAN_CLOSED", "The database is not deployed");
 }
 
+/** Message by message, so that finding it out takes no memory. */
+function lengthAsJson({ messages }: Database): number {
+  const lengths = new Map<object | undefined, number>();
+  let sum = 0;
+  for (const { signals, ...message } of messages) {
+    sum += JSON.stringify(message).length;
+    for (const { labels, ...signal } of signals) {
+      // Many signals can share one long list of labels.
+      if (labels && !lengths.has(labels)) lengths.set(labels, JSON.stringify(labels).length);
+      sum += JSON.stringify(signal).length + (lengths.get(labels) ?? 0);
+    }
+  }
+  return sum;
+}
+
 export function addDatabaseRoutes(RED: NodeAPI): void {
-  addRoute(RED, "describe", permissionFor, async (body) => (await databaseOf(RED, body)).database);
+  addRoute(RED, "describe", permissionFor, async (body) => {
+    const { database } = await databaseOf(RED, body);
+    // The answer is made as one text, in pieces that are then joined.
+    reserveMemory(lengthAsJson(database) * 4, "The database's description for the editor");
+    return database;
+  });
 
   addRoute(RED, "decode", permissionFor, async (body) => {
     const frame = parseTypedFrame(body.text("frame"));

@@ -14,7 +14,7 @@ const TEXT_SOURCE = `<div class="can-indent">
   <span class="can-hint" id="can-file-name"></span>
   <button type="button" class="red-ui-button red-ui-button-small" id="can-show-text" data-i18n="showText"></button>
 </div>
-<input type="file" id="can-file-picker" accept=".dbc,.json,.txt" style="display: none" />
+<input type="file" id="can-file-picker" accept=".dbc,.kcd,.sym,.arxml,.xml,.json,.txt" style="display: none" />
 <textarea id="can-text" spellcheck="false" data-i18n="[placeholder]pasteHint"></textarea>`;
 
 export default forConfigNode([
@@ -22,6 +22,7 @@ export default forConfigNode([
   selectRow("source", "database", ["text", "file"]),
   row(TEXT_SOURCE, { classes: "can-source-text" }),
   row('<ol id="can-paths"></ol>', { classes: "can-source-file" }),
+  selectRow("bus", "exchange", []),
   '<details id="can-dbc-options"><summary data-i18n="options"></summary>',
   textRow("encoding", "font"),
   selectRow("j1939", "truck", ["auto", "on", "off"]),

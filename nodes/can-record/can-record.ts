@@ -40,7 +40,7 @@ class Recording {
   constructor(context: NodeContext) {
     const { node, settings } = context;
     this.memory = rememberStop(context, COMMANDS);
-    this.path = new LogPath(context);
+    this.path = new LogPath(context, "write");
     this.channel = settings.text("channel", "can0").trim();
     this.options = {
       format: settings.choice("format", RECORD_FORMATS),
@@ -53,7 +53,7 @@ class Recording {
       },
     };
     if (settings.flag("autostart", true) && !this.memory.isStopped && this.path.own !== undefined)
-      this.recorder = new Recorder(this.path.own, this.options);
+      this.recorder = new Recorder(this.path.own(), this.options);
   }
 
   handle(msg: Message, done: Done): void {

@@ -1,6 +1,7 @@
 import type { NodeAPI } from "node-red";
 import { roughDuration } from "../../src/base/duration";
 import { toError } from "../../src/base/errors";
+import { readTimeZone } from "../../src/base/time-zone";
 import { Player, type PlayOptions } from "../../src/logs/player";
 import { commandOf, rememberStop, type StopMemory } from "../runtime/commands";
 import {
@@ -37,7 +38,10 @@ class Replay {
   constructor(private readonly context: NodeContext) {
     const { node, settings } = context;
     this.memory = rememberStop(context, COMMANDS);
-    this.path = new LogPath(context);
+    this.path = new LogPath(context, "read");
+    const timeZone = settings.text("timeZone").trim();
+    // So that a wrong one shows at deploy.
+    if (timeZone) readTimeZone(timeZone);
     const output = (this.output = settings.text("bus") ? new BusOutput(useBus(context, "sent")) : undefined);
     this.options = {
       speed:
@@ -46,6 +50,7 @@ class Replay {
           : (settings.number("speed", 0.001, 1_000_000) ?? 1),
       loop: settings.flag("loop"),
       channel: settings.text("channel").trim(),
+      timeZone,
       emit(frame): Promise<void> | undefined {
         const sending = output?.add(frame);
         const msg = frameMessage(frame);

@@ -1,6 +1,16 @@
 import type { EditorNodeProperties } from "node-red";
+import { orError } from "../../src/base/errors";
+import { readTimeZone } from "../../src/base/time-zone";
 import { t } from "../editor/dom";
-import { baseName, optionalNumber, PALETTE, showDefaults, showRowsByChoice } from "../editor/form";
+import {
+  baseName,
+  isBlank,
+  optionalNumber,
+  PALETTE,
+  showDefaults,
+  showRowsByChoice,
+  validator,
+} from "../editor/form";
 import { PATH_DEFAULTS, type PathProperties, validatePathsTogether } from "../editor/log-path";
 
 interface Properties extends EditorNodeProperties, PathProperties {
@@ -8,8 +18,15 @@ interface Properties extends EditorNodeProperties, PathProperties {
   channel?: string;
   timing?: string;
   speed?: string;
+  timeZone?: string;
   loop?: boolean;
   autostart?: boolean;
+}
+
+function checkTimeZone(value: unknown): string | undefined {
+  return isBlank(value) || typeof orError(() => readTimeZone(value)) === "function"
+    ? undefined
+    : t("unknownTimeZone");
 }
 
 RED.nodes.registerType<Properties>("can-replay", {
@@ -25,6 +42,7 @@ RED.nodes.registerType<Properties>("can-replay", {
     channel: { value: "" },
     timing: { value: "original" },
     speed: { value: "", validate: optionalNumber(0.001, 1_000_000) },
+    timeZone: { value: "", validate: validator(checkTimeZone) },
     loop: { value: false },
     autostart: { value: false },
   },

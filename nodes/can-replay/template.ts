@@ -6,6 +6,7 @@ import {
   NAME_ROW,
   selectRow,
   shortRow,
+  textRow,
 } from "../editor/template-rows";
 
 export default [
@@ -15,6 +16,7 @@ export default [
   shortRow("channel", "filter"),
   selectRow("timing", "clock-o", ["original", "none"]),
   shortRow("speed", "forward", { standard: 1, when: "timing=original" }),
+  textRow("timeZone", "globe"),
   checkRow("loop"),
   checkRow("autostart"),
   FOLDER_ROWS,

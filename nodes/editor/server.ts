@@ -63,6 +63,6 @@ export async function describeNode(id: string): Promise<KnownDatabase | Failure>
     const deployed = await describe({ id });
     if (!("error" in deployed) || deployed.error.code !== "CAN_CLOSED") return deployed;
   }
-  const { source, files, text, encoding, j1939 } = node;
-  return describe({ settings: { source, files, text, encoding, j1939 } });
+  const { source, files, text, encoding, j1939, bus } = node;
+  return describe({ settings: { source, files, text, encoding, j1939, bus } });
 }

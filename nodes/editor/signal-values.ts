@@ -67,7 +67,8 @@ export class SignalValues {
   }
 
   show(message: MessageDescription | undefined): void {
-    const signals = message?.signals ?? [];
+    // Signals that share a name share their value.
+    const signals = [...new Map(message?.signals.map((signal) => [signal.name, signal])).values()];
     const strays = [...this.entries.keys()].filter((name) => !signals.some((signal) => signal.name === name));
     const rows = [
       ...signals.map((signal) => this.signalRow(signal)),

@@ -1,28 +1,29 @@
-import { resolve } from "node:path";
 import { CanError } from "../../src/base/errors";
 import { fileInside } from "../../src/base/files";
 import type { Message, NodeContext } from "./define-node";
-import { userDirectory } from "./user-directory";
+import { pathToRead, pathToWrite } from "./paths";
 
 /** The node's `file`, or `msg.filename` where `allowFilename` permits it, inside `folder`. */
 export class LogPath {
   /** Undefined if only messages name files. */
-  readonly own: string | undefined;
-  private readonly folder: string | undefined;
+  readonly own: (() => string) | undefined;
+  private readonly folder: (() => string) | undefined;
 
-  constructor({ RED, settings }: NodeContext) {
+  constructor({ RED, settings }: NodeContext, purpose: "read" | "write") {
+    const locate = (path: string): (() => string) =>
+      purpose === "read" ? pathToRead(RED, path) : (): string => pathToWrite(RED, path);
     const [file, folder] = [settings.text("file").trim(), settings.text("folder").trim()];
     const allowsFilename = settings.flag("allowFilename");
     if (allowsFilename && folder === "")
       throw settings.invalid("folder", "the folder that msg.filename must stay inside");
     if (!allowsFilename && file === "") throw settings.invalid("file", "a path");
-    this.own = file === "" ? undefined : resolve(userDirectory(RED), file);
-    this.folder = allowsFilename ? resolve(userDirectory(RED), folder) : undefined;
+    this.own = file === "" ? undefined : locate(file);
+    this.folder = allowsFilename ? locate(folder) : undefined;
   }
 
   async for({ filename }: Message): Promise<string> {
-    if (filename === undefined && this.own !== undefined) return this.own;
-    if (this.folder !== undefined) return fileInside(this.folder, filename);
+    if (filename === undefined && this.own !== undefined) return this.own();
+    if (this.folder !== undefined) return fileInside(this.folder(), filename);
     // Using the node's own file instead would quietly do something other than what was asked.
     throw new CanError(
       "CAN_PATH_REFUSED",

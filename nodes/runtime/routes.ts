@@ -2,6 +2,7 @@ import type { NodeAPI } from "node-red";
 import { CanError, toError } from "../../src/base/errors";
 import { getOwn, isRecord } from "../../src/base/records";
 import { Settings } from "../../src/base/settings";
+import { BusChoiceError } from "../../src/database/formats/format";
 import type { Decoded } from "../../src/signals/frame-processor";
 import type { Failure, Routes, ShownValue } from "../api";
 
@@ -23,8 +24,13 @@ export function addRoute<Name extends keyof Routes>(
       return await answer(body);
     } catch (thrown) {
       const error = toError(thrown);
+      const code = error instanceof CanError ? error.code : "unexpected_error";
       return {
-        error: { code: error instanceof CanError ? error.code : "unexpected_error", message: error.message },
+        error: {
+          code,
+          message: error.message,
+          ...(error instanceof BusChoiceError && { buses: error.buses }),
+        },
       };
     }
   };

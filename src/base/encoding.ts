@@ -20,5 +20,12 @@ export function encodingOf(
   const [a, b, c, d] = bytes;
   if (a && b === 0 && c && d === 0) return "utf-16le";
   if (a === 0 && b && c === 0 && d) return "utf-16be";
-  return isUtf8(bytes) ? "utf-8" : "windows-1252";
+  if (isUtf8(bytes)) return "utf-8";
+  // XML can state its encoding. Latin-1 is often said where Windows-1252 is meant, and UTF-8 where it is not true.
+  const declared = /^<\?xml[^>]*\sencoding=["']([\w-]+)/.exec(
+    String.fromCharCode(...bytes.subarray(0, 200)),
+  )?.[1];
+  return declared && !/^(?:utf|iso-8859-1$|us-ascii)/i.test(declared)
+    ? declared.toLowerCase()
+    : "windows-1252";
 }

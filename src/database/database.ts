@@ -18,6 +18,8 @@ export interface NodeDescription {
 
 export interface Database extends Descriptions {
   nodes: NodeDescription[];
+  /** All buses of a file that can describe several. The messages are those of one. */
+  buses?: string[];
   warnings: DatabaseWarning[];
   comment?: string;
   attributes?: Attributes;
@@ -28,6 +30,8 @@ export interface ParseOptions {
   file?: string | undefined;
   /** For bytes without a byte-order mark, such as "gbk" or "shift_jis". Default: UTF-8 if valid, else Windows-1252. */
   encoding?: string | undefined;
+  /** Which one, in a file that describes several. */
+  bus?: string | undefined;
   /** Whether extended messages are J1939. Default: as the file says. */
   j1939?: boolean | undefined;
 }

@@ -6,6 +6,7 @@ import { buildDatabase, type NamedText } from "./build";
 import { refuseDamage, type Version } from "./damage";
 import type { ParseOptions } from "./database";
 import { readTexts } from "./load";
+import { reserveMemory } from "./memory";
 import { toText } from "./text";
 
 export type DatabaseSource = { files: readonly string[] } | { text: string };
@@ -18,6 +19,9 @@ export interface LiveOptions extends ParseOptions {
   /** How often to look for changed files; 0 for never. */
   pollMs: number;
 }
+
+/** What a processor takes for each message, and a node that chooses among them. */
+const CODEC_BYTES = 1500;
 
 async function fingerprint(files: readonly string[]): Promise<string> {
   const each = files.map((file) =>
@@ -46,6 +50,7 @@ export async function loadSource(
   if (inUse && areSame(texts, inUse.texts)) return inUse;
   const version = { texts, database: buildDatabase(texts, options) };
   if (inUse) refuseDamage(inUse, version);
+  reserveMemory(version.database.messages.length * CODEC_BYTES, texts[0]?.file ?? "The text");
   return { ...version, processor: new FrameProcessor(version.database) };
 }
 

@@ -31,6 +31,7 @@ export class MessageList {
 
   /** False, with a warning, if the id is taken. */
   add(message: MessageDescription, source: Source, offset: number): boolean {
+    source.memory.use(500);
     const keys = messageKeys(message, this.uniqueId !== undefined);
     const owner = keys.map((key) => this.owners.get(key)).find(Boolean);
     if (owner) {

@@ -1,17 +1,21 @@
 import type { DatabaseWarning } from "./database";
+import { MemoryWatch } from "./memory";
 
 const MOST_WARNINGS = 10_000;
 
 /** The text of one file and the warnings about it. Places are offsets, and become lines only when reported. */
 export class Source {
   private readonly found: { offset: number; text: string; syntax: boolean }[] = [];
+  readonly memory: MemoryWatch;
   private unlisted = 0;
   private firstUnlisted = 0;
 
   constructor(
     readonly text: string,
     readonly file: string | undefined,
-  ) {}
+  ) {
+    this.memory = new MemoryWatch(this.title);
+  }
 
   /** For the start of an error message. */
   get title(): string {

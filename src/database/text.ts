@@ -4,7 +4,8 @@ import iconv from "iconv-lite";
 import { CanError, show } from "../base/errors";
 import { MAX_FILE_BYTES, type ParseOptions } from "./database";
 import { encodingOf } from "../base/encoding";
-import type { Source } from "./source";
+import { fromWindows1252 } from "./likely-encoding";
+import { reserveMemory } from "./memory";
 
 export function checkFileSize(size: number, file: string | undefined): void {
   if (size <= MAX_FILE_BYTES) return;
@@ -26,31 +27,35 @@ export function toText(input: unknown, { encoding, file }: ParseOptions): string
     );
   }
   checkFileSize(input.length, file);
-  const text = typeof input === "string" ? withoutMark(input) : decode(input, encoding);
-  return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+  const text = typeof input === "string" ? withoutMark(input) : decode(input, encoding, file);
+  return text.includes("\r") ? withLineFeeds(text) : text;
 }
 
-function decode(input: Uint8Array, chosen: string | undefined): string {
+const PIECE = 262_144;
+
+/** In pieces, since one replacement takes memory for each line. Bytes and long texts made from them lie outside the heap. */
+function withLineFeeds(text: string): string {
+  if (text.length <= PIECE) return text.replace(/\r\n?/g, "\n");
+  const encoding = /[\u0100-\uffff]/.test(text) ? "utf16le" : "latin1";
+  const pieces: Buffer[] = [];
+  for (let at = 0, end; at < text.length; at = end) {
+    end = at + PIECE + Number(text[at + PIECE] === "\n");
+    pieces.push(Buffer.from(text.slice(at, end).replace(/\r\n?/g, "\n"), encoding));
+  }
+  return Buffer.concat(pieces).toString(encoding);
+}
+
+function decode(input: Uint8Array, chosen: string | undefined, file = "The text"): string {
   const bytes = Buffer.from(input.buffer, input.byteOffset, input.length);
   const encoding = encodingOf(bytes, chosen, isUtf8);
-  // Spares the usual file the loading of iconv's codecs.
-  if (encoding === "utf-8") return withoutMark(bytes.toString(isAscii(bytes) ? "latin1" : "utf8"));
-  // Not TextDecoder: Node 20 reads Windows-1252 as Latin-1.
-  return iconv.decode(bytes, encoding);
+  // These spare the usual files the loading of iconv's codecs.
+  if (encoding === "utf-8" && isAscii(bytes)) return bytes.toString("latin1");
+  if (encoding === "windows-1252" || (encoding !== "utf-8" && !iconv.encodingExists(encoding)))
+    return fromWindows1252(bytes);
+  reserveMemory(bytes.length * 2, file);
+  return encoding === "utf-8" ? withoutMark(bytes.toString()) : iconv.decode(bytes, encoding);
 }
 
 function withoutMark(text: string): string {
   return text.startsWith("\uFEFF") ? text.slice(1) : text;
-}
-
-// Read as Windows-1252, other alphabets give runs of accented letters and signs, and UTF-8 gives pairs like "Â°".
-const MISREAD_TEXT = /[\u00a1-\u00ff]{4}|[\u00c2\u00c3][\u00a0-\u00bf]/;
-
-export function warnOfWrongEncoding(source: Source): void {
-  const offset = source.text.search(MISREAD_TEXT);
-  if (offset < 0) return;
-  source.warn(
-    offset,
-    "this text looks garbled; set the encoding, such as gbk, shift_jis, windows-1251 or utf-8",
-  );
 }

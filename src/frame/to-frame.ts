@@ -15,9 +15,8 @@ import {
   MAX_STANDARD_ID,
   parseHexId,
 } from "./frame";
+import { type Fields, readFlag, withOwnNames } from "./foreign-fields";
 import { checkHeader, checkLength } from "./validity";
-
-type Fields = Record<string, unknown>;
 
 /** The one place that reads loose input. Nothing is masked or cut to fit: it throws and names the field. */
 export function toFrame(input: unknown): CanFrame {
@@ -28,8 +27,10 @@ export function toFrame(input: unknown): CanFrame {
 
 /** One frame or an array of them. If one is invalid, it throws for all. */
 export function toFrames(input: unknown): CanFrame[] {
-  if (!Array.isArray(input)) return [toFrame(input)];
-  return Array.from(input, (item, index) => {
+  // WiCAN publishes its frames in a list beside the bus and the time.
+  const list = isRecord(input) && input.id === undefined && Array.isArray(input.frame) ? input.frame : input;
+  if (!Array.isArray(list)) return [toFrame(input)];
+  return Array.from(list, (item, index) => {
     try {
       return toFrame(item);
     } catch (thrown) {
@@ -46,8 +47,9 @@ export function toFrameOfAnyLength(input: unknown): CanFrame {
   if (!isRecord(input)) {
     throw invalidFrame(`expected { id, data } or candump text such as 123#DEADBEEF, not ${show(input)}`);
   }
-  const frame = fromFields(input);
-  const { timestamp } = input;
+  const fields = withOwnNames(input);
+  const frame = fromFields(fields);
+  const { timestamp } = fields;
   if (typeof timestamp === "number" && Number.isFinite(timestamp)) frame.timestamp = timestamp;
   else if (timestamp != null) throw invalidFrame(`timestamp must be milliseconds, not ${show(timestamp)}`);
   if (input.user != null) frame.user = readCount(input.user, "user", 0xffffffff);
@@ -64,6 +66,8 @@ export function hasIdAndData(input: unknown): input is CanFrame {
     frame?.data instanceof Uint8Array &&
     typeof frame.id === "number" &&
     typeof frame.ext === "boolean" &&
+    (frame.rtr !== undefined ||
+      ((frame as Fields).remote ?? (frame as Fields).is_remote_frame) === undefined) &&
     (frame.id & (frame.ext ? MAX_EXTENDED_ID : MAX_STANDARD_ID)) === frame.id
   );
 }
@@ -82,10 +86,9 @@ export function asFrameOfAnyLength(input: unknown): CanFrame {
   return isPlain ? input : toFrameOfAnyLength(input);
 }
 
-// `canid`, `canfd`, `dlc` and `err` are the names that node-red-contrib-socketcan uses.
 function fromFields(input: Fields): CanFrame {
   const error = input.error == null ? undefined : readError(input.error);
-  const given = input.id ?? input.canid ?? (error && 0);
+  const given = input.id ?? (error && 0);
   const parsed = typeof given === "string" ? parseHexId(given) : undefined;
   const id = parsed ? parsed.id : given;
   if (typeof id !== "number") throw invalidFrame(`id must be a number or hex text, not ${show(given)}`);
@@ -98,7 +101,7 @@ function fromFields(input: Fields): CanFrame {
     id,
     readFlag(input.ext, "ext") ?? parsed?.ext ?? id > MAX_STANDARD_ID,
     data,
-    readFlag(input.fd ?? input.canfd, "fd") ?? data.length > MAX_CLASSIC_LENGTH,
+    readFlag(input.fd, "fd") ?? data.length > MAX_CLASSIC_LENGTH,
     readFlag(input.brs, "brs"),
     readFlag(input.esi, "esi"),
   );
@@ -106,13 +109,6 @@ function fromFields(input: Fields): CanFrame {
   frame.echo = readFlag(input.echo, "echo") ?? false;
   if (error) frame.error = error;
   return frame;
-}
-
-function readFlag(value: unknown, field: string): boolean | undefined {
-  if (typeof value === "boolean") return value;
-  if (value == null) return undefined;
-  if (value === 0 || value === 1) return value === 1;
-  throw invalidFrame(`${field} must be true or false, not ${show(value)}`);
 }
 
 function readCount(value: unknown, field: string, max: number): number {

@@ -1,4 +1,5 @@
 import { createReadStream } from "node:fs";
+import { open } from "node:fs/promises";
 import { createGunzip } from "node:zlib";
 import { regularFileSize, systemCode } from "../base/files";
 import { invalidLog, type Warn } from "./log-format";
@@ -52,6 +53,18 @@ async function* withHead(chunks: AsyncIterable<Buffer>, size: number): AsyncGene
     if (!head) yield joined;
   }
   if (head) yield head;
+}
+
+/** The first bytes as they are stored. */
+export async function readStart(path: string): Promise<Buffer> {
+  await regularFileSize(path);
+  const handle = await open(path);
+  try {
+    const { buffer, bytesRead } = await handle.read(Buffer.alloc(64), 0, 64, 0);
+    return buffer.subarray(0, bytesRead);
+  } finally {
+    await handle.close();
+  }
 }
 
 /** The file's bytes, unpacked if it is gzip. The first chunk is long enough to tell its format by. */

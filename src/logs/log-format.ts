@@ -1,14 +1,28 @@
-import { CanError } from "../base/errors";
-import { errorFrame } from "../frame/error-frame";
+import { CanError, orError } from "../base/errors";
+import type { TimeZone } from "../base/time-zone";
+import { errorFrame, KNOWN_CLASS_BITS } from "../frame/error-frame";
 import type { CanFrame } from "../frame/frame";
+import { checkHeader, checkLength } from "../frame/validity";
 
 /** `echo` marks a frame that the recording device sent. */
 export interface LogFrame extends CanFrame {
-  /** As the log names it: "can0", or a number from "1". */
+  /** As the log names it: "can0", or a number. */
   channel: string;
 }
 
 export type Warn = (text: string) => void;
+
+export interface ReadContext {
+  warn: Warn;
+  /** The user's choice for times whose zone the file does not state. Without one, each format has its habit. */
+  zone: TimeZone | undefined;
+  onProgress?: ((fraction: number) => void) | undefined;
+}
+
+/** A line or record that gives no frame, for a known cause. The cause follows "3 lines are". */
+export class LeftOut {
+  constructor(readonly cause: string) {}
+}
 
 /** Reads one file from its start. Frames come in batches of bounded size. */
 export interface LogParser {
@@ -19,7 +33,7 @@ export interface LogParser {
 }
 
 /** Frames; "skipped" for lines that are known to hold none; undefined for lines that are not understood. */
-export type LineResult = LogFrame | "skipped" | undefined;
+export type LineResult = LogFrame | LeftOut | "skipped" | undefined;
 
 export interface LineReader {
   /** May throw the error of an invalid frame, which counts as not understood. */
@@ -31,8 +45,21 @@ export interface LineReader {
 }
 
 export interface TextFormat {
+  name: string;
   /** Makes a reader if the start of a file is in this format. */
-  open(head: string): LineReader | undefined;
+  open(head: string, context: ReadContext): LineReader | undefined;
+}
+
+export interface BinaryFormat {
+  name: string;
+  open(head: Buffer, context: ReadContext): LogParser | undefined;
+}
+
+/** A format whose parts point at each other, so that it cannot be read as a stream. */
+export interface LinkedFormat {
+  name: string;
+  recognises(head: Buffer): boolean;
+  read(path: string, context: ReadContext): AsyncIterable<LogFrame[]>;
 }
 
 /** Writes one file, which is begun with its first frame. */
@@ -55,6 +82,20 @@ export function busErrorFrame(): CanFrame {
   return errorFrame(BUS_ERROR, Buffer.alloc(8));
 }
 
+/** For logs that hold a Linux error frame where their bus was SocketCAN, and anything else where it was not. */
+export function errorFrameOf(id: number, data: Buffer): CanFrame {
+  const isOfLinux = id !== 0 && (id & KNOWN_CLASS_BITS) === id && data.length === 8;
+  return isOfLinux ? errorFrame(id, data) : busErrorFrame();
+}
+
+export function isValid(frame: CanFrame): boolean {
+  const check = (): void => {
+    checkHeader(frame);
+    checkLength(frame);
+  };
+  return orError(check) === undefined;
+}
+
 /** A number written with a point or a comma. */
 export function decimal(text: string): number {
   return Number(text.replace(",", "."));
@@ -62,18 +103,4 @@ export function decimal(text: string): number {
 
 export function invalidLog(cause: string): CanError {
   return new CanError("CAN_LOG_INVALID", cause);
-}
-
-/** `count` bytes from a list of tokens, or undefined if it lacks some or one is no byte. */
-export function bytesOf(
-  tokens: readonly string[],
-  from: number,
-  count: number,
-  radix = 16,
-): Buffer | undefined {
-  const pattern = radix === 16 ? /^[0-9a-f]{2}$/i : /^\d{1,3}$/;
-  const values = tokens
-    .slice(from, from + count)
-    .map((token) => (pattern.test(token) ? parseInt(token, radix) : NaN));
-  return values.length === count && values.every((value) => value <= 0xff) ? Buffer.from(values) : undefined;
 }

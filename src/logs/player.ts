@@ -11,6 +11,7 @@ export interface PlayOptions {
   speed: number;
   loop: boolean;
   channel: string | undefined;
+  timeZone?: string | undefined;
   /** A promise holds the next frame back. */
   emit(frame: LogFrame): Promise<void> | undefined;
   /** No further frame is due at once, so those that `emit` has gathered must go now. */
@@ -83,12 +84,13 @@ export class Player {
   }
 
   private async playOnce(): Promise<void> {
-    const { channel } = this.options;
+    const { channel, timeZone } = this.options;
     const onWarning = (text: string): void => (this.passes === 0 ? this.options.onWarning(text) : undefined);
     this.progress = 0;
     let fractionRead = 0;
     for await (const batch of readLogBatches(this.path, {
       channel,
+      timeZone,
       onWarning,
       onProgress: (fraction) => (fractionRead = fraction),
     })) {

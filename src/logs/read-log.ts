@@ -1,41 +1,48 @@
 import { CanError, show } from "../base/errors";
 import { readError } from "../base/files";
-import { ascFormat } from "./formats/asc/asc";
-import { openBlf } from "./formats/blf/blf";
-import { readBytes } from "./byte-source";
-import { candumpFormat } from "./formats/candump-log";
-import { invalidLog, type LogFrame, type LogParser, type Warn } from "./log-format";
-import { openTextLog } from "./text-parser";
-import { trcFormat } from "./formats/trc";
+import { readTimeZone } from "../base/time-zone";
+import { readBytes, readStart } from "./byte-source";
+import { describeForeignLog } from "./foreign-logs";
+import { LOG_FORMATS } from "./formats";
+import { invalidLog, type LogFrame, type LogParser, type ReadContext, type Warn } from "./log-format";
+import { openTextLog, textOfHead } from "./text-parser";
 
 export interface ReadLogOptions {
   /** Only this channel, as the log names it. */
   channel?: string | undefined;
+  /** For times whose zone the log does not state: "UTC", "local", "+02:00", or a name such as "Europe/Berlin". */
+  timeZone?: string | undefined;
   /** For lines that are not understood, and for a truncated file. Default: `process.emitWarning`. */
   onWarning?: Warn;
   /** How much of the file has been read, from 0 to 1. */
   onProgress?: (fraction: number) => void;
 }
 
-/** Tried in this order. */
-const TEXT_FORMATS = [trcFormat, ascFormat, candumpFormat];
 const MOST_CHANNELS_NAMED = 16;
 
-function parserFor(head: Buffer, warn: Warn): LogParser {
-  const parser = openBlf(head, warn) ?? openTextLog(head, TEXT_FORMATS, warn);
+function parserFor(head: Buffer, context: ReadContext): LogParser {
+  const { linked, binary, text } = LOG_FORMATS;
+  for (const format of binary) {
+    const parser = format.open(head, context);
+    if (parser) return parser;
+  }
+  const parser = linked.some((format) => format.recognises(head))
+    ? undefined
+    : openTextLog(head, text, context);
   if (parser) return parser;
-  throw invalidLog(head.length === 0 ? "it is empty" : "it is not a candump, ASC, BLF or TRC log");
+  const names = [...text.toReversed(), ...binary, ...linked].map(({ name }) => name);
+  throw invalidLog(describeForeignLog(textOfHead(head), names));
 }
 
-async function* allBatches(
-  path: string,
-  warn: Warn,
-  onProgress: ReadLogOptions["onProgress"],
-): AsyncGenerator<LogFrame[]> {
+async function* allBatches(path: string, context: ReadContext): AsyncGenerator<LogFrame[]> {
   let parser: LogParser | undefined;
   try {
-    for await (const chunk of readBytes(path, warn, onProgress))
-      yield* (parser ??= parserFor(chunk, warn)).push(chunk);
+    const start = await readStart(path);
+    const linked = LOG_FORMATS.linked.find((format) => format.recognises(start));
+    if (linked) yield* linked.read(path, context);
+    else
+      for await (const chunk of readBytes(path, context.warn, context.onProgress))
+        yield* (parser ??= parserFor(chunk, context)).push(chunk);
     yield* parser?.end() ?? [];
   } catch (thrown) {
     if (thrown instanceof CanError) throw new CanError(thrown.code, `Cannot read ${path}: ${thrown.message}`);
@@ -50,10 +57,16 @@ export async function* readLogBatches(
   path: string,
   options: ReadLogOptions = {},
 ): AsyncGenerator<LogFrame[]> {
-  const { channel, onProgress, onWarning = (text: string): void => process.emitWarning(text) } = options;
+  const {
+    channel,
+    timeZone,
+    onProgress,
+    onWarning = (text: string): void => process.emitWarning(text),
+  } = options;
   const warn: Warn = (text) => onWarning(`${path}: ${text}`);
+  const zone = timeZone ? readTimeZone(timeZone) : undefined;
   const seen = new Set<string>();
-  for await (const frames of allBatches(path, warn, onProgress)) {
+  for await (const frames of allBatches(path, { warn, zone, onProgress })) {
     if (!channel) {
       yield frames;
       continue;
@@ -66,7 +79,7 @@ export async function* readLogBatches(
     warn(`it has no frame on channel ${show(channel)}; it has ${[...seen].map(show).join(", ") || "none"}`);
 }
 
-/** Streams the frames of a candump, ASC, BLF or TRC log, gzipped or not. The format is told from the content. */
+/** Streams the frames of a log. The format is told from the content. */
 export function readLog(path: string, options?: ReadLogOptions): AsyncIterable<LogFrame> {
   // Written out, because an async generator costs several promises a frame.
   return {

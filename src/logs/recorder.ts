@@ -2,7 +2,7 @@ import { CanError, show, toError } from "../base/errors";
 import { systemCode } from "../base/files";
 import { type CanFrame, copyFrame, invalidFrame } from "../frame/frame";
 import { ClockSteps } from "./clock-steps";
-import { ascWriter } from "./formats/asc/asc";
+import { ascWriter } from "./formats/asc/asc-writer";
 import { candumpWriter } from "./formats/candump-log";
 import { type FinishedFile, LogFile } from "./log-file";
 

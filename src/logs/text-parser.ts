@@ -1,11 +1,22 @@
 import iconv from "iconv-lite";
 import { encodingOf } from "../base/encoding";
 import { CanError } from "../base/errors";
-import { checkHeader, checkLength } from "../frame/validity";
 import { LineSplitter } from "../base/line-splitter";
-import type { LineReader, LineResult, LogFrame, LogParser, TextFormat, Warn } from "./log-format";
+import {
+  isValid,
+  LeftOut,
+  type LineReader,
+  type LineResult,
+  type LogFrame,
+  type LogParser,
+  type ReadContext,
+  type TextFormat,
+  type Warn,
+} from "./log-format";
+import { Tally } from "./tally";
 
 const LONGEST_LINE = 16_384;
+const NOT_UNDERSTOOD = new LeftOut("not understood and left out");
 
 type Decode = (chunk: Buffer) => string;
 
@@ -20,8 +31,7 @@ function decoderFor(head: Buffer): Decode {
 /** Feeds the lines of a text log to its format's reader, and counts those that it does not understand. */
 class TextParser implements LogParser {
   private lineNumber = 0;
-  private unknown = 0;
-  private firstUnknown = 0;
+  private readonly tally = new Tally("line");
   private recent: LogFrame[] = [];
 
   constructor(
@@ -35,8 +45,8 @@ class TextParser implements LogParser {
     const frames: LogFrame[] = [];
     for (const line of this.lines.push(this.decode(chunk))) {
       const result = this.read(line);
-      if (typeof result === "object") frames.push(result);
-      else if (result === undefined && this.unknown++ === 0) this.firstUnknown = this.lineNumber;
+      if (result instanceof LeftOut) this.tally.add(result.cause, this.lineNumber);
+      else if (result !== "skipped") frames.push(result);
     }
     if (frames.length > 0) this.recent = frames;
     yield frames;
@@ -45,47 +55,51 @@ class TextParser implements LogParser {
   *end(): Iterable<LogFrame[]> {
     const line = this.lines.end();
     const result = this.read(line);
+    const frame = result === "skipped" || result instanceof LeftOut ? undefined : result;
     const isCut =
-      result === undefined ||
-      (typeof result === "object" && this.reader.mayBeCut?.(line ?? "", result, this.recent));
+      result === NOT_UNDERSTOOD || (frame && this.reader.mayBeCut?.(line ?? "", frame, this.recent));
     if (isCut) this.warn(`it is truncated: its last line (${this.lineNumber}) is incomplete and left out`);
     else if (this.reader.isUnfinished?.())
       this.warn("it is truncated, or still being written: its closing line is missing");
-    if (!isCut && typeof result === "object") yield [result];
+    if (!isCut && result instanceof LeftOut) this.tally.add(result.cause, this.lineNumber);
+    if (!isCut && frame) yield [frame];
   }
 
   summarise(): void {
-    if (this.unknown === 0) return;
-    this.warn(
-      `${this.unknown} ${this.unknown === 1 ? "line is" : "lines are"} not understood and left out; the first is line ${this.firstUnknown}`,
-    );
+    this.tally.report(this.warn);
   }
 
-  private read(line: string | undefined): LineResult {
+  private read(line: string | undefined): NonNullable<LineResult> {
     this.lineNumber++;
     const text = line?.trim();
-    if (text === undefined || text === "") return text === "" ? "skipped" : undefined;
+    if (text === undefined || text === "") return text === "" ? "skipped" : NOT_UNDERSTOOD;
     try {
-      const result = this.reader.read(text);
-      if (typeof result !== "object") return result;
-      checkHeader(result);
-      checkLength(result);
-      return Number.isFinite(result.timestamp ?? 0) ? result : undefined;
+      const result = this.reader.read(text) ?? NOT_UNDERSTOOD;
+      if (result === "skipped" || result instanceof LeftOut) return result;
+      return isValid(result) && Number.isFinite(result.timestamp ?? 0) ? result : NOT_UNDERSTOOD;
     } catch (thrown) {
-      if (thrown instanceof CanError) return undefined;
+      if (thrown instanceof CanError && thrown.code === "CAN_INVALID_FRAME") return NOT_UNDERSTOOD;
       throw thrown;
     }
   }
 }
 
+export function textOfHead(head: Buffer): string {
+  return decoderFor(head)(head);
+}
+
 /** A parser for the first of the formats that knows this start of a file. */
-export function openTextLog(head: Buffer, formats: readonly TextFormat[], warn: Warn): LogParser | undefined {
-  const text = decoderFor(head)(head);
+export function openTextLog(
+  head: Buffer,
+  formats: readonly TextFormat[],
+  context: ReadContext,
+): LogParser | undefined {
+  const text = textOfHead(head);
   const lines = new LineSplitter(text.includes("\r") && !text.includes("\n") ? "\r" : "\n", LONGEST_LINE);
   const normalised = text.replace(/\r\n?/g, "\n");
   for (const format of formats) {
-    const reader = format.open(normalised);
-    if (reader) return new TextParser(reader, decoderFor(head), lines, warn);
+    const reader = format.open(normalised, context);
+    if (reader) return new TextParser(reader, decoderFor(head), lines, context.warn);
   }
   return undefined;
 }

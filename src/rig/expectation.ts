@@ -78,7 +78,9 @@ export function readCondition(processor: FrameProcessor, settings: Settings): Co
   const { message, signal } = new SignalFinder(processor).one(path);
   const operator = settings.choice("operator", OPERATORS);
   const tolerance = settings.number("tolerance", 0, Number.MAX_VALUE) ?? 0;
-  const plan = planSignal(signal);
+  // Of signals that share the name, one that has the label.
+  const variants = message.signals.filter(({ name }) => name === signal.name).map(planSignal);
+  const plan = variants.find((each) => rawOfLabel(each, given) !== undefined) ?? planSignal(signal);
   const labelledRaw = rawOfLabel(plan, given);
   const wanted = labelledRaw === undefined ? comparable(plan, given) : toValue(plan, labelledRaw);
   const isLabel = labelledRaw !== undefined;
@@ -89,8 +91,12 @@ export function readCondition(processor: FrameProcessor, settings: Settings): Co
     timeout: settings.number("timeout", 1, MAX_TIMER_MS) ?? 1000,
     settings,
     // Several values can have one label.
-    holds: (value, label) =>
-      compare(operator, isLabel && label === given ? 0 : difference(value, wanted, tolerance), tolerance),
+    holds(value, label) {
+      if (isLabel && label === given) return compare(operator, 0, tolerance);
+      const gap = difference(value, wanted, tolerance);
+      // On another page, the label's number can mean something else.
+      return compare(operator, isLabel && variants.length > 1 && gap === 0 ? NaN : gap, tolerance);
+    },
   };
 }
 

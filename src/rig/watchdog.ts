@@ -3,7 +3,7 @@ import type { CanFrame } from "../frame/frame";
 import type { Settings } from "../base/settings";
 import type { MessageDescription, SignalValue } from "../signals/description/description";
 import type { Decoded, FrameProcessor } from "../signals/frame-processor";
-import { requireSignal } from "../signals/selection";
+import { signalInFrame } from "../signals/selection";
 import { StreamTable } from "../signals/stream";
 import { whenOverdue } from "./deadline";
 import { chooseMessages, withoutRow } from "./message-choice";
@@ -165,7 +165,7 @@ export class Watchdog {
     for (const name of [...outOfRange.filter((each) => !outside.has(each)), ...returned]) {
       const event = outside.delete(name) ? "in-range" : "out-of-range";
       if (event === "out-of-range") outside.add(name);
-      const { min, max } = requireSignal(message, name);
+      const { min, max } = signalInFrame(decoded, name);
       this.report({ event, message: message.name, signal: name, value: signals[name], min, max }, frame);
     }
   }

@@ -1,8 +1,11 @@
 import { attempt, CanError, show } from "../base/errors";
 import { addTo } from "../base/records";
 import { suggestNearest } from "../base/suggest";
-import type { MessageDescription, SignalDescription } from "./description/description";
-import type { FrameProcessor } from "./frame-processor";
+import type { MessageDescription, RawRange, SignalDescription } from "./description/description";
+import { inRanges } from "./description/multiplex";
+import type { Decoded, FrameProcessor } from "./frame-processor";
+import { planSignal } from "./plan/signal-plan";
+import { toRaw } from "./plan/to-raw";
 
 const MOST_SLASHES = 16;
 /** Each suggestion takes a look at every name, and the wrong database can make a thousand names unknown. */
@@ -37,6 +40,19 @@ export function requireSignal(message: MessageDescription, name: string): Signal
     message.signals.map((each) => each.name),
   );
   throw new CanError("CAN_UNKNOWN_SIGNAL", `${show(message.name)} has no signal ${show(name)}.${hint}`);
+}
+
+/** As `requireSignal`. Of signals that share the name, it is the one that the frame holds. */
+export function signalInFrame({ message, signals }: Decoded, name: string): SignalDescription {
+  const signal = requireSignal(message, name);
+  if (!signal.sharesName) return signal;
+  const holds = ([selector, ranges]: [string, RawRange[]]): boolean =>
+    Object.hasOwn(signals, selector) &&
+    inRanges(ranges, toRaw(planSignal(requireSignal(message, selector)), signals[selector], "ignore"));
+  return (
+    message.signals.find((each) => each.name === name && Object.entries(each.multiplex ?? {}).every(holds)) ??
+    signal
+  );
 }
 
 /** Splits "Message/Signal". Names may hold slashes themselves, so it takes the first split that names a message. */
@@ -103,6 +119,7 @@ export class SignalFinder {
       for (const signal of message.signals) {
         const { name, shortName = name } = signal;
         if (this.wanted && !this.wanted.has(name) && !this.wanted.has(shortName)) continue;
+        if (signal.sharesName && findSignal(message, name) !== signal) continue;
         addTo(index, name, { message, signal });
         if (shortName !== name && findSignal(message, shortName) === signal)
           addTo(index, shortName, { message, signal });

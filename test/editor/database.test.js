@@ -2,6 +2,7 @@ const iconv = require("iconv-lite");
 const { openEditor } = require("../support/editor");
 const { assert, corpus, tempFile, until, VEHICLE } = require("../support/helpers");
 const { onTab, startNodeRed } = require("../support/node-red");
+const { arxml, cluster } = require("../support/other-databases");
 
 const MARKUP = "<img src=x onerror=hacked=1><b class=injected>";
 const MARKED_UP = JSON.stringify({

@@ -87,4 +87,4 @@ const EVERY_KIND = [
   timestamp: 1700000000123.5 + index * 1.5,
 }));
 
-module.exports = { blfContainer, blfFile, blfOf, EVERY_KIND, readContent, readFile, record };
+module.exports = { blfContainer, blfFile, blfObject, blfOf, EVERY_KIND, readContent, readFile, record };

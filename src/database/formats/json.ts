@@ -4,11 +4,13 @@ import { isRecord } from "../../base/records";
 import type { Descriptions } from "../../signals/description/description";
 import { descriptionsShape } from "../../signals/description/description-shapes";
 import { validateDescriptions } from "../../signals/description/validate";
+import { reserveMemory } from "../memory";
+import type { DatabaseFormat } from "./format";
 import { lineCounter, type Source } from "../source";
 
 /** Also behind comments or a Markdown fence, so that the error is about JSON. */
-export function looksLikeJson(text: string): boolean {
-  return /^\s*(?:(?:\/\/|```).*\n\s*){0,50}[{[]/.test(text);
+function looksLikeJson(text: string): boolean {
+  return /^\s*(?:(?:\/\/|```).*\n\s*){0,50}(?:\[|\{(?!\\rtf))/.test(text);
 }
 
 /** Likely causes, by the text just before and from the place where parsing stopped. */
@@ -35,7 +37,19 @@ function failedAt(text: string, message: string): number {
   return text.indexOf(excerpt) + (cut ? 10 : excerpt.indexOf(token));
 }
 
+/** Parsing is one step, which cannot stop when the heap is full. This is more than V8 takes for any text. */
+function bytesNeededFor(text: string): number {
+  let bytes = text.length * 2;
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character === "{" || character === "[") bytes += 80;
+    else if (character === ":" || character === ",") bytes += 24;
+  }
+  return bytes;
+}
+
 function parseJson({ text, title }: Source): unknown {
+  reserveMemory(bytesNeededFor(text), title);
   try {
     return JSON.parse(text);
   } catch (thrown) {
@@ -60,7 +74,7 @@ function isMeantAsDescriptions(json: unknown): json is { messages: unknown[] } {
 }
 
 /** `forcedJ1939` is the user's setting, which goes before what the messages say. */
-export function readJsonDescriptions(source: Source, forcedJ1939: boolean | undefined): Descriptions {
+function readJsonDescriptions(source: Source, forcedJ1939: boolean | undefined): Descriptions {
   const json = parseJson(source);
   if (!isMeantAsDescriptions(json)) {
     const cause = 'it has no list of "messages" with "name", "id", "size" and "signals"';
@@ -97,3 +111,11 @@ function checked(json: unknown, source: Source): Descriptions {
   }
   return json;
 }
+
+export const jsonFormat: DatabaseFormat = {
+  recognises: looksLikeJson,
+  read(source, { j1939 }) {
+    const { messages, uniqueId } = readJsonDescriptions(source, j1939);
+    return { messages: messages.map((message) => ({ message, offset: 0 })), uniqueId };
+  },
+};

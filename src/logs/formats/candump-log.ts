@@ -1,6 +1,14 @@
+import { localZone, readOffset, type TimeZone } from "../../base/time-zone";
 import { formatCandumpLine, parseCandump } from "../../frame/forms/candump";
 import { parseCandumpScreen } from "../../frame/forms/candump-screen";
-import { dataFrame, MAX_CLASSIC_LENGTH, MAX_EXTENDED_ID, MAX_FD_LENGTH } from "../../frame/frame";
+import {
+  dataFrame,
+  MAX_CLASSIC_LENGTH,
+  MAX_EXTENDED_ID,
+  MAX_FD_LENGTH,
+  parseHexId,
+  formatId,
+} from "../../frame/frame";
 import {
   decimal,
   type LineReader,
@@ -10,13 +18,18 @@ import {
   onChannel,
   type TextFormat,
 } from "../log-format";
+import { timesAreGaps } from "./candump-times";
 
 /** candump's log (`-l`, `-L`) and what it prints on the screen. */
 
-const LOG_LINE = /^(?:\((\d{1,20}[.,]\d{1,20})\)\s+(\S+)\s+)?([0-9A-F]+#\S*(?:\s+[RT])?)$/i;
+const LOG_LINE = /^(?:\((-?\d{1,20}(?:[.,]\d{1,20})?)\)\s+(\S+)\s+)?([0-9A-F]+#\S*(?:\s+[RT])?)$/i;
 const ERROR_DETAIL =
   /^(?:tx-timeout|lost-arbitration|controller-problem|protocol-violation|transceiver-status|no-acknowledgement|bus-off|bus-error|restarted-after|error-counter)/;
-const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d)([.,]\d+)$/;
+const REMARK =
+  /^(?:#|\/\/|Disabled standard output|Enabling Logfile|interface = |[^()]{0,200}[$#] (?:sudo )?candump\b)/;
+const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d)([.,]\d+)? ?(\S*)$/;
+/** An id before the `#` of the log form, or before the length of the screen form. */
+const ID = /(?<=^|\s)(?:0x)?[0-9A-F]{1,8}(?=#|\s{1,16}[[{])/i;
 
 const HEX_DIGITS = Int8Array.from({ length: 256 }, (_, code) =>
   "0123456789abcdef".indexOf(String.fromCharCode(code).toLowerCase()),
@@ -41,15 +54,28 @@ function milliseconds(seconds: string): number {
   return Number(`${seconds.replace(",", ".")}e3`);
 }
 
+/** Other tools write candump's forms, but leave out the zeros of an id. */
+function paddedId(text: string): string {
+  const header = text.length === 3 ? undefined : parseHexId(text);
+  return header ? formatId(header.id, header.ext) : text;
+}
+
 class CandumpReader implements LineReader {
   private channel = "";
   private elapsed = 0;
 
   /** `-td` prints the time since the frame before. */
-  constructor(private readonly timesAreGaps: boolean) {}
+  constructor(
+    private readonly timesAreGaps: boolean,
+    private readonly zone: TimeZone,
+  ) {}
 
   read(line: string): LineResult {
-    return this.readPlainLine(line) ?? this.readLogLine(line) ?? this.readScreenLine(line);
+    const plain = this.readPlainLine(line);
+    if (plain) return plain;
+    if (REMARK.test(line)) return "skipped";
+    const padded = line.replace(ID, paddedId);
+    return this.readLogLine(padded) ?? this.readScreenLine(padded);
   }
 
   /** `(1700000000.123456) can0 123#DEADBEEF`, which is nearly every line of a log, without a regular expression. */
@@ -95,8 +121,13 @@ class CandumpReader implements LineReader {
   }
 
   private timeOf(text: string): number {
-    const [, date, time, fraction = ""] = DATE_AND_TIME.exec(text) ?? [];
-    if (date !== undefined) return new Date(`${date}T${time}`).getTime() + decimal(fraction) * 1000;
+    const [, date, time, fraction = "0", zone = ""] = DATE_AND_TIME.exec(text) ?? [];
+    if (date !== undefined) {
+      const wallTime = Date.parse(`${date}T${time}Z`);
+      return (
+        (zone === "" ? this.zone(wallTime) : wallTime - (readOffset(zone) ?? NaN)) + decimal(fraction) * 1000
+      );
+    }
     const value = milliseconds(text);
     if (!this.timesAreGaps || Number.isNaN(value)) return value;
     return (this.elapsed += value);
@@ -113,13 +144,14 @@ class CandumpReader implements LineReader {
 }
 
 export const candumpFormat: TextFormat = {
-  open(head) {
-    if (!/(?:^|\s)(?:[0-9A-F]{3}|[0-9A-F]{8})(?:#|\s{1,16}\[\d\d?\])/im.test(head)) return undefined;
-    // `-td` and `-tz` look alike, but only gaps ever get smaller.
-    const times = [...head.matchAll(/\((\d{3}[.,]\d{1,9})\)[^#\n]{0,80}\[/g)].map(([, time = ""]) =>
-      decimal(time),
-    );
-    return new CandumpReader(times.some((time, index) => time < (times[index - 1] ?? 0)));
+  name: "candump",
+  open(head, { zone }) {
+    const hasFrame =
+      /(?:^|\s)(?:[0-9A-F]{3}|[0-9A-F]{8})(?:#|\s{1,16}\[\d\d?\])/im.test(head) ||
+      /^[ \t]{0,16}(?:\([^()\n]{1,40}\)\s{1,16})?\w{1,32}\s{1,16}(?:0x)?[0-9A-F]{1,8}(?:#[0-9A-FR#]*$|\s{1,16}\[\d\d?\])/im.test(
+        head,
+      );
+    return hasFrame ? new CandumpReader(timesAreGaps(head), zone ?? localZone()) : undefined;
   },
 };
 

@@ -1,9 +1,11 @@
-import { dataFrame, FD_LENGTHS, MAX_CLASSIC_LENGTH, remoteFrame } from "../../frame/frame";
+import { type TimeZone, UTC } from "../../base/time-zone";
+import { dataFrame, MAX_CLASSIC_LENGTH, remoteFrame } from "../../frame/frame";
+import { bytesFrom, dataOfLine, readLogId } from "../line-data";
 import {
   busErrorFrame,
-  bytesOf,
   decimal,
   invalidLog,
+  LeftOut,
   type LineReader,
   type LineResult,
   onChannel,
@@ -13,6 +15,7 @@ import {
 /**
  * PEAK's TRC. Columns: N number, O offset, T type, B bus, I id, d direction, R reserved, l length,
  * L length code, D data. In versions 1.x the direction's column also tells other kinds of line.
+ * Version 3 adds V, S, A, r and s, which only CAN XL uses.
  */
 const COLUMNS = new Map([
   ["1.0", "NOIlD"],
@@ -21,10 +24,12 @@ const COLUMNS = new Map([
   ["1.3", "NOBdIRlD"],
   ["2.0", "NOTIdlD"],
   ["2.1", "NOTBIdRLD"],
+  ["3.0", "NOTBIdRVSArsLD"],
 ]);
 
 const FD_TYPES = new Set(["FD", "FB", "FE", "BI"]);
 const OTHER_TYPES = new Set(["ST", "EC", "EV", "Warng"]);
+const CAN_XL = new LeftOut("left out as CAN XL");
 const DAYS_FROM_1899_TO_1970 = 25569;
 const DAY_MS = 86_400_000;
 
@@ -32,32 +37,35 @@ class TrcReader implements LineReader {
   private columns = COLUMNS.get("1.0") ?? "";
   private start = 0;
 
+  constructor(private readonly zone: TimeZone) {}
+
   read(line: string): LineResult {
     if (line.startsWith(";")) return this.readKeyword(line);
     const tokens = line.split(/\s+/);
     const column = (letter: string): string | undefined => tokens[this.columns.indexOf(letter)];
     const [direction, offset = "", idText = ""] = [column("d"), column("O"), column("I")];
     const type = column("T") ?? (direction === undefined || /^[RT]x$/.test(direction) ? "DT" : direction);
-    if (!/^\d+(?:[.,]\d+)?$/.test(offset)) return undefined;
+    if (!/^-?\d+(?:[.,]\d+)?$/.test(offset)) return undefined;
     if (OTHER_TYPES.has(type) || (type === "DT" && idText === "FFFFFFFF")) return "skipped";
     const [channel, timestamp] = [column("B") ?? "1", this.start + decimal(offset)];
     if (type === "ER" || type === "Error") return onChannel(busErrorFrame(), channel, timestamp);
 
-    const fd = FD_TYPES.has(type);
-    const stated = column("l") === undefined ? FD_LENGTHS[Number(column("L"))] : Number(column("l"));
-    if (stated === undefined || !FD_LENGTHS.includes(stated) || !/^[0-9A-F]{1,8}$/i.test(idText))
-      return undefined;
-    const [id, ext, length] = [
-      parseInt(idText, 16),
-      idText.length > 4,
-      fd ? stated : Math.min(stated, MAX_CLASSIC_LENGTH),
-    ];
-    const data = fd || type === "DT" ? bytesOf(tokens, this.columns.indexOf("D"), length) : undefined;
+    if (type === "XL") return CAN_XL;
+
+    const [header, lengthText = ""] = [readLogId(idText), column("l") ?? column("L")];
+    if (!header || !/^\d\d?$/.test(lengthText)) return undefined;
+    const [ext, stated] = [header.ext || idText.replace(/^0x/i, "").length > 4, Number(lengthText)];
+    const isFd = FD_TYPES.has(type);
+    const data =
+      isFd || type === "DT" ? dataOfLine(stated, bytesFrom(tokens, this.columns.indexOf("D"))) : undefined;
+    // An FD frame has all the bytes that its length code stands for.
+    if (isFd && stated > MAX_CLASSIC_LENGTH && data?.length === MAX_CLASSIC_LENGTH) return undefined;
+    const fd = isFd || (data?.length ?? 0) > MAX_CLASSIC_LENGTH;
     const frame =
       type === "RR" || column("D") === "RTR"
-        ? remoteFrame(id, ext, length)
+        ? remoteFrame(header.id, ext, Math.min(stated, MAX_CLASSIC_LENGTH))
         : data &&
-          dataFrame(id, ext, data, fd, type === "FB" || type === "BI", type === "FE" || type === "BI");
+          dataFrame(header.id, ext, data, fd, type === "FB" || type === "BI", type === "FE" || type === "BI");
     if (!frame) return undefined;
     frame.echo = direction === "Tx";
     return onChannel(frame, channel, timestamp);
@@ -66,21 +74,25 @@ class TrcReader implements LineReader {
   private readKeyword(line: string): LineResult {
     const [, keyword, value = ""] = /^;\$(\w+)=(.*)$/.exec(line) ?? [];
     if (keyword === "FILEVERSION") this.columns = COLUMNS.get(value.replace(",", ".")) ?? this.columns;
-    // PEAK's tools are said to write local time, and python-can writes UTC. Nothing in the file tells.
     else if (keyword === "STARTTIME")
-      this.start = Math.round((decimal(value) - DAYS_FROM_1899_TO_1970) * DAY_MS) || 0;
+      this.start = this.zone(Math.round((decimal(value) - DAYS_FROM_1899_TO_1970) * DAY_MS)) || 0;
     else if (keyword === "COLUMNS") this.columns = value.replace(/[,\s]/g, "");
     return "skipped";
   }
 }
 
 export const trcFormat: TextFormat = {
-  open(head) {
+  name: "PEAK TRC",
+  // PEAK's tools are said to write local time, and python-can writes UTC. Nothing in the file tells.
+  open(head, { zone = UTC }) {
     const version = /^;\$FILEVERSION=(\d{1,3})[.,](\d{1,3})/m.exec(head)?.slice(1).join(".");
-    if (version !== undefined && !COLUMNS.has(version))
-      throw invalidLog(`it is TRC version ${version}; versions 1.0 to 2.1 can be read`);
+    // A later version can be read if it names its columns, as all since 2.0 do.
+    if (version !== undefined && !COLUMNS.has(version) && !/^;\$COLUMNS=/m.test(head))
+      throw invalidLog(
+        `it is TRC version ${version} and does not name its columns; versions 1.0 to 3.0 can be read`,
+      );
     return version !== undefined || /^ {0,16}\d{1,12}\) +\d{1,15} +[0-9A-F]{4,8} /m.test(head)
-      ? new TrcReader()
+      ? new TrcReader(zone)
       : undefined;
   },
 };

@@ -1,7 +1,8 @@
 import { CanError, type ErrorCode, orError, show } from "../../base/errors";
+import { readAsAny } from "../../signals/codec/encode-general";
 import type { MessageDescription } from "../../signals/description/description";
 import { isSameValue, toValue } from "../../signals/plan/raw";
-import { rawOfLabel, toRaw } from "../../signals/plan/to-raw";
+import { rawOfLabel } from "../../signals/plan/to-raw";
 import type { Given, GivenValues } from "./asked-messages";
 import type { Sheets } from "./sheets";
 
@@ -36,21 +37,23 @@ function lostSignal(given: Given, message: MessageDescription): Misfit {
 
 function place(given: Given, { whole, message, options }: Sheets): Given | Misfit {
   const { name } = given.signal;
-  const signal = whole.plan.byName.get(name);
-  if (signal?.name !== name) return lostSignal(given, message);
+  const named = whole.plan.byName.get(name);
+  if (named?.name !== name) return lostSignal(given, message);
+  const signals = whole.plan.variants.get(name) ?? [named];
   const misfit = (code: ErrorCode, cause: string): Misfit => ({
     error: heldBack(message, code, `${cause}. Give ${show(name)} a new value`),
   });
   // Else the label "2" would quietly become the number 2, or the reverse.
-  if (given.isLabel !== (rawOfLabel(signal, given.value) !== undefined)) {
+  if (given.isLabel !== signals.some((each) => rawOfLabel(each, given.value) !== undefined)) {
     const change = given.isLabel ? "no longer a label" : "now a label, and not a number,";
     return misfit("CAN_INVALID_VALUE", `${show(given.value)} is ${change} of the signal ${show(name)}`);
   }
-  const raw = orError(() =>
-    toRaw(signal, given.value, given.isInferred ? "ignore" : (options.range ?? "error")),
-  );
-  if (raw instanceof CanError) return misfit(raw.code, raw.message);
-  return { ...given, message, signal: signal.description, physical: toValue(signal, raw) };
+  const range = given.isInferred ? "ignore" : (options.range ?? "error");
+  const read = orError(() => readAsAny(signals, given.value, range));
+  if (read instanceof CanError) return misfit(read.code, read.message);
+  // For a shared name, the first signal that takes it may not be the one that had it.
+  const physical = signals.length > 1 && !given.isLabel ? given.physical : toValue(read.signal, read.raw);
+  return { ...given, message, signal: read.signal.description, physical };
 }
 
 /**
@@ -71,7 +74,13 @@ export function placeValues(
       continue;
     }
     values.set(name, placed);
-    if (given.isLabel || given.isInferred || isSameValue(given.physical, placed.physical)) continue;
+    if (
+      given.isLabel ||
+      given.isInferred ||
+      placed.signal.sharesName ||
+      isSameValue(given.physical, placed.physical)
+    )
+      continue;
     const path = show(`${sheets.message.name}/${name}`);
     notify(
       `The database has changed, so ${show(given.value)} for ${path} is now sent as ${show(placed.physical)}, not ${show(given.physical)}`,

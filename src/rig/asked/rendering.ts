@@ -112,20 +112,27 @@ export class Rendering {
   ): CanFrame {
     const usable = (name: string): Given | undefined =>
       updates.get(name) ?? (this.misfits.has(name) ? undefined : this.given.get(name));
-    const own = codec.plan.signals.flatMap(({ name }) => usable(name) ?? []).sort((a, b) => a.turn - b.turn);
+    const own = [...new Set(codec.plan.signals.flatMap(({ name }) => usable(name) ?? []))].sort(
+      (a, b) => a.turn - b.turn,
+    );
     const kept = new Map(own.map(({ signal, physical }) => [signal.name, physical]));
     for (const [name, value] of page?.selectors ?? []) kept.set(name, value);
     const held = own.filter(({ signal }) => page?.holds.has(signal.name) ?? true);
     const required: Record<string, unknown> = {};
-    for (const each of held) if (mustBeInFrame(each)) setOwn(required, each.signal.name, each.value);
+    // Under a shared name, each page of a rotation makes something else of the value.
+    for (const each of held)
+      if (mustBeInFrame(each) || (page && each.signal.sharesName))
+        setOwn(required, each.signal.name, each.value);
     const frame = codec.encode(required, { ...options, kept, j1939 });
 
     const decoded = codec.signals(frame);
     for (const each of held) {
+      // Only now is it known which of the signals with a shared name has taken the value.
+      const physical = kept.get(each.signal.name) ?? each.physical;
       // In a rotation, it counts only if it is on all of its pages.
-      const isInFrame =
-        isSameValue(getOwn(decoded, each.signal.name), each.physical) && (!page || each.isInFrame);
-      if (isInFrame !== each.isInFrame) updates.set(each.signal.name, { ...each, isInFrame });
+      const isInFrame = isSameValue(getOwn(decoded, each.signal.name), physical) && (!page || each.isInFrame);
+      if (isInFrame !== each.isInFrame || !isSameValue(physical, each.physical))
+        updates.set(each.signal.name, { ...each, physical, isInFrame });
     }
     for (const signal of page ? [] : codec.plan.signals) {
       const value = signal.isSelector && !this.misfits.has(signal.name) ? kept.get(signal.name) : undefined;

@@ -15,6 +15,10 @@ export interface Sheet {
   page?: { selectors: Map<string, SignalValue>; holds: Set<string> };
 }
 
+function namesOn({ codec }: Sheet): Set<string> {
+  return new Set(codec.description.signals.map(({ name }) => name));
+}
+
 /** The frames of one message in one version of the database: a single one, or one for each page of a rotation. */
 export class Sheets {
   readonly whole: MessageCodec;
@@ -30,8 +34,7 @@ export class Sheets {
     this.whole = this.codecOf(message);
     const pages = rotates ? this.pageSheets() : [];
     this.all = pages.length > 0 ? pages : [{ codec: this.whole, options }];
-    for (const sheet of this.all)
-      for (const { name } of sheet.codec.description.signals) addTo(this.bySignal, name, sheet);
+    for (const sheet of this.all) for (const name of namesOn(sheet)) addTo(this.bySignal, name, sheet);
   }
 
   with(signalName: string): Sheet[] {

@@ -1,5 +1,6 @@
-import { CanError, show } from "../../base/errors";
+import { CanError, orError, show } from "../../base/errors";
 import type { CanFrame } from "../../frame/frame";
+import { getOwn } from "../../base/records";
 import { suggestNearest } from "../../base/suggest";
 import { isActive } from "./decode-general";
 import type { SignalValue } from "../description/description";
@@ -7,6 +8,7 @@ import { FrameDraft } from "./frame-draft";
 import { isHeld, type MessagePlan } from "../plan/message-plan";
 import { toValue } from "../plan/raw";
 import { completeSelectors } from "./selectors";
+import { noVariant, presentVariant } from "./shared-names";
 import type { Raw, SignalPlan } from "../plan/signal-plan";
 import { type RangeMode, signalError, toRaw } from "../plan/to-raw";
 
@@ -31,11 +33,23 @@ export function encodeGeneral(plan: MessagePlan, input: Record<string, unknown>,
   const draft = new FrameDraft(plan, job.frameId, job.fill);
   const keptRaw = (signal: SignalPlan): Raw | undefined => {
     const value = job.kept?.get(signal.name);
-    return value === undefined ? undefined : toRaw(signal, value, "ignore");
+    // A value that was kept from another page has not been held against this one's range.
+    return value === undefined
+      ? undefined
+      : toRaw(signal, value, plan.variants.has(signal.name) ? job.range : "ignore");
   };
   const fallback = (signal: SignalPlan): Raw =>
     keptRaw(signal) ?? defaults.get(signal) ?? signal.start ?? draft.read(signal);
   completeSelectors(plan, values, fallback);
+  // Only the selectors tell which signal a shared name stands for.
+  for (const [name, variants] of plan.variants) {
+    const signal = presentVariant(variants, (selector) => values.get(selector) ?? fallback(selector));
+    const [isGiven, standard] = [Object.hasOwn(input, name), getOwn(job.defaults, name)];
+    if (isGiven && !signal && variants[0]) throw noVariant(variants[0], variants);
+    if (signal && isGiven) values.set(signal, toRaw(signal, input[name], job.range));
+    else if (signal && standard !== undefined) defaults.set(signal, toRaw(signal, standard, job.range));
+  }
+  if (plan.variants.size > 0) completeSelectors(plan, values, fallback);
 
   const selected = new Map<SignalPlan, Raw>();
   const leftOut = new Set<SignalPlan>();
@@ -52,7 +66,7 @@ export function encodeGeneral(plan: MessagePlan, input: Record<string, unknown>,
   for (const signal of leftOut) if (signal.start !== undefined) draft.suggest(signal, signal.start);
   for (const [signal, raw] of defaults) if (leftOut.has(signal)) draft.suggest(signal, raw);
   for (const name of job.kept?.keys() ?? []) {
-    const signal = plan.byName.get(name);
+    const signal = plan.variants.get(name)?.find((each) => leftOut.has(each)) ?? plan.byName.get(name);
     if (signal && leftOut.has(signal)) draft.suggest(signal, fallback(signal));
   }
   for (const [signal, raw] of values) draft.require(signal, raw);
@@ -65,7 +79,18 @@ export function encodeGeneral(plan: MessagePlan, input: Record<string, unknown>,
   return frame;
 }
 
-/** `onRead` also gets each value as it was given. */
+/** As the first of the signals that can take it. Throws if none can. */
+export function readAsAny(signals: readonly SignalPlan[], value: unknown, range: RangeMode): ReadValue {
+  let refusal: unknown;
+  for (const signal of signals) {
+    const raw = orError(() => toRaw(signal, value, range));
+    if (!(raw instanceof CanError)) return { signal, value, raw };
+    refusal ??= raw;
+  }
+  throw refusal;
+}
+
+/** It leaves out shared names. `onRead` gets each value, also as it was given. */
 export function readValues(
   plan: MessagePlan,
   input: Record<string, unknown>,
@@ -78,6 +103,11 @@ export function readValues(
     if (!signal) {
       const hint = suggestNearest(name, plan.byName.keys());
       throw new CanError("CAN_UNKNOWN_SIGNAL", `it has no signal ${show(name)}.${hint}`);
+    }
+    const variants = plan.variants.get(signal.name);
+    if (variants) {
+      onRead?.(readAsAny(variants, input[name], range));
+      continue;
     }
     if (values.has(signal))
       throw signalError("CAN_SIGNAL_CONFLICT", signal, "it is given under both of its names");

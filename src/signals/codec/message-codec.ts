@@ -6,16 +6,17 @@ import { type Aspects, type Decoder, generalDecoder, rawInFrame } from "./decode
 import type { MessageDescription, SignalValue, SignalValues } from "../description/description";
 import { compileEncoder, type Encoder } from "./encode-compiled";
 import { encodeGeneral, type ReadValue, readValues } from "./encode-general";
+import { presentVariant } from "./shared-names";
 import type { Field } from "../plan/field";
 import { addressedId, type J1939Address } from "../j1939";
-import { type MessagePlan, planMessage } from "../plan/message-plan";
-import { isInRange } from "../plan/signal-plan";
+import { isHeld, type MessagePlan, planMessage } from "../plan/message-plan";
+import { isInRange, type Raw, type SignalPlan } from "../plan/signal-plan";
 import { RANGE_MODES, type RangeMode } from "../plan/to-raw";
 
 export interface EncodeOptions {
   /** What to do with a value outside the description's min and max. Default: "error". */
   range?: RangeMode | undefined;
-  /** The byte for bits that get no value. Default: 0, and 0xFF for J1939. */
+  /** The byte for bits that get no value. Default: the description's. */
   fill?: number | undefined;
   /** Replaces parts of a J1939 message's address. Other messages ignore it. */
   j1939?: Partial<J1939Address> | undefined;
@@ -23,6 +24,12 @@ export interface EncodeOptions {
   defaults?: Record<string, unknown> | undefined;
   /** One message's last values: they go before `defaults`, and a successful call updates them. */
   kept?: Map<string, SignalValue> | undefined;
+}
+
+function isPresent(signal: SignalPlan, frame: CanFrame): boolean {
+  const isThere = (each: SignalPlan): boolean => isHeld(each, frame.data.length, frame.ext);
+  const rawOf = (selector: SignalPlan): Raw => (isThere(selector) ? rawInFrame(selector, frame) : NaN);
+  return isThere(signal) && presentVariant([signal], rawOf) !== undefined;
 }
 
 /** Decodes and encodes one message. It plans and compiles on first use, so unused messages cost nothing. */
@@ -42,6 +49,7 @@ export class MessageCodec {
   /** Copied, because descriptions come in many shapes and reading from them is slow. */
   readonly size: number;
   readonly isJ1939: boolean;
+  private readonly fill: number;
 
   constructor(
     readonly description: MessageDescription,
@@ -50,6 +58,7 @@ export class MessageCodec {
   ) {
     this.size = description.size;
     this.isJ1939 = description.j1939 ?? false;
+    this.fill = description.fill ?? (this.isJ1939 ? 0xff : 0);
   }
 
   get plan(): MessagePlan {
@@ -65,12 +74,13 @@ export class MessageCodec {
   outOfRange(frame: CanFrame, decoded: SignalValues): string[] {
     return this.plan.signals
       .filter((signal) => signal.range && Object.hasOwn(decoded, signal.name))
+      .filter((signal) => !signal.description.sharesName || isPresent(signal, frame))
       .filter((signal) => !isInRange(signal, rawInFrame(signal, frame)))
       .map(({ name }) => name);
   }
 
   encode(values: unknown, options: EncodeOptions): CanFrame {
-    const { range = "error", fill = this.isJ1939 ? 0xff : 0, j1939, defaults, kept } = options;
+    const { range = "error", fill = this.fill, j1939, defaults, kept } = options;
     if (range !== "error" && !RANGE_MODES.includes(range)) {
       throw new CanError(
         "CAN_INVALID_SETTING",

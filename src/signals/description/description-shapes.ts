@@ -82,6 +82,7 @@ export const signalShape = shape({
   shortName: name,
   attributes,
   pastEnd: flag,
+  sharesName: flag,
 } satisfies Record<keyof SignalDescription, Rule>);
 
 export const messageShape = shape({
@@ -101,6 +102,7 @@ export const messageShape = shape({
     expected: "milliseconds from 0",
   },
   sendType: text,
+  fill: wholeNumber(0, 255),
   shortName: name,
   attributes,
   sharesName: flag,
@@ -122,5 +124,6 @@ export const descriptionsShape = shape({
   comment: text,
   attributes,
   nodes: list,
+  buses: list,
   warnings: list,
 });

@@ -39,6 +39,8 @@ export interface SignalDescription {
   attributes?: Attributes;
   /** Permits the signal to reach past the message's size, as in some DBC files. */
   pastEnd?: boolean;
+  /** Permits a name that signals on other multiplexed pages have too, as in SYM files. */
+  sharesName?: boolean;
 }
 
 export interface MessageDescription {
@@ -59,6 +61,8 @@ export interface MessageDescription {
   /** Milliseconds. */
   cycleTime?: number;
   sendType?: string;
+  /** The byte for bits that get no value. Default: 0, and 0xFF for J1939. */
+  fill?: number;
   shortName?: string;
   attributes?: Attributes;
   /** Permits a name that another message has too, as in some DBC files. Such messages are encoded by id. */

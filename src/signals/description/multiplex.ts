@@ -1,5 +1,5 @@
 import { CanError, show } from "../../base/errors";
-import { addTo } from "../../base/records";
+import { addTo, getOwn } from "../../base/records";
 import { MAX_MULTIPLEX_DEPTH, type RawRange, type SignalDescription } from "./description";
 
 /**
@@ -70,4 +70,16 @@ export function intersectRanges(first: readonly RawRange[], second: readonly Raw
 
 export function formatRanges(ranges: readonly RawRange[]): string {
   return ranges.map(([from, to]) => (from === to ? `${from}` : `${from} to ${to}`)).join(", ");
+}
+
+/** Whether one selector keeps these signals apart, so that no frame has two of them. */
+export function areExclusive(signals: readonly SignalDescription[]): boolean {
+  return Object.keys(signals[0]?.multiplex ?? {}).some((selector) => {
+    const lists = signals.map(({ multiplex }) => normaliseRanges(getOwn(multiplex, selector) ?? []));
+    const ranges = lists.flat().sort((a, b) => a[0] - b[0]);
+    return (
+      lists.every(({ length }) => length > 0) &&
+      ranges.every(([from], index) => from > (ranges[index - 1]?.[1] ?? -Infinity))
+    );
+  });
 }

@@ -56,19 +56,24 @@ export class PageIndex {
   }
 
   private reach(page: Page, openSelectorsHold: boolean): SignalDescription[] {
-    const reached = new Map(this.unconditional.map((signal) => [signal.name, signal]));
+    const reached = new Set(this.unconditional);
+    const names = new Set(this.unconditional.map(({ name }) => name));
     const holds = ([name, ranges]: [string, RawRange[]]): boolean =>
-      reached.has(name) && (page.has(name) ? inRanges(ranges, page.get(name)) : openSelectorsHold);
-    // A Map's iterator reaches entries added on the way.
-    for (const name of reached.keys()) {
+      names.has(name) && (page.has(name) ? inRanges(ranges, page.get(name)) : openSelectorsHold);
+    // A Set's iterator reaches entries added on the way.
+    for (const name of names) {
       const [dependents, value] = [this.dependents.get(name), page.get(name)];
       if (!dependents || (value === undefined && !openSelectorsHold)) continue;
       const candidates =
         value === undefined ? dependents.all : dependents.wide.concat(dependents.byValue.get(value) ?? []);
-      for (const signal of candidates)
-        if (Object.entries(signal.multiplex ?? {}).every(holds)) reached.set(signal.name, signal);
+      for (const signal of candidates.filter(({ multiplex = {} }) =>
+        Object.entries(multiplex).every(holds),
+      )) {
+        reached.add(signal);
+        names.add(signal.name);
+      }
     }
-    return [...reached.values()];
+    return [...reached];
   }
 
   /** Sets the selectors so that the signal is present. */

@@ -1,13 +1,13 @@
 import { CanError, show } from "../../base/errors";
 import { hex, MAX_EXTENDED_ID, MAX_FD_LENGTH, MAX_STANDARD_ID } from "../../frame/frame";
-import { isRecord } from "../../base/records";
+import { addTo, isRecord } from "../../base/records";
 import { suggestNearest } from "../../base/suggest";
 import type { Descriptions, MessageDescription, SignalDescription, UniqueIdDescription } from "./description";
 import { descriptionsShape, messageShape, signalShape, uniqueIdShape } from "./description-shapes";
 import { bitsNeeded, type Field, signalField, uniqueIdField } from "../plan/field";
 import { messageKeys } from "./message-id";
 import { isFd } from "../plan/message-plan";
-import { canSelect, multiplexDepths } from "./multiplex";
+import { areExclusive, canSelect, multiplexDepths } from "./multiplex";
 import { rawConstant } from "../plan/signal-plan";
 
 type Problem = string | undefined;
@@ -66,12 +66,18 @@ function validateMessage(
     invalid(`Message ${show(message.name)}, signal ${titleOf(signal, place)}`, cause);
 
   const byName = new Map<string, SignalDescription>();
+  const sharing = new Map<string, SignalDescription[]>();
   for (const [place, signal] of message.signals.entries()) {
-    const cause = signalShape(signal) ?? formatProblem(signal) ?? placeProblem(signal, message);
+    const cause = signalProblem(signal) ?? placeProblem(signal, message);
     if (cause) throw fail(signal, place, cause);
-    if (byName.has(signal.name)) throw fail(signal, place, "name is repeated");
+    const earlier = byName.get(signal.name);
+    if (earlier && !(earlier.sharesName && signal.sharesName)) throw fail(signal, place, "name is repeated");
+    if (signal.sharesName) addTo(sharing, signal.name, signal);
     byName.set(signal.name, signal);
   }
+  for (const variants of sharing.values())
+    if (variants.length > 1 && !areExclusive(variants))
+      throw fail(variants[0], 0, "name is repeated, and no selector keeps those signals apart");
   if (!message.signals.some(({ multiplex }) => multiplex)) return;
   for (const [place, signal] of message.signals.entries()) {
     const cause = selectorProblem(signal, byName);
@@ -101,6 +107,11 @@ function frameProblem(message: MessageDescription): Problem {
   if (message.fd && message.size > MAX_FD_LENGTH)
     return `size is ${message.size}, but an FD frame holds at most 64 bytes`;
   return message.brs && !isFd(message) ? "brs needs fd" : undefined;
+}
+
+/** What is wrong with a signal, apart from where it lies. */
+export function signalProblem(signal: SignalDescription): Problem {
+  return signalShape(signal) ?? formatProblem(signal);
 }
 
 function formatProblem(signal: SignalDescription): Problem {
@@ -141,6 +152,7 @@ function selectorProblem(
     const selector = byName.get(name);
     if (!selector)
       return `multiplex names ${show(name)}, which is no signal of the message.${suggestNearest(name, byName.keys())}`;
+    if (selector.sharesName) return `multiplex names ${show(name)}, which shares its name`;
     if (!canSelect(selector))
       return `multiplex names ${show(name)}, which is not an integer of up to 64 bits`;
   }

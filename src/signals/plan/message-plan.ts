@@ -12,6 +12,8 @@ export interface MessagePlan {
   signals: SignalPlan[];
   /** By name and by short name. */
   byName: Map<string, SignalPlan>;
+  /** For names that signals on several pages have. */
+  variants: Map<string, SignalPlan[]>;
   fd: boolean;
   /** Bytes in an encoded frame, with FD padding. */
   length: number;
@@ -34,8 +36,8 @@ export function groupByConditions(signals: readonly SignalPlan[]): SignalPlan[][
   return [...groups.values()];
 }
 
-function linkSelectors(byName: Map<string, SignalPlan>): void {
-  for (const signal of byName.values()) {
+function linkSelectors(signals: readonly SignalPlan[], byName: Map<string, SignalPlan>): void {
+  for (const signal of signals) {
     for (const [name, ranges] of Object.entries(signal.description.multiplex ?? {})) {
       const selector = byName.get(name);
       if (!selector) continue;
@@ -74,11 +76,13 @@ export function isFd({ fd, size, j1939 }: MessageDescription): boolean {
 export function planMessage(description: MessageDescription, uniqueId: Field | undefined): MessagePlan {
   const plans = description.signals.map(planSignal);
   const byName = new Map(plans.map((signal) => [signal.name, signal]));
-  linkSelectors(byName);
+  linkSelectors(plans, byName);
   for (const signal of plans) {
     const { shortName } = signal.description;
     if (shortName !== undefined && !byName.has(shortName)) byName.set(shortName, signal);
   }
+  const variants = new Map<string, SignalPlan[]>();
+  for (const signal of plans) if (signal.description.sharesName) addTo(variants, signal.name, signal);
   const depths = multiplexDepths(description.name, description.signals);
   plans.sort((a, b) => (depths.get(a.name) ?? 0) - (depths.get(b.name) ?? 0));
   const fd = isFd(description);
@@ -86,6 +90,7 @@ export function planMessage(description: MessageDescription, uniqueId: Field | u
     description,
     signals: groupByConditions(plans).flat(),
     byName,
+    variants,
     fd,
     length: fd ? paddedFdLength(description.size) : description.size,
     ...identityOf(description, uniqueId),

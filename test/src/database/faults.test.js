@@ -117,14 +117,43 @@ describe("a DBC with a fault", () => {
   });
 });
 
+describe("what a DBC does not mean", () => {
+  const line = (name, mark = "", start = 0) => ` SG_ ${name} ${mark} : ${start}|8@1+ (1,0) [0|0] "" N\n`;
+  const read = (text) => {
+    const { messages, warnings } = parseDbc(text);
+    return [
+      messages.flatMap(({ name, signals }) => [name, ...signals.map((each) => each.name)]),
+      warnings.map((each) => each.text).join(),
+    ];
+  };
+
+  it("is what stands in comments of any kind, but not in strings", () => {
+    const text = `BO_ 1 Live: 8 N /* "old */\n${line("A")}/*\n${line("Retired")}*/ ${line("B")}# BO_ 2 Old: 8 N\n  #${line("C")}CM_ "a /* b\n# c";\n${line("D")}`;
+    assert.deepEqual([read(text), parseDbc(text).comment], [[["Live", "A", "B", "D"], ""], "a /* b\n# c"]);
+    assert.match(
+      read(`BO_ 1 Live: 8 N\n/* never closed\n${line("A")}`).join(),
+      /^Live,A,A comment is not closed/,
+    );
+  });
+
+  it("is never guessed where selectors nest", () => {
+    const message = `BO_ 1 M: 3 N\n${line("Top", "M")}${line("Inner", "m1M", 8)}${line("Deep", "m2", 16)}SG_MUL_VAL_ 1 Inner Top 1-1;\n`;
+    for (const typo of ["1 Depe Inner 2-2;", "2 Deep Inner 2-2;", "1 Deep Inner 2-;", "1 Deep Iner 2-2;"]) {
+      const [names, warnings] = read(`${message}SG_MUL_VAL_ ${typo}\n`);
+      assert.deepEqual(names, ["M", "Top", "Inner"]);
+      assert.match(warnings, /Signal "Deep" of "M" is left out/);
+    }
+  });
+});
+
 describe("a file that is no database", () => {
   const cases = [
     ["", /empty/],
     ["hello\nFILTER this VERSION 2\n", /no DBC statement/],
-    ['<?xml version="1.0"?>\n<AUTOSAR xmlns="x">', /ARXML/],
-    ['<NetworkDefinition xmlns="x">', /KCD/],
+    ['<?xml version="1.0"?>\n<fx:FIBEX xmlns="x">', /FIBEX/],
+    ["<svg/>", /XML file of another kind/],
+    ["{\\rtf1", /rich text/],
     [`\n<!DOCTYPE html><html><pre>\n${VEHICLE}`, /HTML page/],
-    ["FormatVersion=6.0", /SYM/],
     ["version https://git-lfs.github.com/spec/v1", /Git LFS/],
     ["(1.000000) can0 123#00", /recording/],
     [zlib.gzipSync(VEHICLE), /binary or compressed/],

@@ -30,16 +30,27 @@ describe("the bytes of a database", () => {
     ["cp949", "엔진 속도"],
     ["windows-1251", "Обороты"],
     ["utf-8", "°C"],
+    ...["停止", "オン", "入", "異常あり"].map((word) => ["shift_jis", word]),
   ]) {
     it(`warn of ${encoding} that is read as Windows-1252`, () => {
       const saved = iconv.encode(`BO_ 1 M: 8 N\nCM_ BO_ 1 "${word}";\n`, encoding);
-      const bytes = Buffer.concat([saved, Buffer.from('CM_ "\xff";', "latin1")]);
+      const bytes =
+        encoding === "utf-8" ? Buffer.concat([saved, Buffer.from('CM_ "\xff";', "latin1")]) : saved;
       const [warning] = parseDbc(bytes).warnings;
       assert.match(`${warning.line} ${warning.text}`, /^2 .*garbled; set the encoding/);
+      if (encoding !== "cp949") assert.match(warning.text, new RegExp(`likely ${encoding}$`));
       const { messages, warnings } = parseDbc(bytes, { encoding });
       assert.deepEqual([messages[0].comment, warnings], [word, []]);
     });
   }
+
+  it("do not take western text for another alphabet", () => {
+    const comment = "“Über” Größe – don’t… l’état générateur, 5 € ±2 °C, m² ™";
+    const { warnings, comment: read } = parseDbc(
+      iconv.encode(`BO_ 1 M: 8 N\nCM_ "${comment}";`, "windows-1252"),
+    );
+    assert.deepEqual([read, warnings], [comment, []]);
+  });
   it("take German text for what it is", () => {
     assert.deepEqual(parseDbc(Buffer.from('BO_ 1 M: 8 N\nCM_ "Größe in °/s²";', "latin1")).warnings, []);
   });

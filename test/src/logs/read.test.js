@@ -42,6 +42,18 @@ const TEXTS = {
     ";$FILEVERSION=2.0\n;$COLUMNS=N,O,T,I,d,l,D\n 1 0.000 DT 0123 Rx 2 CA FE\n 2 1.000 DT 18DAF110 Rx 8 01 02 03 04 05 06 07 08\n 3 2.000 DT 0123 Rx 2 BE EF\n",
     0,
   ],
+  "SavvyCAN CSV": [
+    "Time Stamp;ID;Extended;Bus;LEN;D1;D2;D3;D4;D5;D6;D7;D8\n0;00000123;false;0;2;CA;FE\n1000;18DAF110;true;0;8;01;02;03;04;05;06;07;08\n2000;00000123;false;0;2;BE;EF\n",
+    0,
+  ],
+  "python-can CSV": [
+    "timestamp;arbitration_id;extended;remote;error;dlc;data\n1700000000.0;0x123;0;0;0;2;yv4=\n1700000000.001;0x18daf110;1;0;0;8;AQIDBAUGBwg=\n1700000000.002;0x123;0;0;0;2;vu8=\n",
+    UTC,
+  ],
+  "BUSMASTER's lines": [
+    "22:13:20:0000 Rx 1 0x123 s 2 CA FE\n22:13:20:0010 Rx 1 0x18DAF110 x 8 01 02 03 04 05 06 07 08\n22:13:20:0020 Rx 1 0x123 s 2 BE EF\n",
+    UTC % 86400000,
+  ],
 };
 const SAVED_AS = {
   "as it is": (text) => text,
@@ -170,12 +182,8 @@ describe("readLog", () => {
       readContent(blfFile(blfContainer(Buffer.alloc(17 * 2 ** 20)))),
       canError("CAN_LIMIT_EXCEEDED", /16 MB/),
     );
-    await assert.rejects(
-      readContent("Time,Id\n1,2\n"),
-      canError("CAN_LOG_INVALID", /not a candump, ASC, BLF or TRC/),
-    );
     await assert.rejects(readContent(""), canError("CAN_LOG_INVALID", /empty/));
-    await assert.rejects(readContent(";$FILEVERSION=3.0\n"), canError("CAN_LOG_INVALID", /version 3.0/));
+    await assert.rejects(readContent(";$FILEVERSION=4.0\n"), canError("CAN_LOG_INVALID", /version 4.0/));
     await assert.rejects(
       readContent(zlib.gzipSync(TEXTS.ASC[0]).fill(0xff, 10, 20)),
       canError("CAN_LOG_INVALID", /corrupt/),
@@ -225,6 +233,9 @@ describe("python-can's logs", () => {
     it(name.slice(0, -5), async () => {
       const expected = JSON.parse(fs.readFileSync(corpus("logs", name), "utf8"));
       const { frames, warnings } = await readFile(corpus("logs", name.slice(0, -5)));
+      // python-can cuts this line's 64 bytes to 8.
+      if (name === "single_frame.asc.json")
+        Object.assign(expected[0], { fd: true, data: Buffer.from([...Array(64).keys()]).toString("hex") });
       const isUnmarked = expected.some(({ id, ext }) => id > 0x7ff && !ext);
       assert.deepEqual(
         [frames.length, warnings.map((text) => /without the extended mark/.test(text))],

@@ -7,6 +7,7 @@ const MULTIPLEXED = `BO_ 1 M: 3 N
  SG_ Several m6 : 16|8@1+ (1,0) [0|0] "" N
  SG_ Other m2 : 8|8@1+ (1,0) [0|0] "" N
 SG_MUL_VAL_ 1 Inner Outer 1-1;
+SG_MUL_VAL_ 1 Other Outer 2-2;
 SG_MUL_VAL_ 1 One Inner 5-5;
 SG_MUL_VAL_ 1 Several Inner 6-8;`;
 

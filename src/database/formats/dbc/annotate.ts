@@ -52,6 +52,7 @@ export function annotate(scope: Scope): void {
   let target: Target | undefined;
   let found: Found | string | undefined;
   for (const annotation of file.annotations) {
+    file.source.memory.use(100);
     if (annotation.target !== target) found = find(scope, (target = annotation.target));
     const problem = typeof found === "object" ? apply(file, annotation, found) : found;
     if (problem !== undefined)

@@ -28,24 +28,27 @@ function attachMarkedSignals(message: MessageDraft, drafts: SignalDraft[]): void
   );
   const selectorName = outermost.length === 1 ? outermost[0]?.[0] : undefined;
   const named = new Set(drafts.flatMap(({ selectors }) => [...(selectors?.keys() ?? [])]));
+  const nested = drafts.filter(
+    ({ isSelector, selectors, selectorValue }) => isSelector && (selectors ?? selectorValue) !== undefined,
+  );
+  const namesNested = [...named].some((name) => name !== selectorName && message.signals.has(name));
   for (const [name, draft] of message.signals) {
     const { selectors, selectorValue, isSelector } = draft;
     if (selectors || selectorValue === undefined) continue;
-    if (selectorName === undefined) {
+    // A selector cannot hang on itself, so the only nested one is no guess.
+    const isInDoubt = nested.some((other) => other !== draft) || (namesNested && !isSelector);
+    if (selectorName === undefined || isInDoubt) {
+      const unsaid = "no SG_MUL_VAL_ says which applies";
       const cause =
         outermost.length === 0
           ? "no signal is marked M"
-          : "several are marked M and no SG_MUL_VAL_ says which applies";
+          : `${outermost.length > 1 ? "several are marked M" : "the message has nested selectors"} and ${unsaid}`;
       leaveOut(message, draft, `it is marked m${selectorValue}, but ${cause}`);
       continue;
     }
     draft.selectors = new Map([[selectorName, [[selectorValue, selectorValue]]]]);
     if (isSelector && !named.has(name)) {
-      warnOfSignal(
-        message,
-        draft,
-        `is a nested selector that no SG_MUL_VAL_ names; all marks refer to ${show(selectorName)}`,
-      );
+      warnOfSignal(message, draft, "is a nested selector that no SG_MUL_VAL_ names");
     }
   }
 }

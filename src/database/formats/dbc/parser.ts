@@ -28,7 +28,7 @@ class Parser {
   private foundStatement = false;
 
   constructor(private readonly source: Source) {
-    this.tokens = new Tokenizer(source.text);
+    this.tokens = new Tokenizer(source);
     this.file = {
       source,
       nodes: [],

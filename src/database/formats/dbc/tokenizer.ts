@@ -1,5 +1,7 @@
 import { show } from "../../../base/errors";
 import { asKey } from "../../../base/records";
+import type { Source } from "../../source";
+import { commentEnd } from "./comments";
 import { BEFORE_STATEMENT, DEFINITION, KEYWORDS, TARGET_KEYWORDS } from "./keywords";
 
 /** Ends the reading of one statement. No Error: a broken file can throw millions, and stacks are slow. */
@@ -7,7 +9,10 @@ export class BadStatement {
   constructor(readonly cause: string) {}
 }
 
-const [TAB, LF, SPACE, QUOTE, SLASH, SEMICOLON, BACKSLASH] = [9, 10, 32, 34, 47, 59, 92];
+const [TAB, LF, SPACE, QUOTE, STAR, SLASH, SEMICOLON, BACKSLASH] = [9, 10, 32, 34, 42, 47, 59, 92];
+const HASH = 35;
+/** Of text, between looks at the memory, and what a character of it can become. */
+const [STRETCH, BYTES_PER_CHARACTER] = [32_768, 32];
 
 const [WORD, BLANK, PUNCTUATION] = [0, 1, 2];
 const ASCII_CLASSES = new Uint8Array(128);
@@ -17,6 +22,11 @@ for (const mark of ':;,|@()[]"') ASCII_CLASSES[mark.charCodeAt(0)] = PUNCTUATION
 function classOf(code: number): number | undefined {
   if (code < 128) return ASCII_CLASSES[code];
   return /\s/.test(String.fromCharCode(code)) ? BLANK : WORD;
+}
+
+function startsComment(text: string, slashAt: number): boolean {
+  const next = text.charCodeAt(slashAt + 1);
+  return next === SLASH || next === STAR;
 }
 
 const NUMBER = /[+-]?(?:0x[0-9a-f]+|(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)/iy;
@@ -40,7 +50,11 @@ export class Tokenizer {
 
   private readonly sharedTexts = new Map<string, string>();
 
-  constructor(private readonly text: string) {
+  private readonly text: string;
+  private nextLook = STRETCH * 4;
+
+  constructor(private readonly source: Source) {
+    this.text = source.text;
     this.moveTo(0, true);
   }
 
@@ -56,12 +70,17 @@ export class Tokenizer {
       const code = text.charCodeAt(at);
       if (code === LF) {
         atLineStart = true;
-      } else if (code === SLASH && text.charCodeAt(at + 1) === SLASH) {
-        const lineEnd = text.indexOf("\n", at);
-        at = (lineEnd < 0 ? text.length : lineEnd) - 1;
+      } else if (code === SLASH ? startsComment(text, at) : code === HASH && atLineStart) {
+        const end = commentEnd(this.source, at);
+        atLineStart ||= text.slice(at, end).includes("\n");
+        at = end - 1;
       } else if (code !== SPACE && classOf(code) !== BLANK) {
         break;
       }
+    }
+    if (at > this.nextLook) {
+      this.source.memory.use(STRETCH * BYTES_PER_CHARACTER);
+      this.nextLook = at + STRETCH;
     }
     this.position = at;
     this.atLineStart = atLineStart;
@@ -86,7 +105,7 @@ export class Tokenizer {
     for (; at < text.length; at++) {
       const code = text.charCodeAt(at);
       if (code === BACKSLASH && text.charCodeAt(at + 1) === QUOTE) at++;
-      else if (classOf(code) !== WORD || (code === SLASH && text.charCodeAt(at + 1) === SLASH)) break;
+      else if (classOf(code) !== WORD || (code === SLASH && startsComment(text, at))) break;
     }
     return text.slice(this.position, at);
   }
@@ -197,7 +216,9 @@ export class Tokenizer {
       return undefined;
     }
     this.moveTo(end + 1);
-    return body.includes('\\"') ? body.replaceAll('\\"', '"') : body;
+    if (!body.includes('\\"')) return body;
+    this.source.memory.use(body.length * BYTES_PER_CHARACTER);
+    return body.replaceAll('\\"', '"');
   }
 
   private closingQuote(start: number): number {

@@ -1,25 +1,42 @@
-import { lengthToDlc } from "../../../frame/data-helpers";
-import { type CanFrame, dataFrame, hex, MAX_CLASSIC_LENGTH, remoteFrame } from "../../../frame/frame";
-import { formatAscDate, parseAscDate } from "./asc-date";
+import { localZone, type TimeZone } from "../../../base/time-zone";
+import {
+  type CanFrame,
+  dataFrame,
+  FD_LENGTHS,
+  hex,
+  MAX_CLASSIC_LENGTH,
+  remoteFrame,
+} from "../../../frame/frame";
+import { parseAscDate } from "./asc-date";
+import { bytesFrom, dataOfLine, readLogId } from "../../line-data";
 import {
   busErrorFrame,
-  bytesOf,
   decimal,
   type LineReader,
   type LineResult,
   type LogFrame,
-  type LogWriter,
   onChannel,
   type TextFormat,
+  type Warn,
 } from "../../log-format";
 import { FLAGS } from "../vector-flags";
 
 /** Vector's ASC. */
 
-const TIME = /^\d{1,15}[.,]\d{1,15}$/;
-const HEADER_LINE = /^(?:\/\/|(?:no )?internal events logged|Measurement UUID)/i;
-const OTHER_EVENT =
-  /^\S+\s+(?:Start (?:of|der) Me|CAN \d+ Status|\d+\s+(?:Statistic|J1939TP|OverloadFrame)|SV:|log (?:trigger|direct)|(?:\S+\s+){2}TxRq\b|TriggerEvent)/i;
+const TIME = /^-?\d{1,15}[.,]\d{1,15}$/;
+const HEADER_LINE = /^(?:\/\/|(?:no )?internal events? logg|Measurement UUID)/i;
+const OTHER_EVENT = new RegExp(
+  `^\\S+\\s+(?:${[
+    String.raw`(?:CAN(?:FD)?\s+)?(?:\d+\s+)?(?:(?:Start|End|Stop|Ende) (?:of|der) Me|Status|Statistic|J1939TP|OverloadFrame)`,
+    String.raw`SV:|log (?:trigger|direct)|(?:\S+\s+){2}TxRq\b|TriggerEvent|Comment:|\S+\s+:=`,
+    // Other buses: LIN, Ethernet, FlexRay and MOST, and GPS.
+    String.raw`(?:L\d+|Li|ETH|Fr|M\d+|GPS)\s`,
+  ].join("|")})`,
+  "i",
+);
+const MOST_NAMES = 10_000;
+
+type Header = { id: number; ext: boolean } | undefined;
 
 class AscReader implements LineReader {
   private radix = 16;
@@ -27,9 +44,19 @@ class AscReader implements LineReader {
   private start = 0;
   private elapsed: number | undefined;
   private isInBlock = false;
+  private hasWarnedOfDate = false;
+  private endsInData = false;
+  /** In a log with symbolic names, since not every line of a message states its id. */
+  private readonly names = new Map<string, Header>();
+
+  constructor(
+    private readonly zone: TimeZone,
+    private readonly warn: Warn,
+  ) {}
 
   read(line: string): LineResult {
     const tokens = line.split(/\s+/);
+    this.endsInData = false;
     const [time = "", second = ""] = tokens;
     if (!TIME.test(time)) return this.readHeader(line);
     this.elapsed = decimal(time) * 1000 + (this.timesAreGaps ? (this.elapsed ?? 0) : 0);
@@ -38,7 +65,7 @@ class AscReader implements LineReader {
     let frame: CanFrame | undefined;
     if (tokens[isFdLine ? 4 : 2] === "ErrorFrame") frame = busErrorFrame();
     else if (/^[RT]x$/i.test(direction))
-      frame = isFdLine ? this.readFdLine(tokens) : this.readClassicLine(tokens, line);
+      frame = isFdLine ? this.readFdLine(tokens, line) : this.readClassicLine(tokens, line);
     if (!frame || !/^\d+$/.test(channel)) return OTHER_EVENT.test(line) ? "skipped" : undefined;
     frame.echo = !frame.error && direction.toLowerCase() === "tx";
     return onChannel(frame, channel, this.start + this.elapsed);
@@ -52,10 +79,13 @@ class AscReader implements LineReader {
       this.timesAreGaps = base[2]?.toLowerCase() === "relative";
     } else if (begins || /^date\s/i.test(line)) {
       this.isInBlock ||= begins;
-      const date = parseAscDate(line);
+      const date = parseAscDate(line.replace(/^(?:date|Begin Triggerblock)/i, ""), this.zone);
       // The times of later blocks run on from the first.
       if (this.elapsed === undefined) this.start = date ?? this.start;
-      if (date === undefined && !begins) return undefined;
+      if (date === undefined && !begins && !this.hasWarnedOfDate) {
+        this.warn("its date is not understood, so its times may count from 1970");
+        this.hasWarnedOfDate = true;
+      }
     } else if (/^End Triggerblock/i.test(line)) {
       this.isInBlock = false;
     } else if (!HEADER_LINE.test(line)) {
@@ -64,32 +94,42 @@ class AscReader implements LineReader {
     return "skipped";
   }
 
-  private readId(text: string, radix = this.radix): { id: number; ext: boolean } | undefined {
-    const [, digits, suffix] =
-      (radix === 16 ? /^([0-9a-f]{1,8})(x?)$/i : /^(\d{1,9})(x?)$/i).exec(text) ?? [];
-    return digits === undefined ? undefined : { id: parseInt(digits, radix), ext: suffix !== "" };
+  /** A log with symbolic names has the id, in decimal, at the line's end. That goes first: "AC" can be a name. */
+  private headerOf(idOrName: string, line: string): Header {
+    const told = /\bID = (\w+)/.exec(line)?.[1];
+    const spelt = this.names.get(idOrName) ?? readLogId(idOrName, this.radix);
+    // No name starts with a digit.
+    if (told === undefined || (spelt && /^\d/.test(idOrName))) return spelt;
+    const header = readLogId(told, told === idOrName ? this.radix : 10);
+    if (this.names.size < MOST_NAMES) this.names.set(idOrName, header);
+    return header;
   }
 
   private readClassicLine(tokens: string[], line: string): CanFrame | undefined {
     const [, , idText = "", , kind, code = ""] = tokens;
-    // A log with symbolic names has the id, in decimal, at the line's end.
-    const header = this.readId(idText) ?? this.readId(/\bID = (\w+)/.exec(line)?.[1] ?? "", 10);
-    const length = /^[0-9a-f]{1,2}$/i.test(code)
-      ? Math.min(parseInt(code, 16), MAX_CLASSIC_LENGTH)
-      : undefined;
-    if (header && kind === "r") return remoteFrame(header.id, header.ext, length ?? 0);
-    const data = kind === "d" && length !== undefined ? bytesOf(tokens, 6, length, this.radix) : undefined;
-    return header && data && dataFrame(header.id, header.ext, data);
+    const header = this.headerOf(idText, line);
+    // One digit is a length code in hex. Two are a length or a code in decimal, unless the first is 0.
+    const stated = /^[1-9]\d$/.test(code)
+      ? Number(code)
+      : /^0?[0-9a-f]$/i.test(code)
+        ? parseInt(code, 16)
+        : undefined;
+    if (header && kind === "r")
+      return remoteFrame(header.id, header.ext, Math.min(stated ?? 0, MAX_CLASSIC_LENGTH));
+    if (!header || kind !== "d" || stated === undefined) return undefined;
+    const held = bytesFrom(tokens, 6, this.radix);
+    const data = dataOfLine(stated, held) ?? (held.length === parseInt(code, 16) ? held : undefined);
+    this.endsInData = stated > held.length && tokens.length <= 7 + held.length && FD_LENGTHS.includes(stated);
+    return data && dataFrame(header.id, header.ext, data, data.length > MAX_CLASSIC_LENGTH);
   }
 
-  private readFdLine(tokens: string[]): CanFrame | undefined {
-    const header = this.readId(tokens[4] ?? "");
+  private readFdLine(tokens: string[], line: string): CanFrame | undefined {
+    const header = this.headerOf(tokens[4] ?? "", line);
     const at = /^[01]$/.test(tokens[5] ?? "") ? 5 : 6;
     const [brs, esi, code = "", lengthText = ""] = tokens.slice(at);
-    const data = /^\d\d?$/.test(lengthText)
-      ? bytesOf(tokens, at + 4, Number(lengthText), this.radix)
-      : undefined;
-    if (!header || !data) return undefined;
+    const length = /^\d\d?$/.test(lengthText) ? Number(lengthText) : -1;
+    const data = bytesFrom(tokens, at + 4, this.radix, length);
+    if (!header || data.length !== length) return undefined;
     const flags = parseInt(tokens[at + 6 + data.length] ?? hex(FLAGS.fd), 16);
     if (flags & FLAGS.remote && data.length === 0)
       return remoteFrame(header.id, header.ext, Math.min(parseInt(code, 16) || 0, MAX_CLASSIC_LENGTH));
@@ -98,9 +138,9 @@ class AscReader implements LineReader {
     return dataFrame(header.id, header.ext, data, fd, brs === "1", esi === "1");
   }
 
-  /** A decimal byte that has lost a digit still looks whole, and so does a remote request that has lost its length. */
+  /** A decimal byte that has lost a digit still looks whole, and so do a remote request without its length and 8 bytes of 12. */
   mayBeCut(_line: string, { rtr }: LogFrame): boolean {
-    return this.isInBlock && (this.radix === 10 || rtr);
+    return this.endsInData || (this.isInBlock && (this.radix === 10 || rtr));
   }
 
   isUnfinished(): boolean {
@@ -109,39 +149,11 @@ class AscReader implements LineReader {
 }
 
 export const ascFormat: TextFormat = {
-  open: (head) =>
-    /^(?:base +(?:hex|dec)\b|Begin Triggerblock|date \S+ \S+ +\d+ \d+:| {0,16}\d{1,15}[.,]\d{1,15} +(?:CANFD +\d+|\d+ +\w+) +[RT]x )/im.test(
+  name: "Vector ASC",
+  open: (head, { zone, warn }) =>
+    /^(?:base +(?:hex|dec)\b|Begin Triggerblock|date \S+ \S+ +\d+ \d+:|[ \t]{0,16}-?\d{1,15}[.,]\d{1,15} +(?:CANFD +\d+|\d+ +\w+) +[RT]x )/im.test(
       head,
     )
-      ? new AscReader()
+      ? new AscReader(zone ?? localZone(), warn)
       : undefined,
 };
-
-/** ASC counts channels from 1: "can0" is 1, and "2" stays 2. */
-function channelNumber(channel: string): number {
-  return /^\d+$/.test(channel) ? Number(channel) : Number(/\d+$/.exec(channel)?.[0] ?? 0) + 1;
-}
-
-function eventText(frame: CanFrame, channel: number): string {
-  const { ext, rtr, fd, brs, esi, echo, error, data } = frame;
-  if (error) return `${channel}  ErrorFrame`;
-  const [id, direction] = [`${hex(frame.id)}${ext ? "x" : ""}`.padEnd(15), echo ? "Tx" : "Rx"];
-  const bytes = [...data].map((byte) => ` ${hex(byte, 2)}`).join("");
-  if (!fd) return `${channel}  ${id} ${direction}   ${rtr ? `r ${data.length}` : `d ${data.length}${bytes}`}`;
-  const flags = FLAGS.fd | (brs ? FLAGS.brs : 0) | (esi ? FLAGS.esi : 0);
-  // asc2log finds the data by printing these two again, in lower case and with the length two wide.
-  const lengths = `${lengthToDlc(data.length).toString(16)} ${String(data.length).padStart(2)}`;
-  return `CANFD ${channel} ${direction} ${id} ${Number(brs)} ${Number(esi)} ${lengths}${bytes} 0 0 ${hex(flags)} 0 0 0 0 0`;
-}
-
-export function ascWriter(firstTime: number): LogWriter {
-  const start = Math.floor(firstTime / 1000) * 1000;
-  const date = formatAscDate(start);
-  return {
-    // python-can swallows the first line after the header, so the one about internal events must be there.
-    header: `date ${date}\nbase hex  timestamps absolute\ninternal events logged\nBegin Triggerblock ${date}\n`,
-    line: (frame, time, channel) =>
-      `${(Math.max(0, time - start) / 1000).toFixed(6).padStart(11)} ${eventText(frame, channelNumber(channel))}\n`,
-    footer: "End TriggerBlock\n",
-  };
-}

@@ -8,7 +8,7 @@ import {
   paddedFdLength,
   remoteFrame,
 } from "../../../frame/frame";
-import { busErrorFrame, invalidLog, type LogFrame, onChannel } from "../../log-format";
+import { busErrorFrame, invalidLog, LeftOut, type LogFrame, onChannel } from "../../log-format";
 import { FLAGS } from "../vector-flags";
 
 /** The objects of a BLF file, which stand in the file itself and inside its containers. */
@@ -67,7 +67,10 @@ function frameOf(body: Buffer, flags: number, code: number, stored: Buffer, stat
   const word = body.readUInt32LE(4);
   const id = word & MAX_EXTENDED_ID;
   const ext = word >>> 31 === 1;
-  const fd = (flags & FLAGS.fd) !== 0;
+  // More than 8 bytes of data tell of FD even where the flag is missing.
+  const isLong =
+    statedLength > MAX_CLASSIC_LENGTH && stored.subarray(MAX_CLASSIC_LENGTH, statedLength).some(Boolean);
+  const fd = (flags & FLAGS.fd) !== 0 || isLong;
   if (flags & FLAGS.remote && !fd) return remoteFrame(id, ext, Math.min(code, MAX_CLASSIC_LENGTH));
   // What is stored can be shorter than the frame; the rest is zero.
   const data = Buffer.alloc(
@@ -92,7 +95,7 @@ function classicLayout(leastSize: number, hasFdFields: boolean): Layout {
         body,
         allFlags,
         code,
-        body.subarray(hasFdFields ? 20 : 8),
+        hasFdFields ? body.subarray(20) : body.subarray(8, 16),
         hasFdFields ? body.readUInt8(14) : code,
       );
       return [frame, body.readUInt16LE(0), (flags & 1) !== 0];
@@ -101,6 +104,8 @@ function classicLayout(leastSize: number, hasFdFields: boolean): Layout {
 }
 
 const ERROR_LAYOUT: Layout = { leastSize: 2, read: (body) => [busErrorFrame(), body.readUInt16LE(0), false] };
+
+const FD_ERROR_LAYOUT: Layout = { leastSize: 1, read: (body) => [busErrorFrame(), body.readUInt8(0), false] };
 
 const FD_64_LAYOUT: Layout = {
   leastSize: 40,
@@ -118,7 +123,7 @@ const FD_64_LAYOUT: Layout = {
   },
 };
 
-/** CAN_MESSAGE, CAN_ERROR, CAN_ERROR_EXT, CAN_MESSAGE2, CAN_FD_MESSAGE and CAN_FD_MESSAGE_64. */
+/** CAN_MESSAGE, CAN_ERROR, CAN_ERROR_EXT, CAN_MESSAGE2, CAN_FD_MESSAGE, CAN_FD_MESSAGE_64 and CAN_FD_ERROR_64. */
 const LAYOUTS = new Map([
   [1, classicLayout(16, false)],
   [2, ERROR_LAYOUT],
@@ -126,17 +131,27 @@ const LAYOUTS = new Map([
   [86, classicLayout(16, false)],
   [100, classicLayout(84, true)],
   [101, FD_64_LAYOUT],
+  [104, FD_ERROR_LAYOUT],
+]);
+
+const CAN_XL = new LeftOut("left out as CAN XL");
+/** What was on a CAN bus, but can be no frame of ours. */
+const UNREAD = new Map([
+  [3, new LeftOut("left out as overload frames")],
+  [139, CAN_XL],
+  [140, CAN_XL],
 ]);
 
 /** Undefined for an object that is no CAN frame. */
-export function readFrameObject(object: Buffer, startTime: number): LogFrame | undefined {
+export function readFrameObject(object: Buffer, startTime: number): LogFrame | LeftOut | undefined {
   const layout = LAYOUTS.get(typeOf(object));
-  if (!layout) return undefined;
+  if (!layout) return UNREAD.get(typeOf(object));
   const headerSize = object.readUInt16LE(4);
   if (headerSize < 32 || object.length < headerSize + layout.leastSize)
     throw invalidLog("it is corrupt: a frame's object is too small");
   const [frame, channel, isSent] = layout.read(object.subarray(headerSize), headerSize);
-  const ticks = object.readUInt32LE(24) + object.readUInt32LE(28) * 2 ** 32;
+  // Frames from before a trigger have negative times.
+  const ticks = object.readUInt32LE(24) + object.readInt32LE(28) * 2 ** 32;
   frame.echo = isSent;
   return onChannel(
     frame,

@@ -1,8 +1,17 @@
 import { constants, inflateSync } from "node:zlib";
 import { systemCode } from "../../../base/files";
+import { type TimeZone, UTC } from "../../../base/time-zone";
 import { MAX_STANDARD_ID } from "../../../frame/frame";
 import { limitExceeded, MOST_OBJECT_BYTES, ObjectStream, readFrameObject, typeOf } from "./blf-objects";
-import { invalidLog, type LogFrame, type LogParser, type Warn } from "../../log-format";
+import {
+  type BinaryFormat,
+  invalidLog,
+  LeftOut,
+  type LogFrame,
+  type LogParser,
+  type Warn,
+} from "../../log-format";
+import { Tally } from "../../tally";
 
 /** Vector's BLF: a header, then containers whose contents form one stream of objects. */
 
@@ -12,12 +21,12 @@ const CONTAINER_HEADER = 32;
 const [STORED, ZLIB] = [0, 2];
 const BATCH = 1024;
 
-/** All zeros mean unknown. Like python-can, this takes it as UTC: the file does not say. */
-function startTimeOf(header: Buffer): number {
+/** All zeros mean unknown. The file does not say its zone. */
+function startTimeOf(header: Buffer, zone: TimeZone): number {
   const [year = 0, month = 1, , ...rest] = Array.from({ length: 8 }, (_, index) =>
     header.readUInt16LE(40 + index * 2),
   );
-  return year === 0 ? 0 : Date.UTC(year, month - 1, ...(rest as [number]));
+  return year === 0 ? 0 : zone(Date.UTC(year, month - 1, ...(rest as [number])));
 }
 
 function unpack(container: Buffer, isWhole: boolean): Buffer {
@@ -46,15 +55,18 @@ class BlfParser implements LogParser {
   private headerLeft: number;
   private size = 0;
   private unmarked = 0;
+  private objects = 0;
+  private readonly tally = new Tally("object");
 
   constructor(
     head: Buffer,
+    zone: TimeZone,
     private readonly warn: Warn,
   ) {
     if (head.length < LEAST_HEADER) throw invalidLog("it is truncated inside its header");
     this.headerLeft = head.readUInt32LE(4);
     this.statedSize = Number(head.readBigUInt64LE(16));
-    this.startTime = startTimeOf(head);
+    this.startTime = startTimeOf(head, zone);
   }
 
   *push(chunk: Buffer): Iterable<LogFrame[]> {
@@ -75,6 +87,7 @@ class BlfParser implements LogParser {
   }
 
   summarise(): void {
+    this.tally.report(this.warn);
     if (this.unmarked === 0) return;
     this.warn(
       `${this.unmarked} frames have an id above 0x7FF without the extended mark; they are passed on as they are, and are not valid`,
@@ -86,8 +99,11 @@ class BlfParser implements LogParser {
     try {
       for (const object of objects) {
         const frame = readFrameObject(object, this.startTime);
-        if (frame && !frame.ext && frame.id > MAX_STANDARD_ID) this.unmarked++;
-        if (!frame || frames.push(frame) < BATCH) continue;
+        this.objects++;
+        if (frame instanceof LeftOut) this.tally.add(frame.cause, this.objects);
+        if (!frame || frame instanceof LeftOut) continue;
+        if (!frame.ext && frame.id > MAX_STANDARD_ID) this.unmarked++;
+        if (frames.push(frame) < BATCH) continue;
         yield frames;
         frames = [];
       }
@@ -100,6 +116,9 @@ class BlfParser implements LogParser {
   }
 }
 
-export function openBlf(head: Buffer, warn: Warn): LogParser | undefined {
-  return head.toString("latin1", 0, 4) === "LOGG" ? new BlfParser(head, warn) : undefined;
-}
+export const blfFormat: BinaryFormat = {
+  name: "Vector BLF",
+  // Like python-can, it takes the time as UTC.
+  open: (head, { zone = UTC, warn }) =>
+    head.toString("latin1", 0, 4) === "LOGG" ? new BlfParser(head, zone, warn) : undefined,
+};
