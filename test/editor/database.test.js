@@ -107,6 +107,29 @@ describe("the database dialog", () => {
     await assertText(".can-monitor-values");
   });
 
+  it("offers the buses of a file that has several, and stores the choice", async () => {
+    const bus = page.locator("#node-config-input-bus");
+    await editor.load([{ id: "buses", type: "can-dbc", source: "text", text: VEHICLE }]);
+    await editor.open("buses");
+    assert.equal(await bus.isVisible(), false);
+    await upload("car.arxml", arxml({ CAN_CLUSTER: [cluster("Drive", 0x123), cluster("Body", 0x7b5)] }));
+    await shows("describes 2 buses");
+    await bus.selectOption("Body");
+    await shows("7B5");
+    await selectMessage("7B5");
+    await editor.screenshot("can-dbc-buses", ".red-ui-tray");
+    await editor.done();
+    await editor.open("buses");
+    await shows("7B5");
+    assert.deepEqual(await bus.locator("option").allTextContents(), [
+      "Choose one of the file’s buses",
+      "Drive",
+      "Body",
+    ]);
+    await editor.done();
+    assert.equal((await editor.nodes()).find(({ id }) => id === "buses").bus, "Body");
+  });
+
   it("draws both byte orders, and each page of a multiplexer", async () => {
     await editor.open("db");
     await selectMessage("Motion");

@@ -12,12 +12,13 @@ const NO_CHILDREN: XmlElement[] = [];
 
 /** Tags are without their namespace prefix. */
 export class XmlElement {
+  /** Its own, or that of the child that `XmlChoice` calls its name. */
   text = "";
   children = NO_CHILDREN;
 
   constructor(
     readonly tag: string,
-    readonly parent: XmlElement | undefined,
+    public parent: XmlElement | undefined,
     readonly offset: number,
     readonly attributes: Record<string, string | undefined> | undefined,
   ) {}
@@ -77,6 +78,10 @@ function* outsideComments(text: string): Generator<[from: number, to: number]> {
 export interface XmlChoice {
   /** False passes over the element and all that is in it, so that it takes no memory. */
   keeps(tag: string, parent: XmlElement): boolean;
+  /** The text of a child with this tag becomes that of its parent. With the next, it spares a large file's memory. */
+  nameTag?: string;
+  /** Elements with such a tag give way to their children. */
+  wrappers?: RegExp;
   /** Without it, all are kept. */
   attributes?: readonly string[];
 }
@@ -84,6 +89,19 @@ export interface XmlChoice {
 function chosen(all: Record<string, string>, names: readonly string[] | undefined): XmlElement["attributes"] {
   if (!names) return all;
   return names.some((name) => name in all) ? pick(all, names) : undefined;
+}
+
+/** Makes a closed element as small as it can be, and returns its parent. */
+function finish(element: XmlElement, { nameTag, wrappers }: XmlChoice): XmlElement | undefined {
+  const { parent, children, tag } = element;
+  element.text = element.text.trim();
+  // An array that has grown has room to spare.
+  element.children = children.length === 0 ? NO_CHILDREN : children.slice();
+  if (!parent || (tag !== nameTag && !wrappers?.test(tag))) return parent;
+  parent.children.pop();
+  if (tag === nameTag) parent.text = element.text;
+  for (const child of children) parent.children.push(Object.assign(child, { parent }));
+  return parent;
 }
 
 /** Streams the text through the parser, and builds only the chosen part. Entities that it defines are never expanded. */
@@ -126,7 +144,7 @@ export function readXml(source: Source, choice: XmlChoice): XmlElement {
     current = element;
   };
   parser.onclosetag = (): void => {
-    if (skippedDepth === 0) [current.text, current] = [current.text.trim(), current.parent ?? document];
+    if (skippedDepth === 0) current = finish(current, choice) ?? document;
     if (skippedDepth === depth--) skippedDepth = 0;
   };
   parser.ontext = parser.oncdata = (text): void => {

@@ -10,14 +10,16 @@ const NEEDED =
 const NEVER_NEEDED = new Set(
   `ADMIN-DATA LONG-NAME INTRODUCTION ANNOTATIONS VARIATION-POINT I-SIGNAL-TRIGGERINGS I-SIGNAL-PORT SIGNAL-PORT
   COMM-CONTROLLERS TRANSMISSION-MODE-CONDITIONS TRANSMISSION-MODE-FALSE-TIMING INVALID-VALUE COMPU-PHYS-TO-INTERNAL
+  TRANSFER-PROPERTY DATA-TYPE-POLICY DYNAMIC-LENGTH I-PDU-PORT-REFS COMM-CONNECTORS TIME-OFFSET EVENT-CONTROLLED-TIMING
   TRANSFORMATION-I-SIGNAL-PROPSS ETHERNET-CLUSTER-VARIANTS FLEXRAY-CLUSTER-VARIANTS LIN-CLUSTER-VARIANTS`.split(
     /\s+/,
   ),
 );
 const PATH_BYTES = 200;
 
+/** For an element that has a SHORT-NAME. */
 export function nameOf(element: XmlElement | undefined): string {
-  return element?.child("SHORT-NAME")?.text ?? "";
+  return element?.text ?? "";
 }
 
 /** AUTOSAR also has octal numbers, and truth values where a number is meant. */
@@ -60,18 +62,26 @@ export class Model {
         this.hasOtherElements ||= !isKept && parent.tag === "ELEMENTS";
         return isKept;
       },
+      nameTag: "SHORT-NAME",
+      wrappers: /-(?:VARIANTS|CONDITIONAL)$/,
       attributes: ["BASE", "L", "INTERVAL-TYPE"],
     });
     this.index(root, "");
   }
 
   private index(element: XmlElement, parentPath: string): void {
+    // Nothing that is read refers to mappings, and they are many.
+    if (
+      element.tag.endsWith("-MAPPING") ||
+      (element.children.length === 0 && element.parent?.tag !== "ELEMENTS")
+    )
+      return;
     const name = nameOf(element);
     const path = name === "" ? parentPath : `${parentPath}/${name}`;
     if (name !== "") this.source.memory.use(PATH_BYTES + path.length * 2);
     if (name !== "" && !this.byPath.has(path)) this.byPath.set(path, element);
     if (element.parent?.tag === "ELEMENTS") this.elements.push(element);
-    for (const child of element.children) if (child.children.length > 0) this.index(child, path);
+    for (const child of element.children) this.index(child, path);
   }
 
   pathOf(element: XmlElement | undefined): string {

@@ -7,7 +7,7 @@ import {
   type TextFormat,
   type Warn,
 } from "../../log-format";
-import { findTable, readFlag, readNumber, SCIENTIFIC, type Table, TableReader } from "./table";
+import { findTable, readFlag, readNumber, ROUNDED, type Table, TableReader } from "./table";
 
 /** python-can's CSV. It has no channel, and no mark for FD. */
 
@@ -43,7 +43,7 @@ class PythonCanReader extends TableReader {
     const data = Buffer.from(text, "base64");
     const isWhole = rtr || isError || [length, FD_LENGTHS[length], Math.min(length, 8)].includes(data.length);
     if (Number.isNaN(id + readNumber(time)) || !BASE64.test(text) || !isWhole) return undefined;
-    if (SCIENTIFIC.test(time) && time.includes("E+") && !this.hasRoundedTimes) {
+    if (ROUNDED.test(time) && !this.hasRoundedTimes) {
       this.warn("a spreadsheet has rounded its times, so they are wrong. Use the original file");
       this.hasRoundedTimes = true;
     }

@@ -1,6 +1,6 @@
 import { dataFrame, FD_LENGTHS, MAX_CLASSIC_LENGTH, MAX_STANDARD_ID } from "../../../frame/frame";
 import { LeftOut, type LineResult, onChannel, type TextFormat, type Warn } from "../../log-format";
-import { findTable, readFlag, readNumber, SCIENTIFIC, SPOILT_ID, type Table, TableReader } from "./table";
+import { findTable, readFlag, readNumber, ROUNDED, SPOILT_ID, type Table, TableReader } from "./table";
 
 /** The CSV of SavvyCAN and GVRET. */
 
@@ -11,6 +11,9 @@ class SavvyCanReader extends TableReader {
   private readonly at = Object.fromEntries(
     ["timestamp", "id", "extended", "dir", "bus", "len", "d1"].map((name) => [name, this.column(name)]),
   );
+  private readonly dataAt = [1, 2, 3, 4, 5, 6, 7, 8]
+    .map((number) => this.column(`d${number}`))
+    .filter((at) => at >= 0);
   private hasUnpaddedBytes = false;
   private endsUnpadded = false;
   private hasRoundedTimes = false;
@@ -33,14 +36,18 @@ class SavvyCanReader extends TableReader {
     const length = /^\d\d?$/.test(cells[len] ?? "") ? Number(cells[len]) : NaN;
     if (isMarked === undefined || Number.isNaN(time + length) || !/^\d+$/.test(channel)) return undefined;
     if (this.isSpoilt(idText, isMarked)) return SPOILT_ID;
-    const bytes = cells.slice(d1, d1 + length).filter((cell) => /^(?:0x)?[0-9a-f]{1,2}$/i.test(cell));
+    // FD data goes on past the last column that has a name.
+    const places = Array.from({ length }, (_, index) => this.dataAt[index] ?? d1 + index);
+    const bytes = places
+      .map((place) => cells[place] ?? "")
+      .filter((cell) => /^(?:0x)?[0-9a-f]{1,2}$/i.test(cell));
     if (length > MAX_CLASSIC_LENGTH && FD_LENGTHS.includes(length) && bytes.length === MAX_CLASSIC_LENGTH)
       return CUT_FD_FRAME;
     if (bytes.length < length || !/^(?:0x)?[0-9a-f]{1,8}$/i.test(idText)) return undefined;
 
     this.hasUnpaddedBytes ||= this.endsUnpadded || bytes.slice(0, -1).some((byte) => byte.length === 1);
-    this.endsUnpadded = cells.length === d1 + length && bytes.at(-1)?.length === 1;
-    if (SCIENTIFIC.test(cells[timestamp] ?? "")) this.warnOfRoundedTimes();
+    this.endsUnpadded = places.at(-1) === cells.length - 1 && bytes.at(-1)?.length === 1;
+    if (ROUNDED.test(cells[timestamp] ?? "")) this.warnOfRoundedTimes();
     const [number, data] = [parseInt(idText, 16), Buffer.from(bytes.map((byte) => parseInt(byte, 16)))];
     const frame = dataFrame(number, isMarked || number > MAX_STANDARD_ID, data, length > MAX_CLASSIC_LENGTH);
     frame.echo = direction?.toLowerCase() === "tx";

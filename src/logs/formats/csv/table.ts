@@ -9,7 +9,8 @@ const TRUE = /^(?:1|true|wahr|vrai|verdadero|vero|verdadeiro|waar|sant|prawda|pr
 const FALSE = /^(?:0|false|falsch|faux|falso|onwaar|falskt|fa.{1,2}sz|nepravda)$/i;
 const GROUPED_DIGITS = /^-?\d{1,3}([^\d.,]{1,3}|[.,])\d{3}(?:\1\d{3})*$/;
 
-export const SCIENTIFIC = /^-?\d(?:[.,]\d+)?E[+-]\d+$/i;
+/** A spreadsheet shows a long number by its first few digits. */
+export const ROUNDED = /^-?\d(?:[.,]\d{1,5})?E\+(?:09|[1-9]\d)$/i;
 export const SPOILT_ID = new LeftOut(
   "left out, because a spreadsheet took an id such as 7E8 for a number and spoilt it. Use the original file, or import its columns as text",
 );
