@@ -68,6 +68,8 @@ function likelyEncoding(runs: readonly Run[]): string {
 
 /** For a text that was read as Windows-1252, but is in another alphabet. */
 export function warnOfWrongEncoding(source: Source): void {
+  const isAscii = Buffer.byteLength(source.text) === source.text.length;
+  if (isAscii) return;
   const runs = runsIn(source.text);
   const [japanese, misread] = [runs.filter(looksJapanese), runs.filter(looksMisread)];
   // Some runs of another encoding look like Shift-JIS by chance, but then most of them are not valid in it.

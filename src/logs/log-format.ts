@@ -1,4 +1,4 @@
-import { CanError, orError } from "../base/errors";
+import { CanError } from "../base/errors";
 import type { TimeZone } from "../base/time-zone";
 import { errorFrame, KNOWN_CLASS_BITS } from "../frame/error-frame";
 import type { CanFrame } from "../frame/frame";
@@ -89,11 +89,13 @@ export function errorFrameOf(id: number, data: Buffer): CanFrame {
 }
 
 export function isValid(frame: CanFrame): boolean {
-  const check = (): void => {
+  try {
     checkHeader(frame);
     checkLength(frame);
-  };
-  return orError(check) === undefined;
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** A number written with a point or a comma. */

@@ -182,6 +182,12 @@ describe("KCD, SYM and ARXML", () => {
       "Speed",
       /container PDU "Paged"/,
     ],
+    [
+      "two definitions",
+      arxml({ SW_BASE_TYPE: ["2C", "NONE"].map((each) => ({ name: "S16", BASE_TYPE_ENCODING: each })) }),
+      "Angle",
+      /more than once/,
+    ],
     ["PDUs in a circle", arxml().replace("/P/Always", "/P/Paged"), "Speed", /contain each other/],
   ]) {
     it(`leaves out a signal with ${what}, and says so`, () => {
@@ -205,6 +211,15 @@ describe("KCD, SYM and ARXML", () => {
       () => parseDbc(arxml({ CAN_CLUSTER: [] })),
       canError("CAN_DBC_INVALID", /without a CAN cluster/),
     );
+  });
+
+  it("goes by the coefficients of a conversion without a category, and never by a type's name", () => {
+    const text = arxml({ SW_BASE_TYPE: { name: "S16" } })
+      .replaceAll(/<CATEGORY>\w+<\/CATEGORY>/g, "")
+      .replaceAll("S16", "sint16");
+    const { Speed, Angle } = processorOf(text).decode("123#010FFE0A37").signals;
+    assert.deepEqual([Speed, Angle], [4, 4094]);
+    assert.match(warningsOf(text), /^Signal "Angle" of "M" is read as unsigned[^\n]*$/);
   });
 
   it("fills the unused bits as ARXML says", () => {

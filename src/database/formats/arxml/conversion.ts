@@ -14,7 +14,8 @@ export interface Conversion extends Pick<SignalDescription, "min" | "max"> {
   loss?: string;
 }
 
-const UNSCALED = ["", "IDENTICAL", "TEXTTABLE", "BITFIELD_TEXTTABLE"];
+/** With no category at all, as canmatrix writes it, the coefficients count if there are any. */
+const UNSCALED = ["IDENTICAL", "TEXTTABLE", "BITFIELD_TEXTTABLE"];
 
 /** The lower and the upper one, where they are given. `step` is by how much an open limit lies outside the range. */
 export function limitsOf(element: XmlElement | undefined, step = 0): (number | undefined)[] {
@@ -80,7 +81,7 @@ export function readConversion(method: XmlElement | undefined, source: Source): 
     const isIdentity = (each: XmlElement): boolean =>
       JSON.stringify(orUnusable(() => lineOf(each))) === '{"factor":1,"offset":0}';
     if (!lines.every(isIdentity))
-      conversion.loss = "is not scaled, because its conversion has no category that scales";
+      conversion.loss = `is not scaled, because its conversion has the category ${category}`;
     return conversion;
   }
   const [line = conversion, ...others] = lines.map(lineOf);

@@ -44,6 +44,19 @@ export function descriptionOf(element: XmlElement | undefined): string | undefin
   return (texts.find(({ attributes }) => attributes?.L === "EN") ?? texts[0])?.text || undefined;
 }
 
+function areSame(a: XmlElement, b: XmlElement | undefined): boolean {
+  if (a === b) return true;
+  const withoutProse = ({ children }: XmlElement): XmlElement[] =>
+    children.filter(({ tag }) => tag !== "DESC");
+  const [first, second] = [withoutProse(a), b ? withoutProse(b) : []];
+  return (
+    a.tag === b?.tag &&
+    a.text === b.text &&
+    first.length === second.length &&
+    first.every((each, index) => areSame(each, second[index]))
+  );
+}
+
 /** The elements of an ARXML file, and the references between them. */
 export class Model {
   /** What the packages hold. */
@@ -51,6 +64,8 @@ export class Model {
   /** The packages hold something that is not needed. */
   hasOtherElements = false;
   private readonly byPath = new Map<string, XmlElement>();
+  /** Converters can write two things under one path. A reference to it could mean either. */
+  private readonly ambiguous = new Set<XmlElement>();
 
   constructor(readonly source: Source) {
     const root = readXml(source, {
@@ -79,7 +94,9 @@ export class Model {
     const name = nameOf(element);
     const path = name === "" ? parentPath : `${parentPath}/${name}`;
     if (name !== "") this.source.memory.use(PATH_BYTES + path.length * 2);
-    if (name !== "" && !this.byPath.has(path)) this.byPath.set(path, element);
+    const earlier = name === "" ? element : this.byPath.get(path);
+    if (!earlier) this.byPath.set(path, element);
+    else if (element.tag !== "AR-PACKAGE" && !areSame(earlier, element)) this.ambiguous.add(earlier);
     if (element.parent?.tag === "ELEMENTS") this.elements.push(element);
     for (const child of element.children) this.index(child, path);
   }
@@ -96,11 +113,13 @@ export class Model {
     return this.byPath.get(text.startsWith("/") ? text : `${this.baseOf(reference)}/${text}`);
   }
 
-  /** Undefined if there is no reference. Throws if it leads nowhere. */
+  /** Undefined if there is no reference. Throws if it leads nowhere, or to several things. */
   follow(reference: XmlElement | undefined): XmlElement | undefined {
     const target = this.find(reference);
     if (reference && !target)
       throw unusable(`its ${reference.tag} leads to ${show(reference.text)}, which is not in this file`);
+    if (target && this.ambiguous.has(target))
+      throw unusable(`the file defines ${show(reference?.text)} more than once, in different ways`);
     return target;
   }
 

@@ -3,7 +3,7 @@ import type { SignalDescription, SignalFormat } from "../../../signals/descripti
 import { rawIn } from "../numbers";
 import type { XmlElement } from "../xml";
 import { type Conversion, limitsOf, rangeOf, readConversion } from "./conversion";
-import { descriptionOf, type Model, numberOf, plainNumber } from "./model";
+import { descriptionOf, type Model, nameOf, numberOf, plainNumber } from "./model";
 import { orUnusable, unusable } from "../unusable";
 
 /** A signal apart from where a PDU has it. */
@@ -20,7 +20,7 @@ export class SignalTypes {
   of(signal: XmlElement): SignalType {
     const { model } = this;
     const system = model.follow(signal.child("SYSTEM-SIGNAL-REF"));
-    const dataType = model.find(system?.child("DATA-TYPE-REF"));
+    const dataType = this.dataTypeOf(system);
     const places = [signal.child("NETWORK-REPRESENTATION-PROPS"), system?.child("PHYSICAL-PROPS"), dataType];
     const references = (tag: string): XmlElement[] => places.flatMap((place) => place?.first(tag) ?? []);
     const bitLength = numberOf(signal.child("LENGTH") ?? system?.child("LENGTH"));
@@ -35,10 +35,17 @@ export class SignalTypes {
     const units = [...references("UNIT-REF"), ...methods.map((each) => each.child("UNIT-REF"))];
     const unit = units.map((reference) => model.find(reference)?.child("DISPLAY-NAME")?.text).find(Boolean);
     const hasRange = (conversion.min ?? conversion.max) !== undefined;
+    const baseType = model.follow(references("BASE-TYPE-REF")[0]);
+    // A name proves nothing, but it is worth a doubt.
+    const isInDoubt =
+      !baseType?.child("BASE-TYPE-ENCODING") && /^(?:sint|float|double)/i.test(nameOf(baseType));
     return {
       bitLength,
-      format: this.formatOf(model.follow(references("BASE-TYPE-REF")[0]), dataType, bitLength),
+      format: this.formatOf(baseType, dataType, bitLength),
       ...conversion,
+      ...(isInDoubt && {
+        loss: `is read as unsigned, because its type ${show(nameOf(baseType))} states no encoding`,
+      }),
       ...(!hasRange && this.constraintOf(model.find(references("DATA-CONSTR-REF")[0]), conversion)),
       unit: unit === "NoUnit" ? undefined : unit,
       startValue: this.startValueOf(
@@ -46,6 +53,12 @@ export class SignalTypes {
       ),
       comment: descriptionOf(system) ?? descriptionOf(signal),
     };
+  }
+
+  /** Types of other kinds, such as arrays, are not kept, and leave the signal a plain number. */
+  private dataTypeOf(system: XmlElement | undefined): XmlElement | undefined {
+    const reference = system?.child("DATA-TYPE-REF");
+    return this.model.find(reference) && this.model.follow(reference);
   }
 
   private conversionOf(method: XmlElement | undefined): Conversion {
