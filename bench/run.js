@@ -3,7 +3,18 @@ const { spawnSync } = require("node:child_process");
 const os = require("node:os");
 const path = require("node:path");
 
-const ALL = ["codec", "parse", "growth", "flow", "replay", "formats", "fleet", "engine", "soak"];
+const ALL = [
+  "codec",
+  "parse",
+  "growth",
+  "flow",
+  "replay",
+  "formats",
+  "reassembly",
+  "fleet",
+  "engine",
+  "soak",
+];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : ALL;
 
 console.log(`Node.js ${process.version}, ${os.availableParallelism()} × ${os.cpus()[0].model}`);

@@ -10,6 +10,8 @@ export { toFrame } from "./frame/to-frame";
 export type { LogFrame } from "./logs/log-format";
 export { readLog, type ReadLogOptions } from "./logs/read-log";
 export * as modbus from "./modbus";
+export type { BrokenTransfer, WholeMessage } from "./protocols/parts/transfer";
+export { Reassembler, type ReassemblerOptions } from "./protocols/reassembler";
 export { DataStreamReader, type StreamStatus } from "./qt/reader";
 export type { StreamOptions } from "./qt/stream-options";
 export { DataStreamWriter } from "./qt/writer";

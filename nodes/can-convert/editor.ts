@@ -1,6 +1,6 @@
 import type { EditorNodeProperties } from "node-red";
 import { t } from "../editor/dom";
-import { optionalNumber, PALETTE, showDefaults, showRowsByChoice } from "../editor/form";
+import { optionalNumber, TOOL_PALETTE, showDefaults, showRowsByChoice } from "../editor/form";
 
 interface Properties extends EditorNodeProperties {
   action?: string;
@@ -21,7 +21,7 @@ function portLabel({ action, format = "candump" }: Properties, isInput: boolean)
 }
 
 RED.nodes.registerType<Properties>("can-convert", {
-  ...PALETTE,
+  ...TOOL_PALETTE,
   icon: "can-convert.svg",
   paletteLabel: "CAN convert",
   inputs: 1,

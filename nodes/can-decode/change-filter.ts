@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { getOwn } from "../../src/base/records";
 import type { MessageDescription, SignalValue } from "../../src/signals/description/description";
 import { isSameValue } from "../../src/signals/plan/raw";
 import { StreamTable } from "../../src/signals/stream";
@@ -7,7 +8,8 @@ import type { Reading } from "./reading";
 interface Stream {
   /** Undefined until its first frame. */
   message?: MessageDescription;
-  last: Map<string, SignalValue>;
+  /** Null for "not available". */
+  last: Map<string, SignalValue | null>;
 }
 
 /** After a reload, the same number can stand for another label or unit, and that is news too. */
@@ -26,7 +28,7 @@ export class ChangeFilter {
     const stream = this.streams.of(frame, decoded);
     if (stream.message && stream.message !== decoded.message) forgetRedefined(stream, decoded.message);
     const changed = (names ?? Object.keys(decoded.signals)).filter((name) => {
-      const value = decoded.signals[name];
+      const value = getOwn(decoded.notAvailable, name) ? null : decoded.signals[name];
       if (value === undefined || isSameValue(stream.last.get(name), value)) return false;
       stream.last.set(name, Buffer.isBuffer(value) ? Buffer.from(value) : value);
       return true;

@@ -4,7 +4,7 @@ import type { DatabaseReference, Failure, Routes } from "../api";
 import { followDatabaseField } from "../editor/database-field";
 import { valueCell } from "../editor/describe";
 import { debounce, element, note, t, valueOf } from "../editor/dom";
-import { configLabel, listLabel, listOf, optionalNumber, PALETTE, showDefaults } from "../editor/form";
+import { configLabel, field, listLabel, listOf, optionalNumber, PALETTE, showDefaults } from "../editor/form";
 import { MessagePicker } from "../editor/message-picker";
 import { ask, latestOnly } from "../editor/server";
 
@@ -19,6 +19,7 @@ interface Properties extends EditorNodeProperties {
   units?: boolean;
   outOfRange?: boolean;
   bigints?: string;
+  notAvailable?: string;
 }
 
 type Trial = Routes["decode"]["reply"] | Failure | undefined;
@@ -76,6 +77,7 @@ RED.nodes.registerType<Properties>("can-decode", {
     units: { value: true },
     outOfRange: { value: false },
     bigints: { value: "string" },
+    notAvailable: { value: "null" },
   },
   label() {
     const chosen = listLabel([...listOf(this.messages), ...listOf(this.signals)]);
@@ -84,7 +86,8 @@ RED.nodes.registerType<Properties>("can-decode", {
   inputLabels: () => t("port.frame"),
   outputLabels: (index: number) => t(index === 0 ? "port.signals" : "port.other"),
   oneditprepare() {
-    showDefaults(this);
+    // A stored flow without the setting keeps its numbers.
+    showDefaults(this, field, { notAvailable: "keep" });
     picker = new MessagePicker(
       $("#can-picker"),
       { messages: listOf(this.messages), signals: listOf(this.signals) },

@@ -2,14 +2,12 @@ import type { NodeAPI } from "node-red";
 import { copyBytes } from "../../src/frame/frame";
 import { getOwn, pick, setOwn } from "../../src/base/records";
 import type { Settings } from "../../src/base/settings";
-import type {
-  MessageDescription,
-  SignalValue,
-  SignalValues,
-} from "../../src/signals/description/description";
+import type { MessageDescription, SignalValue } from "../../src/signals/description/description";
 import type { Decoded, DecodeOptions } from "../../src/signals/frame-processor";
 import type { Message, Send } from "../runtime/define-node";
 import type { Reading } from "./reading";
+
+type Values = Record<string, SignalValue | null>;
 
 /** Shapes decoded frames into Node-RED messages. */
 export class Output {
@@ -17,6 +15,7 @@ export class Output {
   private readonly isPerSignal: boolean;
   private readonly labelsReplaceValues: boolean;
   private readonly keepsBigints: boolean;
+  private readonly omitsAbsent: boolean;
   private readonly wideSignals = new WeakMap<MessageDescription, string[]>();
 
   constructor(
@@ -24,7 +23,10 @@ export class Output {
     settings: Settings,
   ) {
     const labels = settings.choice("labels", ["beside", "replace", "none"]);
+    const notAvailable = settings.choice("notAvailable", ["keep", "null", "omit"]);
+    this.omitsAbsent = notAvailable === "omit";
     this.decodeOptions = {
+      notAvailable: notAvailable !== "keep",
       labels: labels !== "none",
       units: settings.flag("units", true),
       outOfRange: settings.flag("outOfRange"),
@@ -53,7 +55,8 @@ export class Output {
   private perSignal({ msg, frame, decoded }: Reading, names: readonly string[]): Message[] {
     const values = this.valuesOf(decoded);
     const rest = { ...msg, payload: undefined };
-    return names.map((name) => {
+    const present = decoded.notAvailable ? names.filter((name) => Object.hasOwn(values, name)) : names;
+    return present.map((name) => {
       const copy: Message = this.RED.util.cloneMessage(rest);
       copy.topic = `${decoded.message.name}/${name}`;
       copy.payload = values[name];
@@ -65,13 +68,18 @@ export class Output {
     });
   }
 
-  private valuesOf({ message, signals, labels }: Decoded): SignalValues {
+  private valuesOf({ message, signals, labels, notAvailable }: Decoded): Values {
     // The MQTT and JSON nodes throw on a bigint.
     for (const name of this.keepsBigints ? [] : this.wideSignalsOf(message)) {
       const value = getOwn(signals, name);
       if (typeof value === "bigint") setOwn<SignalValue>(signals, name, String(value));
     }
-    return this.labelsReplaceValues ? { ...signals, ...labels } : signals;
+    const values: Values = this.labelsReplaceValues ? { ...signals, ...labels } : signals;
+    for (const name in notAvailable) {
+      if (this.omitsAbsent) Reflect.deleteProperty(values, name);
+      else setOwn<SignalValue | null>(values, name, null);
+    }
+    return values;
   }
 
   private wideSignalsOf(message: MessageDescription): string[] {
@@ -92,12 +100,17 @@ function setOrClear(msg: Message, key: string, value: unknown): void {
 
 function describe(
   msg: Message,
-  { labels, units, outOfRange, j1939, short }: Decoded,
+  { labels, units, outOfRange, notAvailable, j1939, short }: Decoded,
   names: readonly string[] | undefined,
 ): Message {
   if (labels) msg.labels = names ? pick(labels, names) : labels;
   if (units) msg.units = names ? pick(units, names) : units;
-  if (outOfRange) msg.outOfRange = outOfRange.filter((name) => names?.includes(name) ?? true);
+  if (outOfRange)
+    msg.outOfRange = outOfRange.filter(
+      (name) => (names?.includes(name) ?? true) && !getOwn(notAvailable, name),
+    );
+  if (notAvailable || msg.notAvailable !== undefined)
+    setOrClear(msg, "notAvailable", notAvailable && names ? pick(notAvailable, names) : notAvailable);
   if (j1939 || msg.j1939 !== undefined) setOrClear(msg, "j1939", j1939 && { ...j1939 });
   if (short || msg.short !== undefined) setOrClear(msg, "short", short || undefined);
   return msg;

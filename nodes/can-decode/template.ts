@@ -19,6 +19,7 @@ export default [
   selectRow("labels", "font", ["beside", "replace", "none"]),
   checkRow("units"),
   checkRow("outOfRange"),
+  selectRow("notAvailable", "ban", ["null", "omit", "keep"]),
   selectRow("bigints", "sort-numeric-asc", ["string", "bigint"]),
   row(`${label("can-trial-frame", "flask", "trial.label")}
     <input type="text" id="can-trial-frame" data-i18n="[placeholder]trial.hint" />

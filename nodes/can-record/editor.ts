@@ -1,6 +1,6 @@
 import type { EditorNodeProperties } from "node-red";
 import { t } from "../editor/dom";
-import { baseName, optionalNumber, PALETTE, showDefaults, showRowsByChoice } from "../editor/form";
+import { baseName, optionalNumber, TOOL_PALETTE, showDefaults, showRowsByChoice } from "../editor/form";
 import { PATH_DEFAULTS, type PathProperties, validatePathsTogether } from "../editor/log-path";
 
 interface Properties extends EditorNodeProperties, PathProperties {
@@ -11,7 +11,7 @@ interface Properties extends EditorNodeProperties, PathProperties {
 }
 
 RED.nodes.registerType<Properties>("can-record", {
-  ...PALETTE,
+  ...TOOL_PALETTE,
   icon: "can-record.svg",
   paletteLabel: "CAN record",
   inputs: 1,

@@ -6,7 +6,7 @@ import {
   baseName,
   isBlank,
   optionalNumber,
-  PALETTE,
+  TOOL_PALETTE,
   showDefaults,
   showRowsByChoice,
   validator,
@@ -30,7 +30,7 @@ function checkTimeZone(value: unknown): string | undefined {
 }
 
 RED.nodes.registerType<Properties>("can-replay", {
-  ...PALETTE,
+  ...TOOL_PALETTE,
   icon: "can-replay.svg",
   paletteLabel: "CAN replay",
   inputs: 1,

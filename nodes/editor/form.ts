@@ -1,8 +1,10 @@
 import type { EditorNodeDef } from "node-red";
 import { t } from "./dom";
 
-/** What all nodes in the palette share. */
+/** What the nodes in each group of the palette share. */
 export const PALETTE = { category: "CAN", color: "#9ec9d8", labelStyle };
+export const PROTOCOL_PALETTE = { ...PALETTE, category: "CAN protocols" };
+export const TOOL_PALETTE = { ...PALETTE, category: "CAN tools" };
 
 function labelStyle(this: { name?: string }): string {
   return this.name ? "node_label_italic" : "";
@@ -16,10 +18,14 @@ export function configField(name: string): JQuery {
   return $(`#node-config-input-${name}`);
 }
 
-/** Shows the default of each setting that a stored flow lacks. Left blank, saving would change it. */
-export function showDefaults(node: object, fieldOf = field): void {
+/**
+ * Shows the default of each setting that a stored flow lacks. Left blank, saving would change it.
+ * `ifMissing` has those whose absence means something else than what a new node starts with.
+ */
+export function showDefaults(node: object, fieldOf = field, ifMissing: Record<string, unknown> = {}): void {
   const { defaults } = (node as { _def: EditorNodeDef })._def;
-  for (const [name, { value }] of Object.entries(defaults as Record<string, { value: unknown }>)) {
+  for (const [name, usual] of Object.entries(defaults as Record<string, { value: unknown }>)) {
+    const value = ifMissing[name] ?? usual.value;
     if (Reflect.get(node, name) !== undefined) continue;
     if (typeof value === "boolean") fieldOf(name).prop("checked", value);
     else if ((typeof value === "string" && value !== "") || typeof value === "number")
@@ -52,6 +58,13 @@ export function optionalNumber(min: number, max: number): (value: unknown) => bo
       : t("invalid.number", { min, max }),
   );
 }
+
+/** For `LIMIT_ROWS`. */
+export const LIMIT_DEFAULTS = {
+  maxSize: { value: "", validate: optionalNumber(8, 2 ** 24) },
+  queueSize: { value: "", validate: optionalNumber(1, 10_000) },
+  maxWait: { value: "", validate: optionalNumber(1, 86_400_000) },
+};
 
 /** The first of the names and how many more there are. */
 export function listLabel(names: readonly string[]): string {

@@ -92,6 +92,11 @@ export function hidden(...settings: string[]): string {
   return settings.map((setting) => `<input type="hidden" id="${idOf(setting)}" />`).join("");
 }
 
+/** Rows that few need, behind a title. */
+export function folded(key: string, rows: string[]): string {
+  return `<details><summary data-i18n="${key}"></summary>${rows.join("\n")}</details>`;
+}
+
 export const NAME_ROW = fieldRow("name", "tag", textInput("name"));
 export const BUS_ROW = fieldRow("bus", "exchange", textInput("bus"));
 export const DATABASE_ROW = `${fieldRow("database", "database", textInput("database"))}
@@ -100,6 +105,12 @@ export const RANGE_ROW = selectRow("range", "arrows-h", ["error", "clamp", "igno
 export const FILE_ROW = textRow("file", "file-o");
 export const FOLDER_ROWS =
   checkRow("allowFilename") + textRow("folder", "folder-o", { when: "allowFilename=true" });
+export const MAX_SIZE_ROW = shortRow("maxSize", "arrows-h", { standard: 2 ** 20 });
+export const LIMIT_ROWS = [
+  MAX_SIZE_ROW,
+  shortRow("queueSize", "list-ol", { standard: 100 }),
+  shortRow("maxWait", "clock-o", { standard: 30_000 }),
+];
 
 /** What `MessageRows` fills. */
 export function messageChoiceRows(options?: RowOptions): string {

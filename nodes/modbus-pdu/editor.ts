@@ -1,6 +1,6 @@
 import type { EditorNodeProperties } from "node-red";
 import { t } from "../editor/dom";
-import { optionalNumber, PALETTE, showDefaults, showRowsByChoice } from "../editor/form";
+import { optionalNumber, TOOL_PALETTE, showDefaults, showRowsByChoice } from "../editor/form";
 
 interface Properties extends EditorNodeProperties {
   action?: string;
@@ -11,7 +11,7 @@ interface Properties extends EditorNodeProperties {
 }
 
 RED.nodes.registerType<Properties>("modbus-pdu", {
-  ...PALETTE,
+  ...TOOL_PALETTE,
   icon: "modbus-pdu.svg",
   paletteLabel: "Modbus PDU",
   inputs: 1,

@@ -32,6 +32,9 @@ const ERROR_TEXTS: Record<ErrorCode, string> = {
   CAN_STALLED: "paused in a stall",
   CAN_INPUT_TIMEOUT: "input timed out",
   CAN_INVALID_COMMAND: "invalid command",
+  CAN_INVALID_REQUEST: "invalid request",
+  CAN_TRANSFER_FAILED: "transfer failed",
+  CAN_NO_ADDRESS: "no address",
   CAN_LOG_UNREADABLE: "cannot read log",
   CAN_LOG_INVALID: "not a valid log",
   CAN_LOG_UNWRITABLE: "cannot write log",
@@ -69,7 +72,16 @@ export function shortCount(count: number): string {
 }
 
 /** From the most urgent: the first that has something to say is shown. */
-const LAYERS = ["config", "flash", "bus trouble", "database trouble", "activity", "bus", "database"] as const;
+const LAYERS = [
+  "config",
+  "flash",
+  "bus trouble",
+  "database trouble",
+  "activity",
+  "answers",
+  "bus",
+  "database",
+] as const;
 type Layer = (typeof LAYERS)[number];
 
 /** A node's status: short, and updated a few times a second at most however often it is set. */

@@ -1,4 +1,5 @@
 import { CanError, show } from "./errors";
+import { fromHex, isWholeNumber } from "./numbers";
 
 /**
  * Reads settings as forms and hand-written flows store them. A missing or empty one takes its default;
@@ -60,9 +61,25 @@ export class Settings {
     throw this.invalid(key, "a whole number");
   }
 
+  /** A number, or text that is read as hex. */
+  hexNumber(key: string, max: number): number | undefined {
+    const value = this.raw(key);
+    if (value === undefined) return undefined;
+    const number = fromHex(value);
+    if (isWholeNumber(number, 0, max)) return number;
+    throw this.invalid(key, `hex text from 0 to ${max.toString(16).toUpperCase()}`);
+  }
+
   /** A single value counts as a list of one. */
   list(key: string): unknown[] {
     return [this.raw(key) ?? []].flat();
+  }
+
+  /** A list, or a text whose items have commas or blanks between them. */
+  words(key: string): unknown[] {
+    return this.list(key).flatMap((item) =>
+      typeof item === "string" ? (item.match(/[^\s,;]+/g) ?? []) : [item],
+    );
   }
 
   texts(key: string): string[] {

@@ -37,7 +37,7 @@ export class Connection extends EventEmitter<ConnectionEvents> {
   constructor(readonly configuration: BusConfiguration) {
     super();
     this.setMaxListeners(0);
-    this.queue = new TransmitQueue(configuration, (frame) => this.receivers.tellSent(frame));
+    this.queue = new TransmitQueue(configuration, (frame, sender) => this.receivers.tellSent(frame, sender));
   }
 
   /** Opens the device, unless that has begun already. */

@@ -1,4 +1,4 @@
-import { type CanFrame, MAX_EXTENDED_ID, parseHexId } from "../frame/frame";
+import { type CanFrame, MAX_EXTENDED_ID } from "../frame/frame";
 import type { Settings } from "../base/settings";
 
 export interface FrameFilter {
@@ -27,20 +27,12 @@ export function passesAny(filters: readonly FrameFilter[], frame: CanFrame): boo
   return false;
 }
 
-function readIdBits(row: Settings, key: string): number | undefined {
-  const value = row.raw(key);
-  if (value === undefined) return undefined;
-  const bits = typeof value === "string" ? parseHexId(value)?.id : value;
-  if (typeof bits === "number" && (bits & MAX_EXTENDED_ID) === bits) return bits;
-  throw row.invalid(key, "hex text from 0 to 1FFFFFFF");
-}
-
 /** No mask means exactly this id; no id means any. */
 export function readFilter(row: Settings): FrameFilter {
-  const id = readIdBits(row, "id");
+  const id = row.hexNumber("id", MAX_EXTENDED_ID);
   return {
     id: id ?? 0,
-    mask: readIdBits(row, "mask") ?? (id === undefined ? 0 : MAX_EXTENDED_ID),
+    mask: row.hexNumber("mask", MAX_EXTENDED_ID) ?? (id === undefined ? 0 : MAX_EXTENDED_ID),
     format: row.choice("format", ["any", "standard", "extended"]),
     type: row.choice("type", ["any", "data", "remote", "error"]),
   };

@@ -7,7 +7,7 @@ export interface Receiver {
   /** The frame is the receiver's to keep and change. */
   receive(frame: CanFrame): void;
   /** Each frame that the device has taken from this bus, whatever the filters. It is only lent. */
-  sent?(frame: CanFrame): void;
+  sent?(frame: CanFrame, sender?: object): void;
   /** Frames were dropped at this point because Node-RED did not take them, so the silence is not the bus's. */
   gap?(): void;
 }
@@ -52,8 +52,8 @@ export class Receivers {
     if (previous) this.hand(previous, frame);
   }
 
-  tellSent(frame: CanFrame): void {
-    for (const receiver of this.all) receiver.sent?.(frame);
+  tellSent(frame: CanFrame, sender?: object): void {
+    for (const receiver of this.all) receiver.sent?.(frame, sender);
   }
 
   tellGap(): void {

@@ -18,6 +18,8 @@ export interface SendOptions {
   waited?: number;
   /** Asked before each attempt. Once it gives false, they fail. */
   isWanted?: () => boolean;
+  /** Lets a receiver know its own frames among those that were sent. */
+  sender?: object;
 }
 
 /** The frames of one call, which go out in order and report once. */
@@ -28,6 +30,7 @@ interface Batch {
   deadline: number;
   cameTooLate: boolean;
   isWanted: SendOptions["isWanted"];
+  sender: SendOptions["sender"];
   done: SendCallback;
   next?: Batch;
 }
@@ -66,7 +69,7 @@ export class TransmitQueue {
 
   constructor(
     private readonly limits: QueueLimits,
-    private readonly onSent: (frame: CanFrame) => void,
+    private readonly onSent: (frame: CanFrame, sender?: object) => void,
   ) {}
 
   /** Without a device, frames wait until they are too old; `outage` then explains why. */
@@ -77,7 +80,7 @@ export class TransmitQueue {
   }
 
   push(frames: readonly CanFrame[], done: SendCallback, options: SendOptions = {}): void {
-    const { maxAge: ownMaxAge = Infinity, waited = 0, isWanted } = options;
+    const { maxAge: ownMaxAge = Infinity, waited = 0, isWanted, sender } = options;
     const maxAge = Math.min(this.limits.maxAge, ownMaxAge);
     if (this.closedBy || this.waiting + frames.length > this.limits.queueSize) {
       this.failed += frames.length;
@@ -92,6 +95,7 @@ export class TransmitQueue {
       deadline: performance.now() + maxAge - waited,
       cameTooLate: waited >= maxAge,
       isWanted,
+      sender,
       done,
     };
     if (this.last) this.last.next = batch;
@@ -139,7 +143,7 @@ export class TransmitQueue {
     batch.sent++;
     this.sent++;
     this.waiting--;
-    this.onSent(frame);
+    this.onSent(frame, batch.sender);
     return "moved";
   }
 

@@ -70,7 +70,7 @@ export class LiveDatabase extends EventEmitter<{ change: [] }> {
 
   constructor(
     private readonly source: DatabaseSource,
-    private readonly options: LiveOptions,
+    readonly options: LiveOptions,
   ) {
     super();
     this.setMaxListeners(0);

@@ -1,4 +1,5 @@
 import type { EventEmitter } from "node:events";
+import type { Clock } from "../base/clock";
 import type { BusConfiguration } from "../bus/configure";
 import type { ConnectionEvents } from "../bus/connection";
 import type { Receiver } from "../bus/receivers";
@@ -6,7 +7,7 @@ import type { BusReport, ConnectionState } from "../bus/report";
 import type { SendCallback } from "../bus/transmit-queue";
 import type { CanFrame } from "../frame/frame";
 import type { BusCycleRunner } from "../rig/bus-cycler";
-import type { Clock } from "../rig/scheduler";
+import type { EndpointHandles } from "./endpoints/handles";
 
 /** A bus as nodes use it, whether its `Connection` is in the engine or in this process. */
 export interface Bus extends EventEmitter<ConnectionEvents> {
@@ -16,6 +17,8 @@ export interface Bus extends EventEmitter<ConnectionEvents> {
   readonly error: Error | undefined;
   /** For judging when frames came. It is not misled by a stall of this process. */
   readonly clock: Clock;
+  /** Protocols that must answer in time. They run beside the connection. */
+  readonly endpoints: Pick<EndpointHandles, "add">;
   /** Opens the device, unless that has begun already. */
   start(): void;
   /** Returns the function that ends the subscription. */

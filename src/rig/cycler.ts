@@ -1,6 +1,6 @@
 import type { CanFrame } from "../frame/frame";
 import { Cycle, type CycleChange, type CyclePlan } from "./cycle";
-import { whenOverdue } from "./deadline";
+import { whenOverdue } from "../base/deadline";
 import { Scheduler, type Task } from "./scheduler";
 
 /** What a `CyclicSender` commands: a `Cycler`, or the stand-in for one that runs in the engine. */

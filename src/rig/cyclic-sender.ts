@@ -10,7 +10,7 @@ import type { CyclicMessage } from "./cyclic-message";
 import { InputTimeout } from "./input-timeout";
 import { Roster, type Topic } from "./roster";
 import { changeRoster } from "./roster-change";
-import { type Clock, SYSTEM_CLOCK } from "./scheduler";
+import { type Clock, SYSTEM_CLOCK } from "../base/clock";
 
 /** All that one input asks for, apart from a stop. */
 export interface Request {

@@ -1,7 +1,7 @@
 import { CanError, orError } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
 import { getOwn } from "../base/records";
-import { MAX_TIMER_MS } from "../base/clock";
+import { MAX_TIMER_MS, type Clock, SYSTEM_CLOCK } from "../base/clock";
 import type { Settings } from "../base/settings";
 import type { SignalValue } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
@@ -10,8 +10,7 @@ import { DECIMAL } from "../signals/plan/scale";
 import { SignalFinder } from "../signals/selection";
 import { planSignal, type SignalPlan } from "../signals/plan/signal-plan";
 import { rawOfLabel, toRaw } from "../signals/plan/to-raw";
-import { whenOverdue } from "./deadline";
-import { type Clock, SYSTEM_CLOCK } from "./scheduler";
+import { whenOverdue } from "../base/deadline";
 
 const OPERATORS = ["==", "!=", "<", "<=", ">", ">="] as const;
 type Operator = (typeof OPERATORS)[number];

@@ -1,9 +1,8 @@
-import { MAX_TIMER_MS } from "../base/clock";
+import { MAX_TIMER_MS, type Clock } from "../base/clock";
 import { CanError } from "../base/errors";
 import type { Settings } from "../base/settings";
 import type { Orders } from "./asked/orders";
-import { whenOverdue } from "./deadline";
-import type { Clock } from "./scheduler";
+import { whenOverdue } from "../base/deadline";
 
 export interface TimeoutSubject {
   /** With nothing to send, silence is no fault. */

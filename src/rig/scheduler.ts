@@ -1,19 +1,4 @@
-import { MAX_TIMER_MS, TIMER_SLACK_MS } from "../base/clock";
-
-/** What the scheduler needs of time, so that a test can supply its own. */
-export interface Clock {
-  now(): number;
-  /** Returns the function that cancels it. */
-  after(ms: number, action: () => void): () => void;
-}
-
-export const SYSTEM_CLOCK: Clock = {
-  now: () => performance.now(),
-  after(ms, action) {
-    const timer = setTimeout(action, Math.min(ms, MAX_TIMER_MS));
-    return () => clearTimeout(timer);
-  },
-};
+import { type Clock, SYSTEM_CLOCK, TIMER_SLACK_MS } from "../base/clock";
 
 export interface Task {
   readonly period: number;

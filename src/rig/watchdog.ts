@@ -5,10 +5,10 @@ import type { MessageDescription, SignalValue } from "../signals/description/des
 import type { Decoded, FrameProcessor } from "../signals/frame-processor";
 import { signalInFrame } from "../signals/selection";
 import { StreamTable } from "../signals/stream";
-import { whenOverdue } from "./deadline";
+import { whenOverdue } from "../base/deadline";
 import { chooseMessages, withoutRow } from "./message-choice";
 import { type Mismatch, Protection } from "./protection";
-import { type Clock, SYSTEM_CLOCK } from "./scheduler";
+import { type Clock, SYSTEM_CLOCK } from "../base/clock";
 
 export type WatchEvent = { message: string } & (
   | { event: "missing" | "returned"; silentMs: number }

@@ -9,6 +9,7 @@ import type {
 import { type Field, uniqueIdField } from "./plan/field";
 import { type J1939Address, j1939Address } from "./j1939";
 import { type EncodeOptions, MessageCodec } from "./codec/message-codec";
+import type { Absence } from "./codec/not-available";
 import { messageKeys } from "./description/message-id";
 import { MessageIndex } from "./message-index";
 import { validateDescriptions, validateDistinct } from "./description/validate";
@@ -23,6 +24,7 @@ export interface DecodeOptions {
   labels?: boolean;
   units?: boolean;
   outOfRange?: boolean;
+  notAvailable?: boolean;
 }
 
 export interface Decoded {
@@ -37,6 +39,8 @@ export interface Decoded {
   units?: Record<string, string>;
   /** Names of the signals outside their min and max. */
   outOfRange?: string[];
+  /** The signals of a J1939 message whose bits stand for no value, with what they say instead. */
+  notAvailable?: Record<string, Absence>;
 }
 
 const NO_OPTIONS: EncodeOptions = {};
@@ -103,13 +107,23 @@ export class FrameProcessor {
     return uniqueId === undefined ? undefined : this.index.match(uniqueId, frame.ext)?.description;
   }
 
+  /** The message that a frame would have if all extended messages were J1939, and so matched by PGN. */
+  messageByPgn(frame: CanFrame): MessageDescription | undefined {
+    return frame.ext && !frame.error && !frame.rtr
+      ? this.index.matchAsJ1939(frame.id)?.description
+      : undefined;
+  }
+
   /** Undefined for a frame without a description, a remote request and an error frame. */
   decode(input: CanFrame | string | object, options?: DecodeOptions): Decoded | undefined {
     const frame = hasIdAndData(input) ? input : toFrameOfAnyLength(input);
     if (frame.rtr || frame.error) return undefined;
     const uniqueId = this.index.uniqueIdOf(frame);
     if (uniqueId === undefined) return undefined;
-    const codec = this.index.match(uniqueId, frame.ext);
+    // A message that came by J1939 says so, whether or not the database does.
+    const address = frame.ext ? (input as { j1939?: unknown }).j1939 : undefined;
+    const codec =
+      this.index.match(uniqueId, frame.ext) ?? (address ? this.index.matchAsJ1939(frame.id) : undefined);
     if (!codec) return undefined;
 
     const signals = codec.signals(frame);
@@ -119,10 +133,12 @@ export class FrameProcessor {
       signals,
       short: frame.data.length < codec.size,
     };
-    if (codec.isJ1939) decoded.j1939 = j1939Address(frame.id);
+    if (codec.isJ1939 || address) decoded.j1939 = j1939Address(frame.id);
     if (options?.labels) decoded.labels = codec.labels(frame);
     if (options?.units) decoded.units = codec.units(frame);
     if (options?.outOfRange) decoded.outOfRange = codec.outOfRange(frame, signals);
+    if (options?.notAvailable && decoded.j1939)
+      decoded.notAvailable = codec.notAvailable(frame, signals, decoded.j1939.pgn);
     return decoded;
   }
 

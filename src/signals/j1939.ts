@@ -10,10 +10,10 @@ export interface J1939Address {
   destination: number;
 }
 
-const GLOBAL_ADDRESS = 255;
+export const GLOBAL_ADDRESS = 255;
 const FIRST_BROADCAST_FORMAT = 240;
 
-function hasDestination(id: number): boolean {
+export function hasDestination(id: number): boolean {
   return ((id >> 16) & 0xff) < FIRST_BROADCAST_FORMAT;
 }
 
@@ -22,13 +22,22 @@ export function pgnMask(id: number): number {
   return hasDestination(id) ? 0x3ff0000 : 0x3ffff00;
 }
 
+export function pgnOf(id: number): number {
+  return (id & pgnMask(id)) >> 8;
+}
+
 export function j1939Address(id: number): J1939Address {
   return {
-    pgn: (id & pgnMask(id)) >> 8,
+    pgn: pgnOf(id),
     priority: id >> 26,
     source: id & 0xff,
     destination: hasDestination(id) ? (id >> 8) & 0xff : GLOBAL_ADDRESS,
   };
+}
+
+/** A PGN that has no destination leaves it out. */
+export function j1939Id({ pgn, priority, source, destination }: J1939Address): number {
+  return (priority << 26) | ((hasDestination(pgn << 8) ? pgn | destination : pgn) << 8) | source;
 }
 
 /** A message's id with the given parts of an address in place of its own. */
@@ -55,8 +64,7 @@ export function addressedId(id: number, address: unknown): number {
   if (!hasDestination(id) && destination !== GLOBAL_ADDRESS) {
     throw fail(`.destination is ${destination}, but PGN ${pgn} is a broadcast and has none`);
   }
-  const specific = hasDestination(id) ? destination : 0;
-  return (part("priority", 7) << 26) | ((pgn | specific) << 8) | part("source", 255);
+  return j1939Id({ pgn, priority: part("priority", 7), source: part("source", 255), destination });
 }
 
 /** From most to least specific: all but the priority; the PGN and the source; the PGN. */

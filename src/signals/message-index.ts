@@ -15,6 +15,7 @@ export class MessageIndex {
   private readonly extended = new Map<number, MessageCodec>();
   private readonly byName = new Map<string, MessageCodec[]>();
   private byPgn: PgnIndex<MessageCodec> | undefined;
+  private allByPgn: PgnIndex<MessageCodec> | undefined;
 
   constructor(
     readonly codecs: readonly MessageCodec[],
@@ -46,6 +47,15 @@ export class MessageIndex {
 
   match(uniqueId: number, ext: boolean): MessageCodec | undefined {
     return ext ? (this.extended.get(uniqueId) ?? this.byPgn?.find(uniqueId)) : this.standard.get(uniqueId);
+  }
+
+  /** What an extended id would match if all extended messages were J1939. */
+  matchAsJ1939(id: number): MessageCodec | undefined {
+    if (!this.allByPgn) {
+      this.allByPgn = new PgnIndex();
+      if (!this.uniqueId) for (const [each, codec] of this.extended) this.allByPgn.add(each, codec);
+    }
+    return this.allByPgn.find(id);
   }
 
   /** Every message that a name, a number or hex text stands for. */

@@ -110,6 +110,32 @@ describe("the examples, in a real Node-RED", () => {
         ["7E8#04410C1AF8000000", "7E8#03410D5800000000"],
       );
     },
+    async "A generator's faults"(flow) {
+      const spns = ({ dtcs }) => dtcs.map(({ spn }) => spn);
+      const [active] = await payloads("faults");
+      assert.deepEqual([active.lamps.redStop, spns(active)], ["on", [100, 110]]);
+      await click(flow, "earlier faults?");
+      assert.deepEqual(
+        spns((await red.until(() => red.debug("faults").find(({ topic }) => topic === "DM2"))).payload),
+        [168],
+      );
+    },
+    async "A boat's position"() {
+      assert.deepEqual(await payloads("signals", 2), [
+        { Date: null, Time: null, Latitude: 54.3625, Longitude: 10.1625, Satellites: 9 },
+        { Heading: 0.7854 },
+      ]);
+    },
+    async "A car's VIN and speed"(flow) {
+      assert.deepEqual((await payloads("answers", 2)).map(({ value }) => value).sort(), [
+        88,
+        "TESTVN00000000345",
+      ]);
+      await click(flow, "battery?");
+      assert.deepEqual(await payloads("battery"), [
+        { Identifier: 257, Charge: 80.5, Voltage: 370, Current: -12.5 },
+      ]);
+    },
     async "Frame formats"() {
       assert.deepEqual(
         [(await payloads("frames", 2)).map(candump), await payloads("text")],

@@ -11,6 +11,7 @@ const {
   VEHICLE,
 } = require("../support/helpers");
 const {
+  receiversInKernel,
   SLCAN_LINK,
   socketsOn,
   startCandump,
@@ -21,6 +22,7 @@ const {
 const { onTab, startNodeRed } = require("../support/node-red");
 const { childrenOf, enginesOf, readProcess } = require("../support/processes");
 const { run, startProgram, stopPrograms } = require("../support/programs");
+const { hexOf, pattern } = require("../support/protocols");
 
 const bus = (id, channel, more) => ({ id, type: "can-bus", driver: "socketcan", channel, ...more });
 
@@ -70,6 +72,27 @@ describe("a real Node-RED on a real kernel", () => {
       assert.deepEqual([red.statuses[binding].bus.dropped, red.debug("errors")], [0, []]);
     });
   }
+
+  it("sends 4,095 bytes to isotprecv in blocks of 4 while Node-RED is blocked", async () => {
+    await red.deploy(
+      onTab([
+        bus("bus", "vcan0", { maxAge: 30000, stallLimit: 300000 }),
+        { id: "go", type: "inject", wires: [["isotp"]] },
+        { id: "isotp", type: "can-isotp", bus: "bus", txId: "7E0" },
+      ]),
+    );
+    await red.status("isotp", /connected/);
+    const [candump, before] = [await startCandump("vcan0"), receiversInKernel()];
+    const receiver = startProgram("isotprecv", ..."-s 7E8 -d 7E0 -b 4 -m 20 vcan0".split(" "));
+    await until(() => receiversInKernel() > before);
+    await red.inject("go", { payload: hexOf(pattern(4095)) });
+    await until(() => candump.frames().length > 0);
+    await red.whileStalled(() => {
+      assert.equal(receiver.output, "", "the transfer ended before the stall began");
+      return receiver.exited;
+    });
+    assert.deepEqual([receiver.output.replace(/\s/g, ""), red.debug("errors")], [hexOf(pattern(4095)), []]);
+  });
 
   const sample = corpus()
     ? {

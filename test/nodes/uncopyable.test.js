@@ -51,6 +51,10 @@ describe("a message that Node-RED cannot copy", () => {
       "start",
       CANNOT_COPY,
     ],
+    "when it passes": [{ type: "can-reassemble" }, MOTION, CANNOT_COPY],
+    "when it has been sent": [{ type: "can-isotp", bus: "bus", txId: "7E0" }, "01", CANNOT_COPY],
+    "when nobody answers": [{ type: "can-diagnose", bus: "bus", timeout: 20 }, "vin", CANNOT_COPY],
+    "when nobody has its PGN": [{ type: "can-j1939", bus: "bus" }, { request: "DM2" }, CANNOT_COPY],
     "when it has been recorded": [{ type: "can-record", file: tempFile("a.log", "") }, MOTION, CANNOT_COPY],
   };
   for (const [when, [settings, payload, expected]] of Object.entries(cases)) {

@@ -12,6 +12,10 @@ const socketsOn = (name) =>
     .split("\n")
     .filter((line) => line.trim().startsWith(`${name} `)).length;
 
+/** It grows when a program begins to listen, by whatever protocol. */
+const receiversInKernel = () =>
+  Number(/(\d+) current receive list entries/.exec(fs.readFileSync("/proc/net/can/stats", "utf8"))[1]);
+
 /** candump, once it listens. Its default buffer holds 278 frames, which one burst can overrun. */
 async function startCandump(name) {
   const before = socketsOn(name);
@@ -86,4 +90,13 @@ function useSlcanLink() {
   };
 }
 
-module.exports = { SLCAN_LINK, socketsOn, useSlcanLink, ip, startCandump, TEST_LINK, useTestLink };
+module.exports = {
+  receiversInKernel,
+  SLCAN_LINK,
+  socketsOn,
+  useSlcanLink,
+  ip,
+  startCandump,
+  TEST_LINK,
+  useTestLink,
+};

@@ -12,8 +12,10 @@ async function startWire() {
     socket.setEncoding("latin1").on("data", (chunk) => {
       const lines = (rest + chunk).split("\n");
       rest = lines.pop();
-      for (const [, id, data] of lines.map((line) => /^can0:(\d+)#\w*#(\w*)$/.exec(line)).filter(Boolean))
+      for (const [, id, data] of lines.map((line) => /^can0:(\d+)#\w*#(\w*)$/.exec(line)).filter(Boolean)) {
         wire.frames.push({ id: Number(id), data: Buffer.from(data, "hex") });
+        wire.onFrame?.(wire.frames.at(-1));
+      }
     });
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
@@ -21,9 +23,9 @@ async function startWire() {
     settings: { driver: "virtualcan", channel: `tcp://127.0.0.1:${server.address().port}/can0` },
     frames: [],
     clients: () => sockets.size,
-    /** Takes pairs of an id and hex data. */
+    /** Takes lists of an id, hex data and perhaps flags. */
     send(...frames) {
-      const text = frames.map(([id, data]) => `${id}##${data}\n`).join("");
+      const text = frames.map(([id, data, flags = ""]) => `${id}#${flags}#${data}\n`).join("");
       return Promise.all([...sockets].map((socket) => new Promise((resolve) => socket.write(text, resolve))));
     },
     /** Waits for `count` further frames, and gives them. */
@@ -32,8 +34,11 @@ async function startWire() {
       await until(() => wire.frames.length >= start + count, `${count} more frames on the wire`);
       return wire.frames.slice(start, start + count);
     },
-    close() {
+    cut() {
       for (const socket of sockets) socket.destroy();
+    },
+    close() {
+      wire.cut();
       server.close();
     },
   };

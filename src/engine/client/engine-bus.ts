@@ -1,4 +1,5 @@
 import { EventEmitter } from "node:events";
+import type { Clock } from "../../base/clock";
 import { CanError, errorOf, problemOf } from "../../base/errors";
 import type { Settings } from "../../base/settings";
 import { Backoff } from "../../bus/backoff";
@@ -10,8 +11,8 @@ import { type BusReport, type ConnectionState, COUNTERS, noCounts } from "../../
 import { closedBus, type SendCallback } from "../../bus/transmit-queue";
 import type { CanFrame } from "../../frame/frame";
 import type { BusCycleRunner } from "../../rig/bus-cycler";
-import type { Clock } from "../../rig/scheduler";
 import type { Bus } from "../bus";
+import { EndpointHandles } from "../endpoints/handles";
 import type { Command, EngineReport } from "../wire/messages";
 import { EngineProcess } from "./engine-process";
 import { Inbox } from "./inbox";
@@ -24,6 +25,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   state: ConnectionState = "connecting";
   error: Error | undefined;
   readonly clock: Clock;
+  readonly endpoints: EndpointHandles;
   private controller: ControllerState = "active";
   private readonly inbox: Inbox;
   private readonly requests: Requests;
@@ -50,6 +52,12 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     this.clock = this.inbox.clock;
     this.requests = new Requests(configuration, () => this.starting?.mustWait === true);
     this.cyclers = new RemoteCyclers(this.tell, this.requests, configuration.stallLimit);
+    this.endpoints = new EndpointHandles({
+      bus: this,
+      tell: (command) => this.tell({ type: "endpoint", ...command }),
+      whenObeyed: (done) => this.requests.command("confirm", done),
+    });
+    this.on("state", this.endpoints.passHeld);
   }
 
   start(): void {
@@ -128,6 +136,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     engine.send({ type: "open", settings: this.settings.values, startAllowance });
     this.tellReceivers();
     this.cyclers.restore(outageMs);
+    this.endpoints.attach();
     this.requests.attach(engine);
     this.lose(await engine.ended);
     if (this.state === "closed") return;
@@ -149,7 +158,9 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     this.engine = this.lastReport = undefined;
     const outage = unavailable(`The process that runs the bus ${this.configuration.channel} ${fate}`);
     this.cyclers.detach();
-    this.requests.detach(this.state === "closed" ? new CanError("CAN_CLOSED", "the bus was closed") : outage);
+    const reason = this.state === "closed" ? new CanError("CAN_CLOSED", "the bus was closed") : outage;
+    this.endpoints.detach(reason);
+    this.requests.detach(reason);
     this.setState("disconnected", outage);
   }
 
@@ -166,6 +177,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
       for (let told = 0; told < count; told++) this.emit("warning", repeated);
     }
     this.cyclers.take(report);
+    this.endpoints.take(report.notes);
     for (const [request, failure] of report.answers) this.requests.answer(request, failure);
   }
 

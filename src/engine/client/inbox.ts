@@ -1,7 +1,7 @@
 import type { Readable } from "node:stream";
 import { toError } from "../../base/errors";
 import { Receivers } from "../../bus/receivers";
-import { SYSTEM_CLOCK } from "../../rig/scheduler";
+import { SYSTEM_CLOCK } from "../../base/clock";
 import { machineTime } from "../wire/machine-time";
 import { frameOf, GAP, kindOf, RECEIVED, SENT, timeOf } from "../wire/records";
 import { FrameReader } from "./frame-reader";

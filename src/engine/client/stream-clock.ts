@@ -1,4 +1,4 @@
-import { type Clock, SYSTEM_CLOCK } from "../../rig/scheduler";
+import { type Clock, SYSTEM_CLOCK } from "../../base/clock";
 
 const ASK_AGAIN_MS = 5;
 /** An engine that leaves this many unanswered has hung, and the bus counts as silent. */

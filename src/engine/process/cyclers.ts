@@ -2,8 +2,9 @@ import { constants, getPriority, setPriority } from "node:os";
 import { type Problem, problemOf } from "../../base/errors";
 import type { Connection } from "../../bus/connection";
 import { BusCycler } from "../../rig/bus-cycler";
-import { whenOverdue } from "../../rig/deadline";
-import { Scheduler, SYSTEM_CLOCK } from "../../rig/scheduler";
+import { whenOverdue } from "../../base/deadline";
+import { SYSTEM_CLOCK } from "../../base/clock";
+import { Scheduler } from "../../rig/scheduler";
 import { machineTime } from "../wire/machine-time";
 import { type Command, type CyclerReport, unpackChange } from "../wire/messages";
 

@@ -3,6 +3,7 @@ import { type Problem, problemOf } from "../../base/errors";
 import type { BusConfiguration } from "../../bus/configure";
 import { Connection } from "../../bus/connection";
 import type { CanFrame } from "../../frame/frame";
+import { EndpointHost } from "../endpoints/host";
 import type { Channel } from "../wire/channel";
 import { machineTime } from "../wire/machine-time";
 import type { Command, EngineReport } from "../wire/messages";
@@ -15,7 +16,8 @@ const MOST_WARNING_KINDS = 50;
 
 /** One bus in its own process: it obeys Node-RED's commands, and reports what came of them. */
 export class Engine {
-  readonly cyclers: Cyclers;
+  private readonly cyclers: Cyclers;
+  private readonly endpoints: EndpointHost;
   private readonly connection: Connection;
   private readonly backlog: Backlog;
   private readonly forwarder: Forwarder;
@@ -37,6 +39,11 @@ export class Engine {
     this.backlog = new Backlog(frames, configuration.backlog);
     this.forwarder = new Forwarder(this.connection, this.backlog);
     this.cyclers = new Cyclers(this.connection, () => this.reportSoon());
+    this.endpoints = new EndpointHost(
+      this.connection,
+      () => this.reportSoon(),
+      () => this.cyclers.isPaused,
+    );
     this.connection.on("warning", (warning) => this.warn(warning));
     this.connection.on("state", () => {
       // At once, so that a state that lasts only a moment is told too.
@@ -61,6 +68,8 @@ export class Engine {
         return this.cyclers.command(command);
       case "removeCycler":
         return this.cyclers.remove(command.cycler);
+      case "endpoint":
+        return this.endpoints.obey(command);
       case "resume":
         this.cyclers.resume();
         return this.answer(command.request);
@@ -74,9 +83,15 @@ export class Engine {
     }
   }
 
+  /** Ends for good what the engine sends of its own accord. */
+  halt(): void {
+    this.cyclers.halt();
+    this.endpoints.close();
+  }
+
   /** Nothing is sent from the moment of the call. It settles when the device is closed and that has been told. */
   async close(): Promise<void> {
-    this.cyclers.halt();
+    this.halt();
     const closing = this.connection.close();
     // Before the device closes, which can take a while, or never end.
     this.control.send(this.takeReport());
@@ -131,6 +146,7 @@ export class Engine {
     const report: EngineReport = {
       bus,
       backlog: backlog.size,
+      notes: this.endpoints.takeNotes(),
       answers,
       warnings: [...this.warnings.values()],
       cyclers: this.areCyclersDue || cyclers.hasErrors ? cyclers.takeReports() : undefined,

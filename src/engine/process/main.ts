@@ -48,11 +48,11 @@ function end(): void {
 
 pipe.on("end", end).on("close", end);
 
-// Service managers, and Ctrl-C on Windows, signal this process too. Cyclic sending stops, but frames are still received until
+// Service managers, and Ctrl-C on Windows, signal this process too. Cyclic sending and endpoints stop, but frames are still received until
 // Node-RED has closed its nodes in good order.
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK", "SIGUSR2"] as const) {
   process.on(signal, () => {
-    engine?.cyclers.halt();
+    engine?.halt();
     signalledAt = Math.min(signalledAt, performance.now());
   });
 }

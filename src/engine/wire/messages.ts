@@ -2,6 +2,7 @@ import type { Problem } from "../../base/errors";
 import type { FrameFilter } from "../../bus/filter";
 import type { BusReport } from "../../bus/report";
 import type { CycleChange, CyclePlan } from "../../rig/cycle";
+import type { EndpointCommand, Note } from "../endpoints/notes";
 import { packFrames, unpackFrames } from "./records";
 
 /**
@@ -31,6 +32,7 @@ export type Command =
       freshUntil?: number;
     }
   | { type: "removeCycler"; cycler: number }
+  | ({ type: "endpoint" } & EndpointCommand)
   /** Is answered once the commands before it are in force. */
   | { type: "confirm"; request: number }
   /** Asks for a mark among the frames. */
@@ -55,6 +57,8 @@ export interface EngineReport {
   bus: BusReport;
   /** Frames that have not fitted the pipe yet. */
   backlog: number;
+  /** From endpoints. They go before the answers. */
+  notes: Note[];
   answers: [request: number, failure?: Problem][];
   warnings: [warning: Problem, count: number][];
   /** Only in the answer to a heartbeat, or when there is an error to tell. */

@@ -1,11 +1,12 @@
 import { CanError, show } from "../../base/errors";
 import type { CanFrame } from "../../frame/frame";
-import { isRecord } from "../../base/records";
+import { isRecord, setOwn } from "../../base/records";
 import { compileDecoder } from "./decode-compiled";
 import { type Aspects, type Decoder, generalDecoder, rawInFrame } from "./decode-general";
 import type { MessageDescription, SignalValue, SignalValues } from "../description/description";
 import { compileEncoder, type Encoder } from "./encode-compiled";
 import { encodeGeneral, type ReadValue, readValues } from "./encode-general";
+import { type Absence, absenceOf } from "./not-available";
 import { presentVariant } from "./shared-names";
 import type { Field } from "../plan/field";
 import { addressedId, type J1939Address } from "../j1939";
@@ -77,6 +78,17 @@ export class MessageCodec {
       .filter((signal) => !signal.description.sharesName || isPresent(signal, frame))
       .filter((signal) => !isInRange(signal, rawInFrame(signal, frame)))
       .map(({ name }) => name);
+  }
+
+  notAvailable(frame: CanFrame, decoded: SignalValues, pgn: number): Record<string, Absence> {
+    const absences: Record<string, Absence> = {};
+    for (const signal of this.plan.signals) {
+      if (!Object.hasOwn(decoded, signal.name)) continue;
+      if (signal.description.sharesName && !isPresent(signal, frame)) continue;
+      const absence = absenceOf(signal, rawInFrame(signal, frame), pgn);
+      if (absence) setOwn(absences, signal.name, absence);
+    }
+    return absences;
   }
 
   encode(values: unknown, options: EncodeOptions): CanFrame {

@@ -41,6 +41,6 @@ export function toValue({ kind, field, scale, scaled }: SignalPlan, raw: Raw): S
   return field.step === 1 ? raw : Buffer.from(raw).reverse();
 }
 
-export function isSameValue(a: SignalValue | undefined, b: SignalValue): boolean {
+export function isSameValue(a: SignalValue | null | undefined, b: SignalValue | null): boolean {
   return Object.is(a, b) || (Buffer.isBuffer(a) && Buffer.isBuffer(b) && a.equals(b));
 }

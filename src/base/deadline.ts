@@ -1,4 +1,4 @@
-import type { Clock } from "./scheduler";
+import type { Clock } from "./clock";
 
 const STALL_MS = 20;
 

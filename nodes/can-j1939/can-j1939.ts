@@ -1,0 +1,107 @@
+import { hostname } from "node:os";
+import type { NodeAPI, NodeStatus } from "node-red";
+import { MAX_TIMER_MS } from "../../src/base/clock";
+import { CanError, orError, show } from "../../src/base/errors";
+import { isValueMap } from "../../src/base/records";
+import type { Settings } from "../../src/base/settings";
+import { readJ1939Options } from "../../src/protocols/j1939/options";
+import type { J1939Task } from "../../src/protocols/j1939/participant";
+import { toJ1939Task } from "../../src/protocols/j1939/task";
+import { type EndpointState, invalidRequest } from "../../src/protocols/talk/endpoint";
+import { commandOf, rememberStop } from "../runtime/commands";
+import {
+  defineNode,
+  type Done,
+  type InputHandler,
+  type Message,
+  type NodeContext,
+} from "../runtime/define-node";
+import { Poller, runAll } from "../runtime/poller";
+import { ramp } from "../runtime/ramp";
+import { goodStatus, idleStatus, warningStatus } from "../runtime/status";
+import { connectionOf } from "../runtime/use-bus";
+import { useEndpoint } from "../runtime/use-endpoint";
+import { Outputs } from "./outputs";
+
+const COMMANDS = ["start", "stop"] as const;
+
+function readRequests(settings: Settings): { task: J1939Task; interval: number | undefined }[] {
+  return settings.rows("requests", "pgn").map((row, index) => {
+    const task = orError(() => toJ1939Task({ request: row.raw("pgn") ?? "" }, row.raw("destination"), 0));
+    if (task instanceof CanError)
+      throw new CanError("CAN_INVALID_SETTING", `Request ${index + 1}: ${task.message}`);
+    return { task, interval: row.number("interval", 0, MAX_TIMER_MS) || undefined };
+  });
+}
+
+function statusOf({ phase, address }: EndpointState, isListenOnly: boolean): NodeStatus {
+  if (phase === "claimed") return goodStatus(`address ${address}`);
+  if (phase === "claiming") return warningStatus(`claiming ${address}`);
+  if (phase === "lost") return { fill: "red", shape: "ring", text: "no address" };
+  return isListenOnly ? goodStatus("listening only") : idleStatus("stopped");
+}
+
+function listenOnly(): CanError {
+  return new CanError("CAN_LISTEN_ONLY", "The bus is set to listen only, so nothing is sent or requested");
+}
+
+function setUp(context: NodeContext): InputHandler {
+  const { node, settings, status } = context;
+  const memory = rememberStop(context, COMMANDS);
+  const options = readJ1939Options(settings, `${hostname()} ${node.id}`);
+  const requests = readRequests(settings);
+  const isListenOnly = connectionOf(context.configNode("bus")).configuration.listenOnly;
+  if (isListenOnly && requests.length > 0) throw listenOnly();
+  const outputs = new Outputs(context, options);
+
+  const onState = (state: EndpointState): void => {
+    status.set("activity", statusOf(state, isListenOnly));
+    outputs.tellState(state);
+    for (const poller of pollers) {
+      if (state.phase === "claimed" && !memory.isStopped) poller.start();
+      else poller.stop();
+    }
+  };
+  const { connection, endpoint } = useEndpoint<"j1939">(
+    context,
+    { kind: "j1939", options },
+    { isStopped: memory.isStopped || isListenOnly, onState, onNews: (news) => outputs.tellNews(news) },
+  );
+  const run = (task: J1939Task, cause: Message | undefined, done: Done): void =>
+    endpoint.ask(task, done, (reply) => outputs.tellReply(task, reply, cause));
+  const pollers = requests.map(
+    ({ task, interval }) => new Poller(context, connection, interval, (done) => run(task, undefined, done)),
+  );
+
+  const tasksOf = ({ payload, destination }: Message): J1939Task[] => {
+    if (isValueMap(payload)) return [toJ1939Task(payload, destination, options.maxSize)];
+    const isTrigger = payload == null || payload === "" || ["number", "boolean"].includes(typeof payload);
+    if (isTrigger && requests.length > 0) return requests.map(({ task }) => task);
+    throw invalidRequest(`The payload must be { pgn, data }, { request } or a frame, not ${show(payload)}`);
+  };
+
+  return (msg, _send, done) => {
+    const command = commandOf(msg, COMMANDS);
+    if (command) memory.isStopped = command === "stop";
+    if (command === "stop") {
+      for (const poller of pollers) poller.stop();
+      return endpoint.stop(done);
+    }
+    if (isListenOnly) throw listenOnly();
+    if (command) {
+      endpoint.start();
+      return done();
+    }
+    const tasks = tasksOf(msg);
+    endpoint.checkRoom(tasks.length);
+    runAll(
+      tasks,
+      (task, each) => run(task, msg, each),
+      (error) => ramp.afterSent(() => done(error)),
+    );
+  };
+}
+
+export = (RED: NodeAPI): void => {
+  defineNode(RED, "can-j1939", setUp);
+};

@@ -1,0 +1,38 @@
+import type { CanError } from "../../base/errors";
+import { EndpointHandle, type EndpointUser, type HostLine } from "./handle";
+import type { EndpointSpec, Kinds } from "./kinds";
+import type { Note } from "./notes";
+
+type AnyHandle = Pick<EndpointHandle<keyof Kinds>, "attach" | "detach" | "passHeld" | "take">;
+
+/** Node-RED's end of the endpoints of one bus. */
+export class EndpointHandles {
+  private readonly all = new Map<number, AnyHandle>();
+  private lastId = 0;
+
+  constructor(private readonly line: HostLine) {}
+
+  add<Kind extends keyof Kinds>(spec: EndpointSpec<Kind>, user: EndpointUser<Kind>): EndpointHandle<Kind> {
+    const id = ++this.lastId;
+    const handle = new EndpointHandle(id, spec, user, this.line, () => this.all.delete(id));
+    this.all.set(id, handle);
+    handle.attach();
+    return handle;
+  }
+
+  attach(): void {
+    for (const handle of this.all.values()) handle.attach();
+  }
+
+  detach(outage: CanError): void {
+    for (const handle of this.all.values()) handle.detach(outage);
+  }
+
+  readonly passHeld = (): void => {
+    for (const handle of this.all.values()) handle.passHeld();
+  };
+
+  take(notes: readonly Note[]): void {
+    for (const note of notes) this.all.get(note.endpoint)?.take(note);
+  }
+}

@@ -1,0 +1,153 @@
+import { CanError } from "../../base/errors";
+import type { Settings } from "../../base/settings";
+import type { FrameFilter } from "../../bus/filter";
+import type { CanFrame } from "../../frame/frame";
+import { FLOW_CONTROL, frameOf, typeOf } from "../isotp/frames";
+import { isFunctional, OBD_BROADCAST } from "../isotp/ids";
+import { type IsoTpOptions, readIsoTpOptions } from "../isotp/options";
+import { IsoTpReceiver } from "../isotp/receiver";
+import { IsoTpSender } from "../isotp/sender";
+import type { Endpoint, Job, Link } from "../talk/endpoint";
+import { JobQueue } from "../talk/job-queue";
+import { Step } from "../talk/step";
+import { type DiagnosticReply, Exchange, type Patience } from "./exchange";
+import { SUPPRESS } from "./matching";
+
+export interface DiagnosticOptions extends IsoTpOptions, Patience {
+  /** Milliseconds without a request, after which "tester present" is sent. */
+  testerPresentAfter?: number;
+}
+
+type DiagnosticJob = Job<Buffer, DiagnosticReply>;
+
+const DAY_MS = 86_400_000;
+const TESTER_PRESENT = [2, 0x3e, SUPPRESS];
+
+/** Throws if the settings are wrong. */
+export function readDiagnosticOptions(settings: Settings): DiagnosticOptions {
+  const time = (key: string, usual: number): number => settings.number(key, 1, DAY_MS) ?? usual;
+  return {
+    // OBD-II demands full frames, and many ECUs ignore others.
+    ...readIsoTpOptions(settings, { txId: { id: OBD_BROADCAST, ext: false }, padding: 0 }),
+    timeout: time("timeout", 1000),
+    pendingTimeout: time("pendingTimeout", 6000),
+    overallTimeout: time("overallTimeout", 60_000),
+    collect: time("collect", 100),
+    testerPresentAfter: settings.flag("testerPresent") ? time("testerPresentInterval", 2000) : undefined,
+  };
+}
+
+/** Asks ECUs by UDS or OBD-II, one request at a time. It knows which answer is whose, but not what it means. */
+export class DiagnosticClient implements Endpoint<Buffer, DiagnosticReply> {
+  readonly filters: readonly FrameFilter[];
+  private readonly sender: IsoTpSender;
+  private readonly receiver: IsoTpReceiver;
+  private readonly queue: JobQueue<DiagnosticJob>;
+  /** Times the exchange, or else the next "tester present". */
+  private readonly step: Step;
+  private exchange: Exchange | undefined;
+  private keepsSession = false;
+  private sentAt = 0;
+  /** The code of the failure that has been told, for as long as it lasts. */
+  private trouble: unknown;
+
+  constructor(
+    private readonly link: Link,
+    private readonly options: DiagnosticOptions,
+  ) {
+    this.filters = options.rx;
+    this.step = new Step(link);
+    this.sender = new IsoTpSender(link, options.tx);
+    this.receiver = new IsoTpReceiver(link, options, (broken, start) => {
+      this.exchange?.takeBroken(broken, start, link.clock.now());
+      // Later, since the frame that broke it may be the start of another.
+      if (this.exchange) this.step.pause(0, () => this.review());
+    });
+    this.queue = new JobQueue(link.clock, options.maxWait, this.begin, this.rest);
+  }
+
+  run(isStopped: boolean): void {
+    if (!this.keepsSession) this.sentAt = this.link.clock.now();
+    this.keepsSession = !isStopped;
+    if (!this.queue.current) this.rest();
+  }
+
+  halt(reason: Error): void {
+    this.keepsSession = false;
+    this.sender.cancel();
+    this.leaveExchange();
+    this.queue.failAll(reason);
+    this.link.turns.end(this);
+  }
+
+  receive(frame: CanFrame): void {
+    const bytes = this.receiver.bytesOf(frame);
+    if (bytes && typeOf(bytes) === FLOW_CONTROL) return this.sender.takeFlowControl(bytes);
+    // Between requests, answers are another tester's, and our flow control would disturb them.
+    if (!bytes || !this.exchange || this.exchange.isOver) return;
+    const message = this.receiver.take(frame);
+    if (message) this.exchange.take(message, this.link.clock.now());
+    this.review();
+  }
+
+  submit(job: DiagnosticJob): void {
+    this.queue.add(job);
+  }
+
+  private readonly begin = (job: DiagnosticJob): void => {
+    this.step.cancel();
+    this.link.turns.take(this, () => {
+      if (!this.queue.failIfStale()) this.ask(job);
+    });
+  };
+
+  private ask(job: DiagnosticJob): void {
+    const { options } = this;
+    this.sender.send(job.request, (error) => {
+      this.sentAt = this.link.clock.now();
+      if (error) return this.queue.finish(error);
+      const reply = (each: DiagnosticReply): void => job.reply(each);
+      this.exchange = new Exchange(job.request, isFunctional(options.tx), options, reply, this.sentAt);
+      this.review();
+    });
+  }
+
+  private review(): void {
+    const { exchange } = this;
+    if (!exchange) return;
+    const end = (): void => {
+      this.receiver.dropAll(`it took longer than the overall limit of ${this.options.overallTimeout} ms`);
+      exchange.conclude();
+      this.leaveExchange();
+      this.queue.finish();
+    };
+    if (exchange.isOver) end();
+    else this.step.waitAtMost(exchange.deadline(this.receiver.isReceiving) - this.link.clock.now(), end);
+  }
+
+  private leaveExchange(): void {
+    this.exchange = undefined;
+    this.step.cancel();
+    this.receiver.dropAll("its request has ended");
+  }
+
+  private readonly rest = (): void => {
+    const after = this.options.testerPresentAfter;
+    this.link.turns.end(this);
+    if (after === undefined || !this.keepsSession) return;
+    this.step.pause(Math.max(0, this.sentAt + after - this.link.clock.now()), this.showPresence);
+  };
+
+  private readonly showPresence = (): void => {
+    const goOn = (error?: Error): void => {
+      const trouble = error instanceof CanError ? error.code : error?.message;
+      if (error && trouble !== this.trouble) this.link.fail(error);
+      [this.trouble, this.sentAt] = [trouble, this.link.clock.now()];
+      this.rest();
+    };
+    const send = (): void => this.step.send([frameOf(this.options.tx, TESTER_PRESENT)], goOn, goOn);
+    if (!this.link.isPaused()) return this.link.turns.take(this, send);
+    const cause = `"Tester present" was paused, because Node-RED did not respond within the bus's stall limit. The ECU may have left its session`;
+    goOn(new CanError("CAN_STALLED", cause));
+  };
+}

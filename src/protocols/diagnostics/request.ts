@@ -1,0 +1,150 @@
+import { toBytes } from "../../base/bytes";
+import { show } from "../../base/errors";
+import { fromHex, isWholeNumber } from "../../base/numbers";
+import { isRecord, isValueMap } from "../../base/records";
+import { suggestNearest } from "../../base/suggest";
+import { hex } from "../../frame/frame";
+import { invalidRequest } from "../talk/endpoint";
+import { dtcOfCode } from "./dtc";
+import { hasSubFunction, POSITIVE, SUPPRESS } from "./matching";
+import { PIDS } from "./pids";
+import { type Field, type Service, SERVICES, VEHICLE_INFO } from "./services";
+
+export interface DiagnosticRequest {
+  service: string;
+  bytes: Buffer;
+  /** Bytes of each data identifier, and of each record of extended data. Answers do not tell. */
+  lengths: Map<number, number>;
+  recordLength?: number;
+  /** It is followed by a request for each further range of PIDs that an ECU announces. */
+  isChained: boolean;
+}
+
+type Fields = Record<string, unknown>;
+
+const OTHER_SPELLINGS = new Map(Object.entries({ mode: "service", pids: "pid", dids: "did" }));
+/** The values that can be asked for by their name alone. */
+const SHORT_FORMS = new Map<string, Fields>([
+  ...[...PIDS.values()].map(({ name }): [string, Fields] => [name, { service: "currentData", pid: name }]),
+  ...Object.keys(VEHICLE_INFO).map((name): [string, Fields] => [name, { service: "vehicleInfo", pid: name }]),
+]);
+
+function keysOf({ head: [code = 0], fields, hints = [] }: Service): string[] {
+  return [
+    "service",
+    ...fields.map(({ name }) => name),
+    ...hints,
+    ...(hasSubFunction(code) ? ["suppress"] : []),
+  ];
+}
+
+function findService(fields: Fields): Service {
+  // Left out, it can only be one that reads.
+  const given =
+    fields.service ?? ("pid" in fields ? "currentData" : "did" in fields ? "readData" : undefined);
+  const fitting = SERVICES.filter(({ name, head }) => name === given || head[0] === (fromHex(given) ?? NaN));
+  const service = fitting.find((each) => Object.keys(fields).every((key) => keysOf(each).includes(key)));
+  if (service) return service;
+  const [nearest] = fitting;
+  if (nearest) {
+    const [keys, own] = [Object.keys(fields), keysOf(nearest)];
+    const unknown = show(keys.find((key) => !own.includes(key)));
+    throw invalidRequest(`Unknown field ${unknown}: ${nearest.name} takes ${own.join(", ")}`);
+  }
+  if (given === undefined)
+    throw invalidRequest('The request names no service, as { "service": "storedFaults" } does');
+  const names = [...SERVICES.map(({ name }) => name), ...SHORT_FORMS.keys()];
+  const advice =
+    typeof fromHex(given) === "string" ? suggestNearest(given as string, names) : " Send it as bytes.";
+  throw invalidRequest(`Unknown service ${show(given)}.${advice}`);
+}
+
+function readNumber({ name, size = 1, choices = {} }: Field, value: unknown): number {
+  const [names, max] = [Object.keys(choices), 256 ** size - 1];
+  const text = typeof value === "string" ? value.trim().toLowerCase() : undefined;
+  const named = Object.entries(choices).find(([each]) => each.toLowerCase() === text)?.[1];
+  const number = named ?? (name === "dtc" && text ? dtcOfCode(text) : undefined) ?? fromHex(value);
+  if (isWholeNumber(number, 0, max)) return number;
+  const isFew = names.length > 0 && names.length < 10;
+  const forms = `${isFew ? `${names.join(", ")}, or ` : ""}hex from 0 to ${hex(max)}`;
+  const advice = text && !isFew ? suggestNearest(text, names) : "";
+  throw invalidRequest(`${name} must be ${forms}, not ${show(value)}.${advice}`);
+}
+
+function bytesOfField(field: Field, given: unknown): Buffer {
+  const { name, size, most = 1 } = field;
+  const value = given ?? field.usual ?? (field.isOptional ? [] : undefined);
+  if (value === undefined) throw invalidRequest(`${name} is missing from the request`);
+  if (size === undefined) {
+    const bytes = toBytes(value, (cause) => invalidRequest(`${name} ${cause}`));
+    if (bytes.length > 0 || field.isOptional) return bytes;
+    throw invalidRequest(`${name} must have at least one byte`);
+  }
+  const items: unknown[] =
+    most > 1 && typeof value === "string" ? value.trim().split(/[\s,]+/) : [value].flat();
+  if (items.length < 1 || items.length > most)
+    throw invalidRequest(
+      `${name} takes ${most > 1 ? `1 to ${most} values` : "one value"}, not ${items.length}`,
+    );
+  return Buffer.from(items.map((item) => hex(readNumber(field, item), size * 2)).join(""), "hex");
+}
+
+function readLength(value: unknown, name: string): number {
+  const length = typeof value === "string" ? Number(value) : value;
+  if (isWholeNumber(length, 1, 0xffff)) return length;
+  throw invalidRequest(`${name} must be a number of bytes, not ${show(value)}`);
+}
+
+function readLengths(value: unknown = {}): Map<number, number> {
+  if (!isRecord(value))
+    throw invalidRequest(`lengths must be an object such as { "F190": 17 }, not ${show(value)}`);
+  const did: Field = { name: "Each key of lengths", size: 2 };
+  const entries = Object.entries(value);
+  return new Map(
+    entries.map(([key, length]) => [readNumber(did, key), readLength(length, `lengths.${key}`)]),
+  );
+}
+
+/** The name under which the answer to these bytes is read. */
+function serviceOf(bytes: Buffer): string {
+  const [code, subFunction = 0] = bytes;
+  if (code === 0x27) return subFunction % 2 === 1 ? "requestSeed" : "sendKey";
+  const fits = ({ head: [first, second] }: Service): boolean =>
+    first === code && (second === undefined || second === (subFunction & ~SUPPRESS));
+  return SERVICES.find(fits)?.name ?? "raw";
+}
+
+function fromFields(input: Fields): DiagnosticRequest {
+  const given = Object.entries(input).filter(([, value]) => value != null && value !== "");
+  const spelt: Fields = Object.fromEntries(
+    given.map(([key, value]) => [OTHER_SPELLINGS.get(key) ?? key, value]),
+  );
+  const short = typeof spelt.service === "string" && !("pid" in spelt) && SHORT_FORMS.get(spelt.service);
+  const fields = { ...spelt, ...short };
+  const service = findService(fields);
+  const parts = service.fields.map((field) => bytesOfField(field, fields[field.name]));
+  const bytes = Buffer.concat([Buffer.from(service.head), ...parts]);
+  const [code = 0, level = 0] = bytes;
+  if (code & POSITIVE) throw invalidRequest(`${hex(code, 2)} begins an answer, and not a request`);
+  if (service.name === "requestSeed" && level % 2 === 0)
+    throw invalidRequest(`level must be odd, not ${level}`);
+  if (service.name === "sendKey") bytes[1] = level + (level % 2);
+  if (![undefined, true, false].includes(fields.suppress as boolean))
+    throw invalidRequest(`suppress must be true or false, not ${show(fields.suppress)}`);
+  if (fields.suppress) bytes[1] = (bytes[1] ?? 0) | SUPPRESS;
+  return {
+    service: service.name === "raw" ? serviceOf(bytes) : service.name,
+    bytes,
+    lengths: readLengths(fields.lengths),
+    recordLength:
+      fields.recordLength === undefined ? undefined : readLength(fields.recordLength, "recordLength"),
+    isChained: service.name === "supportedPids",
+  };
+}
+
+/** Reads named fields, the name of a service or value, bytes, or hex text. */
+export function toDiagnosticRequest(input: unknown): DiagnosticRequest {
+  if (isValueMap(input)) return fromFields(input);
+  const isName = typeof input === "string" && /^\s*[a-z]\w*\s*$/i.test(input) && /[g-z]/i.test(input);
+  return fromFields(isName ? { service: input.trim() } : { service: "raw", data: input });
+}

@@ -1,0 +1,156 @@
+import { CanError } from "../../base/errors";
+import type { CanFrame } from "../../frame/frame";
+import { GLOBAL_ADDRESS } from "../../signals/j1939";
+import type { EndpointState, Link } from "../talk/endpoint";
+import { Step } from "../talk/step";
+import { fieldsOfName, nameText } from "./name";
+import { ADDRESS_CLAIM, NULL_ADDRESS, USUAL_PRIORITY } from "./numbers";
+import { paddedFrame } from "./transport";
+
+/** The addresses that a node may choose for itself. */
+const [FIRST_FREE, FREE_COUNT] = [128, 120];
+const [OBJECTION_MS, RETRY_MS, LONGEST_DELAY_MS] = [250, 1000, 153];
+
+export interface ClaimOptions {
+  /** Sixteen hex digits. */
+  name: string;
+  address: number;
+  keepsAddress: boolean;
+}
+
+export interface ClaimEvents {
+  gained(): void;
+  /** The address may not be used from now on. */
+  lost(error: Error): void;
+}
+
+export function noAddress(cause: string): CanError {
+  return new CanError("CAN_NO_ADDRESS", `No J1939 address: ${cause}`);
+}
+
+/** Claims an address, and defends it or gives way. */
+export class AddressClaim {
+  phase: EndpointState["phase"] = "silent";
+  /** Why there is no address, unless one is being claimed. */
+  error: Error | undefined;
+  private wanted: number;
+  private readonly name: bigint;
+  /** The NAMEs of other nodes by their addresses. */
+  private readonly others = new Map<number, bigint>();
+  private readonly step: Step;
+
+  constructor(
+    private readonly link: Link,
+    private readonly options: ClaimOptions,
+    private readonly events: ClaimEvents,
+  ) {
+    this.wanted = options.address;
+    this.name = BigInt(`0x${options.name}`);
+    this.step = new Step(link);
+  }
+
+  /** Undefined until it may be used. */
+  get address(): number | undefined {
+    return this.phase === "claimed" ? this.wanted : undefined;
+  }
+
+  start(): void {
+    if (this.phase !== "silent" && this.phase !== "lost") return;
+    this.others.clear();
+    this.claim(this.options.address);
+  }
+
+  fallSilent(error: Error): void {
+    this.step.cancel();
+    this.enter("silent", error);
+  }
+
+  takeClaim(source: number, name: bigint): void {
+    for (const [address, each] of this.others) if (each === name) this.others.delete(address);
+    if (source >= NULL_ADDRESS) return;
+    const isContested = source === this.wanted && (this.phase === "claiming" || this.phase === "claimed");
+    if (isContested && name > this.name) return this.repeat();
+    this.others.set(source, name);
+    if (isContested) this.giveWay(name);
+  }
+
+  /** Someone asks who has this address, or who is there at all. */
+  takeRequest(destination: number): void {
+    if (this.phase === "lost" && destination === GLOBAL_ADDRESS) this.sayCannotClaim();
+    const isAsked = destination === GLOBAL_ADDRESS || destination === this.wanted;
+    if (isAsked && (this.phase === "claiming" || this.phase === "claimed")) this.repeat();
+  }
+
+  private claim(address: number): void {
+    const gain = (): void => {
+      this.enter("claimed");
+      this.events.gained();
+    };
+    // Alone on the bus, nobody acknowledges the frame until another node is switched on.
+    const retry = (error: Error): void => {
+      if (!this.error) this.link.fail(error);
+      this.error = error;
+      this.events.lost(error);
+      this.step.pause(RETRY_MS, send);
+    };
+    const send = (): void => this.step.send([this.frameFrom(address)], wait, retry);
+    const wait = (): void => {
+      this.error = undefined;
+      this.step.waitAtMost(OBJECTION_MS, gain);
+    };
+    this.wanted = address;
+    this.enter("claiming");
+    send();
+  }
+
+  private repeat(): void {
+    const { wanted } = this;
+    const isWanted = (): boolean =>
+      this.wanted === wanted && this.phase !== "lost" && this.phase !== "silent";
+    this.link.send([this.frameFrom(wanted)], () => undefined, isWanted);
+  }
+
+  private giveWay(rival: bigint): void {
+    const isTwin = rival === this.name;
+    const error = noAddress(
+      isTwin
+        ? `another node on address ${this.wanted} has the same NAME. Give one of them a NAME of its own`
+        : `${this.wanted} went to the node with the NAME ${nameText(rival)}`,
+    );
+    const [next, wasInUse] = [isTwin ? undefined : this.nextFree(), this.phase === "claimed"];
+    if (next !== undefined) this.claim(next);
+    else {
+      this.enter("lost", error);
+      this.link.fail(error);
+      this.sayCannotClaim();
+    }
+    if (wasInUse || next === undefined) this.events.lost(error);
+  }
+
+  private nextFree(): number | undefined {
+    if (this.options.keepsAddress || !fieldsOfName(this.name).arbitraryAddress) return undefined;
+    const isAmongFree = this.wanted >= FIRST_FREE && this.wanted < FIRST_FREE + FREE_COUNT;
+    const from = isAmongFree ? this.wanted - FIRST_FREE : 0;
+    const all = Array.from({ length: FREE_COUNT }, (_, index) => FIRST_FREE + ((from + index) % FREE_COUNT));
+    return all.find((address) => !this.others.has(address));
+  }
+
+  /** After a random delay, since all nodes without an address send this with the same id. */
+  private sayCannotClaim(): void {
+    const nothing = (): void => undefined;
+    const send = (): void => this.step.send([this.frameFrom(NULL_ADDRESS)], nothing, nothing);
+    this.step.pause(Math.random() * LONGEST_DELAY_MS, send);
+  }
+
+  private frameFrom(source: number): CanFrame {
+    const address = { pgn: ADDRESS_CLAIM, priority: USUAL_PRIORITY, source, destination: GLOBAL_ADDRESS };
+    const frame = paddedFrame(address, []);
+    frame.data.writeBigUInt64LE(this.name);
+    return frame;
+  }
+
+  private enter(phase: EndpointState["phase"], error?: Error): void {
+    [this.phase, this.error] = [phase, error];
+    this.link.show(error ? { phase } : { phase, address: this.wanted });
+  }
+}

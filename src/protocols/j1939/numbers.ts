@@ -1,0 +1,29 @@
+import { fromHex, isWholeNumber } from "../../base/numbers";
+import type { Settings } from "../../base/settings";
+import { pgnOf } from "../../signals/j1939";
+
+export const [REQUEST, ACKNOWLEDGEMENT, ADDRESS_CLAIM, DM1, DM2] = [0xea00, 0xe800, 0xee00, 0xfeca, 0xfecb];
+/** The source of a node that has no address. */
+export const NULL_ADDRESS = 254;
+export const USUAL_PRIORITY = 6;
+
+export const PGN_FORMS = "a PGN such as 65226, 0xFECA or DM1";
+const NAMED_PGNS = new Map([
+  ["DM1", DM1],
+  ["DM2", DM2],
+]);
+
+/** Digits are decimal, as J1939 writes its numbers, and anything else is hex. Undefined if it is no PGN. */
+export function toPgn(value: unknown): number | undefined {
+  const text = typeof value === "string" ? value.trim().toUpperCase() : "";
+  const pgn = NAMED_PGNS.get(text) ?? (/^\d+$/.test(text) ? Number(text) : fromHex(value));
+  return isWholeNumber(pgn, 0, 0x3ffff) && pgnOf(pgn << 8) === pgn ? pgn : undefined;
+}
+
+export function readPgns(settings: Settings, key: string): number[] {
+  return settings.words(key).map((word) => {
+    const pgn = toPgn(word);
+    if (pgn === undefined) throw settings.invalid(key, `a list in which each is ${PGN_FORMS}`);
+    return pgn;
+  });
+}

@@ -1,0 +1,93 @@
+import type { Settings } from "../base/settings";
+import type { CanFrame } from "../frame/frame";
+import { type CanId, FLOW_CONTROL } from "./isotp/frames";
+import { isDiagnosticId, keyOfId, partnerOf, toCanId } from "./isotp/ids";
+import { IsoTpListener } from "./isotp/listener";
+import { isTransportFrame, J1939Listener } from "./j1939/listener";
+import { readPgns } from "./j1939/numbers";
+import { FastPacketListener, isFastPacket } from "./nmea2000/fast-packets";
+import { fastPgns } from "./nmea2000/fast-pgns";
+import { type Expiring, type Observer, readMaxSize } from "./parts/open-transfers";
+import type { Transfer, WholeMessage } from "./parts/transfer";
+
+/** Listens to one protocol on one bus. */
+export interface Ear {
+  readonly tables: readonly Expiring[];
+  take(frame: CanFrame, now: number): WholeMessage | undefined;
+}
+
+export interface Overhearing {
+  /** Whether the data frame is one of the protocol's. */
+  isPart(frame: CanFrame): boolean;
+  createEar(observer: Observer<Transfer>): Ear;
+}
+
+function readIds(settings: Settings): CanId[] {
+  return settings.words("ids").map((word) => {
+    const id = toCanId(word);
+    if (!id) throw settings.invalid("ids", "a list of ids in hex, such as 7E0 and 7E8");
+    return id;
+  });
+}
+
+/** For each id, the one whose messages its flow control answers: by the standards, or as the only other. */
+function sendersOf(ids: readonly CanId[]): Map<number, number | undefined> {
+  const keys = [...new Set(ids.map(keyOfId))];
+  return new Map(
+    ids.map((id) => {
+      const [key, partner] = [keyOfId(id), partnerOf(id)];
+      const usual = keys.find((each) => partner && each === keyOfId(partner));
+      const isPair = keys.length === 2 && !ids.every(partnerOf);
+      return [key, usual ?? (isPair ? keys.find((each) => each !== key) : undefined)];
+    }),
+  );
+}
+
+function isoTp(settings: Settings, maxSize: number): Overhearing {
+  const [senders, hasAddressByte] = [sendersOf(readIds(settings)), settings.flag("addressByte")];
+  const senderOf = (frame: CanFrame): number | undefined => {
+    if (senders.size > 0) return senders.get(keyOfId(frame));
+    return keyOfId(partnerOf(frame) ?? frame);
+  };
+  return {
+    isPart: senders.size > 0 ? (frame): boolean => senders.has(keyOfId(frame)) : isDiagnosticId,
+    createEar(observer) {
+      const listener = new IsoTpListener(hasAddressByte, maxSize, observer);
+      return {
+        tables: [listener.transfers],
+        take(frame, now) {
+          if (listener.typeOf(frame) !== FLOW_CONTROL) return listener.take(frame, now);
+          listener.overhear(frame, senderOf(frame), now);
+          return undefined;
+        },
+      };
+    },
+  };
+}
+
+function j1939(maxSize: number, fast: ReadonlySet<number>): Overhearing {
+  return {
+    isPart: (frame) => isTransportFrame(frame) || isFastPacket(fast, frame),
+    createEar(observer) {
+      const [transport, packets] = [
+        new J1939Listener(maxSize, observer),
+        new FastPacketListener(maxSize, observer),
+      ];
+      return {
+        tables: [transport.transfers, packets.transfers],
+        take: (frame, now) =>
+          isTransportFrame(frame) ? transport.take(frame, now) : packets.take(frame, now),
+      };
+    },
+  };
+}
+
+/** Throws if the settings are wrong. */
+export function readOverhearing(settings: Settings): Overhearing {
+  const [protocol, maxSize] = [
+    settings.choice("protocol", ["j1939", "nmea2000", "isotp"]),
+    readMaxSize(settings),
+  ];
+  if (protocol === "isotp") return isoTp(settings, maxSize);
+  return j1939(maxSize, protocol === "nmea2000" ? fastPgns(readPgns(settings, "fastPgns")) : new Set());
+}
