@@ -15,7 +15,7 @@ export default [
   NAME_ROW,
   BUS_ROW,
   shortRow("txId", "arrow-right"),
-  shortRow("rxId", "arrow-left"),
+  shortRow("rxId", "arrow-left", { standard: "" }),
   row(`${heading("question", "label.requests")}${hint("requests.hint")} <ol id="can-requests"></ol>`),
   shortRow("interval", "repeat"),
   checkRow("testerPresent"),

@@ -5,7 +5,7 @@ export default [
   NAME_ROW,
   BUS_ROW,
   shortRow("txId", "arrow-right"),
-  shortRow("rxId", "arrow-left"),
+  shortRow("rxId", "arrow-left", { standard: "" }),
   shortRow("functionalId", "bullhorn"),
   ...ISOTP_ROWS,
   folded("section.limits", LIMIT_ROWS),

@@ -11,7 +11,7 @@ export interface RowOptions {
 
 interface TextOptions extends RowOptions {
   /** The default, as a placeholder. Without one, the placeholder is the text `hint.<setting>`. */
-  standard?: number;
+  standard?: number | "";
 }
 
 function idOf(setting: string): string {
@@ -56,7 +56,7 @@ export function textInput(setting: string, attributes = ""): string {
   return `<input type="text" id="${idOf(setting)}"${attributes && ` ${attributes}`} />`;
 }
 
-function placeholder(setting: string, standard: number | undefined): string {
+function placeholder(setting: string, standard: TextOptions["standard"]): string {
   return standard === undefined ? `data-i18n="[placeholder]hint.${setting}"` : `placeholder="${standard}"`;
 }
 

@@ -227,10 +227,10 @@ const BARE = [
       txId: 0x701,
       rxId: 0x709,
       txAddress: 0x99,
-      padding: 0,
+      padding: 0x55,
       wires: [[]],
     },
-    { txId: "701", rxId: "709", addressing: "extended", txAddress: "99", rxAddress: "99", padding: "00" },
+    { txId: "701", rxId: "709", addressing: "extended", txAddress: "99", rxAddress: "99", padding: "55" },
   ],
   [
     {
@@ -285,6 +285,36 @@ describe("every dialog, behind adminAuth and another httpAdminRoot", () => {
       assert.ok(await page.evaluate((nodeId) => RED.nodes.node(nodeId).valid, id));
     });
   }
+
+  it("has the six basic nodes first in the palette", async () => {
+    const types = await editor.page.$$eval(".red-ui-palette-node", (all) =>
+      all.map(({ dataset }) => dataset.paletteType),
+    );
+    assert.deepEqual(
+      types.filter((type) => TYPES.includes(type)).slice(0, 7),
+      ["in", "out", "decode", "encode", "cyclic", "watch", "reassemble"].map((name) => `can-${name}`),
+    );
+  });
+
+  it("offers diagnostic requests by name, and chooses nothing that changes an ECU", async () => {
+    const { page } = editor;
+    const problems = () => page.evaluate(() => RED.nodes.node("bareDiagnose").validationErrors.join());
+    await editor.open("bareDiagnose");
+    await page.locator(".can-service").first().selectOption({ label: "Reset the ECU (11)" });
+    await page.locator("[data-field=pid]").selectOption({ label: "Coolant temperature, °C (05)" });
+    await editor.done();
+    assert.match(await problems(), /type is missing/);
+    await editor.open("bareDiagnose");
+    await page.locator("[data-field=type]").selectOption({ label: "Soft reset" });
+    await page.fill("#node-input-interval", "100");
+    assert.equal(await page.getAttribute("#node-input-rxId", "placeholder"), "all ECUs");
+    await editor.done();
+    assert.match(await problems(), /cannot be repeated/);
+    assert.deepEqual((await editor.nodes()).find(({ id }) => id === "bareDiagnose").requests, [
+      { service: "ecuReset", type: "soft" },
+      { service: "currentData", pid: "coolantTemperature" },
+    ]);
+  });
 
   it("has help, an icon and port labels for every node", async () => {
     assert.deepEqual(

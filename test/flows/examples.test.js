@@ -110,7 +110,7 @@ describe("the examples, in a real Node-RED", () => {
         ["7E8#04410C1AF8000000", "7E8#03410D5800000000"],
       );
     },
-    async "A generator's faults"(flow) {
+    async "Generator faults"(flow) {
       const spns = ({ dtcs }) => dtcs.map(({ spn }) => spn);
       const [active] = await payloads("faults");
       assert.deepEqual([active.lamps.redStop, spns(active)], ["on", [100, 110]]);
@@ -120,13 +120,13 @@ describe("the examples, in a real Node-RED", () => {
         [168],
       );
     },
-    async "A boat's position"() {
+    async "Boat position"() {
       assert.deepEqual(await payloads("signals", 2), [
         { Date: null, Time: null, Latitude: 54.3625, Longitude: 10.1625, Satellites: 9 },
         { Heading: 0.7854 },
       ]);
     },
-    async "A car's VIN and speed"(flow) {
+    async "Car VIN and speed"(flow) {
       assert.deepEqual((await payloads("answers", 2)).map(({ value }) => value).sort(), [
         88,
         "TESTVN00000000345",

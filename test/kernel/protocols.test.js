@@ -115,7 +115,10 @@ describe("protocols against Linux's own and scapy's, from the engine", () => {
     await until(() => fs.statSync(output).size >= 4000);
     assert.deepEqual(fs.readFileSync(output), pattern(4000, 1));
     const sender = start(`j1939cat -i ${tempFile("in", pattern(4000, 2))} vcan0:0x91 :0x80,0xEF00`);
-    assert.deepEqual([(await own.next()).data, (await sender.exited)[0]], [pattern(4000, 2), 0]);
+    assert.deepEqual((await own.next()).data, pattern(4000, 2));
+    // Debian's version ends with a complaint about a truncated notice, even between two kernels.
+    await sender.exited;
+    assert.match(sender.errors, /^$|truncated/);
   });
 
   it("wins an address from j1939acd, and gives way to it", async () => {
