@@ -7,8 +7,8 @@ import { isTransportFrame, J1939Listener } from "./j1939/listener";
 import { readPgns } from "./j1939/numbers";
 import { FastPacketListener, isFastPacket } from "./nmea2000/fast-packets";
 import { fastPgns } from "./nmea2000/fast-pgns";
-import { type Expiring, type Observer, readMaxSize } from "./parts/open-transfers";
-import type { Transfer, WholeMessage } from "./parts/transfer";
+import { type Bystander, type Expiring, readMaxSize } from "./parts/open-transfers";
+import type { WholeMessage } from "./parts/transfer";
 
 /** Listens to one protocol on one bus. */
 export interface Ear {
@@ -19,7 +19,7 @@ export interface Ear {
 export interface Overhearing {
   /** Whether the data frame is one of the protocol's. */
   isPart(frame: CanFrame): boolean;
-  createEar(observer: Observer<Transfer>): Ear;
+  createEar(observer: Bystander): Ear;
 }
 
 function readIds(settings: Settings): CanId[] {

@@ -45,6 +45,11 @@ function simulatedWire() {
         clock.advance(0);
       }
     },
+    /** One frame, and then silence. */
+    playAndWait(text, ms) {
+      wire.play(text);
+      clock.advance(ms);
+    },
     add(kind, settings = {}, seed = String(members.length)) {
       const member = { news: [], errors: [], states: [], isPaused: false };
       const link = {

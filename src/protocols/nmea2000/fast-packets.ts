@@ -1,7 +1,7 @@
 import type { CanFrame } from "../../frame/frame";
 import { type J1939Address, j1939Address, pgnOf } from "../../signals/j1939";
 import { paddedFrame } from "../j1939/transport";
-import { type Observer, OpenTransfers } from "../parts/open-transfers";
+import { type Bystander, OpenTransfers } from "../parts/open-transfers";
 import { type Origin, Transfer, type WholeMessage } from "../parts/transfer";
 
 export const LONGEST_FAST_PACKET = 223;
@@ -42,7 +42,7 @@ function originOf({ id }: CanFrame): Origin {
 export class FastPacketListener {
   readonly transfers: OpenTransfers<FastPacket>;
 
-  constructor(maxSize: number, observer: Observer<Transfer>) {
+  constructor(maxSize: number, observer: Bystander) {
     this.transfers = new OpenTransfers<FastPacket>(maxSize, observer);
   }
 

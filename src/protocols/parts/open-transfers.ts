@@ -28,6 +28,11 @@ export interface Observer<Kind extends Transfer> {
   completed?: (transfer: Kind) => void;
 }
 
+/** An observer that takes no part. */
+export interface Bystander {
+  broken: (broken: BrokenTransfer) => void;
+}
+
 /** What a listener needs to be kept in step with time. */
 export interface Expiring {
   /** No transfer is overdue until then. */

@@ -27,7 +27,7 @@ describe("an ISO-TP endpoint", () => {
   it("keeps the gap within and between blocks, and rereads each flow control", () => {
     const job = wire.add("isotp", { txId: "7E0" }).ask(pattern(41));
     for (const control of ["30020A", "300114", "300000"])
-      (wire.play(`7E8#${control}`), wire.clock.advance(control === "30020A" ? 10 : 30));
+      wire.playAndWait(`7E8#${control}`, control === "30020A" ? 10 : 30);
     assert.deepEqual(
       wire.log.filter(({ from }) => from).map(({ time }) => time),
       [0, 0, 10, 30, 40, 40],
@@ -38,7 +38,7 @@ describe("an ISO-TP endpoint", () => {
   it("gives up on a receiver that only ever says wait, or says nonsense", () => {
     const sender = wire.add("isotp", { txId: "7E0", maxWait: 60000 });
     const jobs = [0, 1, 2].map(() => sender.ask(pattern(20)));
-    while (jobs[0].ends.length === 0) (wire.clock.advance(900), wire.play("7E8#310000"));
+    while (jobs[0].ends.length === 0) wire.playAndWait("7E8#310000", 400);
     wire.play("7E8#30", "7E8#350000");
     [/keeps asking to wait/, /too short/, /unknown status 5/].forEach((cause, index) =>
       failed(jobs[index], "CAN_TRANSFER_FAILED", cause),
@@ -47,8 +47,7 @@ describe("an ISO-TP endpoint", () => {
 
   it("starts its timer again after each of its own flow controls", () => {
     const receiver = wire.add("isotp", { txId: "7E8", blockSize: 1 });
-    for (const text of ["7E0#1014010203040506", "7E0#2101020304050607"])
-      (wire.play(text), wire.clock.advance(900));
+    for (const text of ["7E0#1014010203040506", "7E0#2101020304050607"]) wire.playAndWait(text, 900);
     assert.deepEqual(receiver.errors, []);
     wire.clock.advance(200);
     assert.deepEqual(
@@ -123,9 +122,9 @@ describe("a diagnostic client", () => {
     const [slow, endless, dying] = ["31010203", "14FFFFFF", "1101"].map((request) =>
       tester.ask(bytes(request)),
     );
-    for (const text of ["7E8#037F3178", "7E8#037F3178"]) (wire.play(text), wire.clock.advance(5000));
+    for (const text of ["7E8#037F3178", "7E8#037F3178"]) wire.playAndWait(text, 5000);
     wire.play("7E8#0471010203");
-    while (endless.ends.length === 0) (wire.play("7E8#037F1478"), wire.clock.advance(500));
+    while (endless.ends.length === 0) wire.playAndWait("7E8#037F1478", 500);
     wire.play("7E8#037F1178");
     wire.clock.advance(7000);
     assert.deepEqual(wire.take(tester), ["7E0#0431010203", "7E0#0414FFFFFF", "7E0#021101"]);

@@ -126,7 +126,7 @@ describe("a J1939 participant", () => {
       "13090002FF",
       "FF01FFFFFF",
     ])
-      (wire.play(`1CEC8001#${control}00EF00`), wire.clock.advance(600));
+      wire.playAndWait(`1CEC8001#${control}00EF00`, 600);
     assert.deepEqual(
       wire.take(node).map((text) => text.slice(2, 11)),
       ["EC0180#10", "EB0180#01", "EB0180#02", "EB0180#02", "EC0180#10"],

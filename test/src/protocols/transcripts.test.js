@@ -57,7 +57,7 @@ describe("the corpus's transcripts", () => {
         const flowControl = frames.filter((line) => idOf(toFrame(line)) === rxId);
         // Linux was the sender there, so only in scripted cases does the time of the answers mean anything.
         if (kind === "send") playAgainst(wire, frames, (frame) => idOf(frame) === txId);
-        else for (const line of flowControl) (wire.play(candump(toFrame(line))), wire.clock.advance(500));
+        else for (const line of flowControl) wire.playAndWait(candump(toFrame(line)), 500);
         const expected = frames.map((line) => toFrame(line)).filter((frame) => idOf(frame) === txId);
         assert.deepEqual(wire.take(sender), expected.map(candump));
         assert.deepEqual(
@@ -103,8 +103,7 @@ describe("the corpus's transcripts", () => {
         const node = claimed(wire, source);
         const job = node.ask({ pgn, destination, priority: 6, data: bytes(data) });
         const all = frames.map((line) => toFrame(line));
-        for (const frame of all.filter((each) => !from(source)(each)))
-          (wire.play(candump(frame)), wire.clock.advance(50));
+        for (const frame of all.filter((each) => !from(source)(each))) wire.playAndWait(candump(frame), 50);
         wire.clock.advance(5000);
         assert.deepEqual(wire.take(node), all.filter(from(source)).map(candump));
         assert.deepEqual(
