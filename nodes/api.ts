@@ -17,6 +17,8 @@ export interface ShownValue {
   name: string;
   /** Text where JSON has no such number, and hex for a Buffer. */
   value: number | string;
+  /** As many as its step warrants. */
+  decimals?: number;
   unit?: string;
   label?: string;
   outOfRange?: boolean;
@@ -34,6 +36,21 @@ export interface MonitorRow {
   /** Indexes of the bytes that changed in the last second. */
   changed: number[];
   values?: ShownValue[];
+  /** How often each bit has changed. */
+  flips?: number[];
+}
+
+export interface PlottedSignal {
+  id: string;
+  name: string;
+}
+
+export type PlotPoint = [time: number, value: number];
+
+export interface SenderState {
+  isRunning: boolean;
+  /** Why its frames do not go just now. */
+  problem?: string;
 }
 
 export interface Routes {
@@ -49,13 +66,55 @@ export interface Routes {
     request: { database: DatabaseReference; message: string; settings: Record<string, unknown> };
     reply: { frame: string; data: string };
   };
+  check: {
+    request: { database?: DatabaseReference; nodes: Record<string, unknown>[] };
+    /** For each node, what its settings would fail with. */
+    reply: { problems: string[][] };
+  };
+  export: {
+    request: { database: DatabaseReference };
+    reply: { text: string };
+  };
+  play: {
+    request: { node: string };
+    reply: { command: string };
+  };
+  send: {
+    request: { bus: string; interval?: string } & (
+      { frame: string } | { database: string; message: string; values: object }
+    );
+    reply: { frame: string; sender?: string };
+  };
+  sending: {
+    request: { keep?: string[]; stop?: string[] };
+    reply: { senders: SenderState[] };
+  };
   channels: {
     request: { driver: string };
     reply: { channels: FoundChannel[] };
   };
   monitor: {
-    request: { bus: string; database: string; expanded: string[]; clear?: boolean };
+    request: {
+      bus: string;
+      database: string;
+      expanded: string[];
+      clear?: boolean;
+      /** `session` and `next` of the last reply, to get only what is new. */
+      session?: string;
+      since?: number;
+      trace?: boolean;
+      plotted?: PlottedSignal[];
+    };
     reply: {
+      session: string;
+      next: number;
+      time: number;
+      /** Lines of a candump log, and the points of each plotted signal. `missed` frames came before them. */
+      trace?: string[];
+      points?: PlotPoint[][];
+      missed: number;
+      /** It changes when the database does. */
+      databaseVersion?: string;
       report: BusReport;
       bitrate?: number;
       bitsPerSecond: WireBits;

@@ -1,5 +1,6 @@
 export { parseDbc } from "./database/build";
 export type { Database, DatabaseWarning, NodeDescription, ParseOptions } from "./database/database";
+export { formatDbc } from "./database/export/format-dbc";
 export { loadDbc } from "./database/load";
 export { CanError, type ErrorCode } from "./base/errors";
 export { dlcToLength, lengthToDlc, readWord, type WordLayout, writeWord } from "./frame/data-helpers";

@@ -5,6 +5,7 @@ import { button, note, t, valueOf } from "../editor/dom";
 import {
   baseName,
   configField,
+  configNode,
   isBlank,
   optionalNumber,
   rowsNotChosen,
@@ -12,8 +13,10 @@ import {
   showRowsByChoice,
   validator,
 } from "../editor/form";
+import { searchLongLists, stopSearchingLongLists } from "../editor/search-select";
 import { ask, latestOnly } from "../editor/server";
 import { addMonitorTab, removeMonitorTab } from "./editor/monitor";
+import { guideNewBus, NEW_VIRTUAL_BUS } from "./editor/new-bus";
 
 interface Properties extends EditorNodeProperties {
   driver?: string;
@@ -68,7 +71,7 @@ function channelsView(reply: Routes["channels"]["reply"] | Failure): JQuery[] {
   if ("error" in reply) return [note(reply.error.message, "error")];
   const choices = reply.channels.map(({ channel, detail }) =>
     button(detail ? `${channel} (${detail})` : channel).on("click", () =>
-      configField("channel").val(channel).trigger("change"),
+      configField("channel").val(channel).trigger("input").trigger("change"),
     ),
   );
   return [
@@ -101,11 +104,11 @@ RED.nodes.registerType<Properties>("can-bus", {
   defaults: {
     name: { value: "" },
     driver: { value: "virtual" },
-    channel: { value: "", validate: validator(checkChannel) },
+    channel: { value: NEW_VIRTUAL_BUS.channel, validate: validator(checkChannel) },
     bitrate: { value: "", validate: optionalNumber(1000, 1_000_000) },
     fd: { value: false },
     dataBitrate: { value: "" },
-    receiveOwn: { value: false },
+    receiveOwn: { value: NEW_VIRTUAL_BUS.receiveOwn },
     listenOnly: { value: false },
     binding: { value: "auto", validate: validator(checkBinding) },
     receiveBuffer: { value: "", validate: optionalNumber(1, 2 ** 30 - 1) },
@@ -119,11 +122,13 @@ RED.nodes.registerType<Properties>("can-bus", {
   },
   label() {
     const { name, driver = "virtual", channel } = this;
+    if (!name && driver === "virtual" && channel === NEW_VIRTUAL_BUS.channel) return "virtual bus";
     const shortChannel = baseName(channel || (driver === "passthru" ? "" : "can0"));
     return name || (driver === "socketcan" ? shortChannel : `${driver} ${shortChannel}`).trim() || driver;
   },
   oneditprepare() {
-    showDefaults(this, configField);
+    showDefaults(this, configField, { channel: "", receiveOwn: false });
+    if (!configNode(this.id)) guideNewBus();
     showRowsByChoice(configField);
     prepare(this);
   },
@@ -134,6 +139,12 @@ RED.nodes.registerType<Properties>("can-bus", {
     hidden.find("input[type=checkbox]").prop("checked", false);
     hidden.find("select").prop("selectedIndex", 0);
   },
-  onpaletteadd: addMonitorTab,
-  onpaletteremove: removeMonitorTab,
+  onpaletteadd() {
+    addMonitorTab();
+    searchLongLists();
+  },
+  onpaletteremove() {
+    removeMonitorTab();
+    stopSearchingLongLists();
+  },
 });

@@ -1,29 +1,45 @@
-import type { Bus } from "../../src/engine/bus";
+import { randomUUID } from "node:crypto";
+import { wallClock } from "../../src/base/clock";
 import { ANY_FRAME } from "../../src/bus/filter";
 import { currentRate, Traffic, type TrafficRow } from "../../src/bus/traffic";
-import type { CanFrame } from "../../src/frame/frame";
+import type { Bus } from "../../src/engine/bus";
+import { formatCandumpLine } from "../../src/frame/forms/candump";
+import { type CanFrame, copyFrame, formatId } from "../../src/frame/frame";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
-import type { MonitorRow, Routes, ShownValue } from "../api";
+import type { MonitorRow, PlottedSignal, Routes, ShownValue } from "../api";
 import { SHOW_ALL, shownValues } from "../runtime/routes";
+import { plotPoints } from "./plot-points";
+import { RecentFrames } from "./recent-frames";
 
 const IDLE_MS = 2000;
 const CHANGE_SHOWN_MS = 1000;
-const MOST_FRAMES_KEPT = 64;
+/** Of one id. Each may hold other multiplexed signals. */
+const MOST_FRAMES_DECODED = 64;
 
-/** A row whose values someone is looking at. It keeps recent frames, since each may hold other multiplexed signals. */
-interface Expanded {
-  askedAt: number;
-  frames: CanFrame[];
-  processor?: FrameProcessor;
-  values: Map<string, ShownValue>;
+interface Wishes {
+  expanded: string[];
+  /** The number of the first frame that the editor has not had. */
+  since: number;
+  trace: boolean;
+  plotted: PlottedSignal[];
+}
+
+const versions = new WeakMap<FrameProcessor, string>();
+
+function versionOf(processor: FrameProcessor): string {
+  const version = versions.get(processor) ?? randomUUID();
+  versions.set(processor, version);
+  return version;
 }
 
 const sessions = new WeakMap<Bus, MonitorSession>();
 
 /** Watches a bus for as long as an editor keeps asking. With none asking it does not exist. */
 export class MonitorSession {
+  /** It changes whenever counting begins afresh. */
+  id = randomUUID();
   private traffic = new Traffic(performance.now());
-  private readonly expanded = new Map<string, Expanded>();
+  private recent = new RecentFrames();
   private readonly idle: NodeJS.Timeout;
 
   static of(connection: Bus): MonitorSession {
@@ -39,7 +55,7 @@ export class MonitorSession {
       receive: (frame) => {
         if (!frame.echo) this.add(frame, false);
       },
-      sent: (frame) => this.add(frame, true),
+      sent: (frame) => this.add(Object.assign(copyFrame(frame), { echo: true }), true),
     });
     connection.start();
     this.idle = setTimeout(() => {
@@ -49,50 +65,51 @@ export class MonitorSession {
   }
 
   private add(frame: CanFrame, isSent: boolean): void {
-    const row = this.traffic.add(frame, isSent, performance.now());
-    const frames = row && this.expanded.get(row.id)?.frames;
-    if (row && frames && frames.push(row.frame) > MOST_FRAMES_KEPT) frames.shift();
+    this.traffic.add(frame, isSent, performance.now());
+    this.recent.add(frame);
   }
 
   clear(): void {
-    this.traffic = new Traffic(performance.now());
-    this.expanded.clear();
+    [this.id, this.traffic, this.recent] = [randomUUID(), new Traffic(performance.now()), new RecentFrames()];
   }
 
-  snapshot(
-    processor: FrameProcessor | undefined,
-    expandedIds: readonly string[],
-  ): Routes["monitor"]["reply"] {
-    const now = performance.now();
-    for (const [id, { askedAt }] of this.expanded) if (now - askedAt > IDLE_MS) this.expanded.delete(id);
-    const wanted = new Set(expandedIds);
-    const rows = [...this.traffic.rows.values()].map((row) => ({
-      ...summarise(row, now),
-      name: processor?.messageOf(row.frame)?.name,
-      values: processor && wanted.has(row.id) ? this.valuesOf(row, processor, now) : undefined,
-    }));
-    const { connection, traffic } = this;
-    const { bitrate } = connection.configuration;
+  snapshot(processor: FrameProcessor | undefined, wishes: Wishes): Routes["monitor"]["reply"] {
+    const [{ connection, traffic, recent }, now] = [this, performance.now()];
+    const { bitrate, channel } = connection.configuration;
+    const { frames, missed } = recent.since(Math.min(wishes.since, recent.next));
+    const opened = new Map(wishes.expanded.map((id) => [id, [] as CanFrame[]]));
+    if (opened.size > 0) for (const frame of frames) opened.get(formatId(frame.id, frame.ext))?.push(frame);
+    const rows = [...traffic.rows.values()].map((row): MonitorRow => {
+      const own = opened.get(row.id)?.slice(-MOST_FRAMES_DECODED);
+      return {
+        ...summarise(row, now),
+        name: processor?.messageOf(row.frame)?.name,
+        values: processor && own && valuesOf(processor, [...own, row.frame]),
+        flips: own && Array.from({ length: row.frame.data.length * 8 }, (_, bit) => row.flips[bit] ?? 0),
+      };
+    });
+    const name = /^[\w.-]+$/.test(channel) ? channel : "can0";
     return {
+      ...{ session: this.id, next: recent.next, time: wallClock(), missed, bitrate, rows },
+      databaseVersion: processor && versionOf(processor),
       report: connection.report(),
-      bitrate,
       bitsPerSecond: traffic.bitsPerSecond(now),
-      rows,
       unlisted: traffic.unlisted,
+      trace: wishes.trace
+        ? frames.map((frame) => formatCandumpLine(frame, frame.timestamp ?? 0, name))
+        : undefined,
+      points: processor && plotPoints(processor, frames, wishes.plotted),
     };
   }
+}
 
-  private valuesOf(row: TrafficRow, processor: FrameProcessor, now: number): ShownValue[] {
-    const state: Expanded = this.expanded.get(row.id) ?? { askedAt: now, frames: [], values: new Map() };
-    this.expanded.set(row.id, state);
-    if (state.processor !== processor) state.values.clear();
-    [state.askedAt, state.processor] = [now, processor];
-    for (const frame of [...state.frames.splice(0), row.frame]) {
-      const decoded = processor.decode(frame, SHOW_ALL);
-      for (const value of decoded ? shownValues(decoded) : []) state.values.set(value.name, value);
-    }
-    return [...state.values.values()];
+function valuesOf(processor: FrameProcessor, frames: CanFrame[]): ShownValue[] {
+  const values = new Map<string, ShownValue>();
+  for (const frame of frames) {
+    const decoded = processor.decode(frame, SHOW_ALL);
+    for (const value of decoded ? shownValues(decoded) : []) values.set(value.name, value);
   }
+  return [...values.values()];
 }
 
 function summarise(row: TrafficRow, now: number): MonitorRow {

@@ -2,6 +2,7 @@ import type { NodeAPI } from "node-red";
 import { CanError, problemOf } from "../../src/base/errors";
 import { Orders, type Stop } from "../../src/rig/asked/orders";
 import { CyclicSender } from "../../src/rig/cyclic-sender";
+import type { FrameProcessor } from "../../src/signals/frame-processor";
 import {
   defineNode,
   type InputHandler,
@@ -13,8 +14,9 @@ import { onClose } from "../runtime/lifetime";
 import { standingErrors } from "../runtime/standing-errors";
 import { errorStatus } from "../runtime/status";
 import { failMessage } from "../runtime/uncopyable";
-import { useDatabase } from "../runtime/use-database";
+import { guarded, type Handler, useDatabase } from "../runtime/use-database";
 import { asksForMore, isPassedOn, readRequest, stopIn } from "./input";
+import { readPlainFrames, withBytesAsValues } from "./plain-frames";
 import { busRunner, wireRunner } from "./runners";
 import { followSender } from "./sender-status";
 
@@ -44,12 +46,13 @@ function setUp(context: NodeContext): InputHandler {
     noteStop,
     holdsInputs: true,
   });
+  const plain = readPlainFrames(settings);
   const { runner, whenOpen } = settings.text("bus") ? busRunner(context) : wireRunner(context);
   onClose(node, () => {
     runner.close();
     return new Promise<void>((resolve) => runner.whenObeyed(resolve));
   });
-  const sender = new CyclicSender(settings, orders, runner, {
+  const sender = new CyclicSender(plain?.settings ?? settings, orders, runner, {
     error(error) {
       reportError(node, error);
       if (error.code !== "CAN_INPUT_TIMEOUT") status.flash(errorStatus(error));
@@ -66,23 +69,23 @@ function setUp(context: NodeContext): InputHandler {
   };
   whenOpen(() => sender.markOutletOpen());
 
-  const withDatabase = useDatabase<Input>(
-    context,
-    (processor) => {
-      sender.load(processor);
+  const prepare = (processor: FrameProcessor): Handler<Input> => {
+    sender.load(processor);
+    update();
+    return (input, _send, done) => {
+      const { msg, turn, stop } = input;
+      const isValue = stop?.label !== undefined && sender.roster?.isValue(stop.topic, stop.label);
+      if (stop) input.hasMore = asksForMore(msg, sender.roster?.signalOf(stop.topic) !== undefined);
+      if (!stop || isValue || input.hasMore)
+        sender.take(readRequest(processor, plain ? withBytesAsValues(processor, msg) : msg, turn));
+      if (isValue) input.stop = undefined;
       update();
-      return (input, _send, done) => {
-        const { msg, turn, stop } = input;
-        const isValue = stop?.label !== undefined && sender.roster?.isValue(stop.topic, stop.label);
-        if (stop) input.hasMore = asksForMore(msg, sender.roster?.signalOf(stop.topic) !== undefined);
-        if (!stop || isValue || input.hasMore) sender.take(readRequest(processor, msg, turn));
-        if (isValue) input.stop = undefined;
-        update();
-        done();
-      };
-    },
-    { worksUnasked: true },
-  );
+      done();
+    };
+  };
+  const withDatabase = plain
+    ? guarded(prepare(plain.processor))
+    : useDatabase<Input>(context, prepare, { worksUnasked: true });
 
   return (msg, send, done) => {
     const turn = earlierTurns.get(msg) ?? orders.nextTurn();

@@ -1,6 +1,5 @@
 import type { NodeAPI } from "node-red";
-import type { ParseOptions } from "../../src/database/database";
-import type { DatabaseSource } from "../../src/database/live-database";
+import type { DatabaseSource, SourceOptions } from "../../src/database/live-database";
 import type { Settings } from "../../src/base/settings";
 import { pathToRead } from "../runtime/paths";
 
@@ -18,7 +17,7 @@ function filesAt(paths: (() => string)[]): DatabaseSource {
 export function readDatabaseSettings(
   RED: NodeAPI,
   settings: Settings,
-): { source: DatabaseSource; options: ParseOptions } {
+): { source: DatabaseSource; options: SourceOptions } {
   const source =
     settings.choice("source", ["file", "text"]) === "text"
       ? { text: settings.text("text") }
@@ -27,6 +26,7 @@ export function readDatabaseSettings(
     encoding: settings.text("encoding").trim(),
     bus: settings.text("bus").trim(),
     j1939: J1939_CHOICES[settings.choice("j1939", ["auto", "on", "off"])],
+    additions: settings.raw("additions"),
   };
   return { source, options };
 }

@@ -1,17 +1,22 @@
 import type { NodeAPI } from "node-red";
 import { type LoadedDatabase, loadSource } from "../../src/database/live-database";
 import type { Database } from "../../src/database/database";
+import { formatDbc } from "../../src/database/export/format-dbc";
 import { reserveMemory } from "../../src/database/memory";
 import { CanError } from "../../src/base/errors";
 import { formatCandump } from "../../src/frame/forms/candump";
 import { parseTypedFrame } from "../../src/frame/forms/typed-text";
 import { isRecord } from "../../src/base/records";
 import { Settings } from "../../src/base/settings";
+import { FrameProcessor } from "../../src/signals/frame-processor";
 import { readEncodeOptions } from "../can-encode/encode-settings";
+import { withHeadline } from "../runtime/headlines";
 import { addRoute, SHOW_ALL, shownValues } from "../runtime/routes";
 import type { DatabaseNode } from "../runtime/use-database";
+import { CHECKED_TYPES, problemsOf } from "./checks";
 import { readDatabaseSettings } from "./database-settings";
 
+const MOST_PROBLEMS = 5;
 const DEFAULT_REQUEST_LIMIT = "5mb";
 
 /** Node-RED's `apiMaxLength` in bytes. It bounds a deploy too, and so the text that a flow can hold. */
@@ -29,10 +34,21 @@ function permissionFor(body: Settings): string {
   return namesNoPath ? "can-dbc.read" : "can-dbc.write";
 }
 
+/** At a deploy, Node-RED replaces "${NAME}". Only those who may name a path get the same here. */
+function withVariables(settings: Settings): Settings {
+  if (settings.raw("source") === "text") return settings;
+  const replaced = (value: string): string => process.env[/^\$[{(](.+)[})]$/.exec(value)?.[1] ?? ""] ?? value;
+  const [encoding, bus] = ["encoding", "bus"].map((key) => replaced(settings.text(key)));
+  return new Settings({ ...settings.values, files: settings.texts("files").map(replaced), encoding, bus });
+}
+
 async function databaseOf(RED: NodeAPI, body: Settings): Promise<LoadedDatabase> {
   const reference = new Settings(body.record("database"));
   if (reference.raw("settings") !== undefined) {
-    const { source, options } = readDatabaseSettings(RED, new Settings(reference.record("settings")));
+    const { source, options } = readDatabaseSettings(
+      RED,
+      withVariables(new Settings(reference.record("settings"))),
+    );
     return loadSource(source, options);
   }
   const live = (RED.nodes.getNode(reference.text("id")) as DatabaseNode | null)?.live;
@@ -61,6 +77,23 @@ export function addDatabaseRoutes(RED: NodeAPI): void {
     // The answer is made as one text, in pieces that are then joined.
     reserveMemory(lengthAsJson(database) * 4, "The database's description for the editor");
     return database;
+  });
+
+  addRoute(RED, "export", permissionFor, async (body) => {
+    const { database } = await databaseOf(RED, body);
+    reserveMemory(lengthAsJson(database) * 6, "The database as a DBC");
+    return { text: formatDbc(database) };
+  });
+
+  addRoute(RED, "check", permissionFor, async (body) => {
+    const processor =
+      body.raw("database") === undefined ? new FrameProcessor() : (await databaseOf(RED, body)).processor;
+    const problems = body.rows("nodes").map((node) => {
+      const type = node.choice("type", CHECKED_TYPES);
+      const errors = problemsOf(type, processor, new Settings(node.values)).slice(0, MOST_PROBLEMS);
+      return errors.map((error) => withHeadline(error, type).message);
+    });
+    return { problems };
   });
 
   addRoute(RED, "decode", permissionFor, async (body) => {

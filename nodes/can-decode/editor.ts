@@ -7,6 +7,9 @@ import { debounce, element, note, t, valueOf } from "../editor/dom";
 import { configLabel, field, listLabel, listOf, optionalNumber, PALETTE, showDefaults } from "../editor/form";
 import { MessagePicker } from "../editor/message-picker";
 import { ask, latestOnly } from "../editor/server";
+import { isFromPalette, preselecting } from "../editor/preselect";
+import { checkedAtDeploy, showDeployProblem } from "../editor/deploy-check";
+import { undecided } from "./editor/dashboard-wires";
 
 interface Properties extends EditorNodeProperties {
   database: string;
@@ -20,6 +23,7 @@ interface Properties extends EditorNodeProperties {
   outOfRange?: boolean;
   bigints?: string;
   notAvailable?: string;
+  frame?: string;
 }
 
 type Trial = Routes["decode"]["reply"] | Failure | undefined;
@@ -59,6 +63,8 @@ function setUpTrial(): (database: DatabaseReference | undefined) => void {
 
 let picker: MessagePicker | undefined;
 
+const preselect = preselecting(["database"]);
+
 RED.nodes.registerType<Properties>("can-decode", {
   ...PALETTE,
   icon: "can-decode.svg",
@@ -68,7 +74,7 @@ RED.nodes.registerType<Properties>("can-decode", {
   defaults: {
     name: { value: "" },
     database: { value: "", type: "can-dbc", required: true },
-    messages: { value: [] },
+    messages: { value: [], validate: checkedAtDeploy() },
     signals: { value: [] },
     output: { value: "message" },
     onChange: { value: false },
@@ -78,6 +84,7 @@ RED.nodes.registerType<Properties>("can-decode", {
     outOfRange: { value: false },
     bigints: { value: "string" },
     notAvailable: { value: "null" },
+    frame: { value: "text" },
   },
   label() {
     const chosen = listLabel([...listOf(this.messages), ...listOf(this.signals)]);
@@ -85,9 +92,16 @@ RED.nodes.registerType<Properties>("can-decode", {
   },
   inputLabels: () => t("port.frame"),
   outputLabels: (index: number) => t(index === 0 ? "port.signals" : "port.other"),
+  onadd() {
+    preselect.onAdd(this);
+    if (isFromPalette(this)) undecided.add(this.id);
+  },
   oneditprepare() {
-    // A stored flow without the setting keeps its numbers.
-    showDefaults(this, field, { notAvailable: "keep" });
+    preselect.inDialog(this);
+    showDeployProblem(this);
+    // A stored flow without these settings keeps their first meaning.
+    showDefaults(this, field, { notAvailable: "keep", frame: "object" });
+    field("output").on("input", () => undecided.delete(this.id));
     picker = new MessagePicker(
       $("#can-picker"),
       { messages: listOf(this.messages), signals: listOf(this.signals) },

@@ -1,5 +1,6 @@
 import type { NodeAPI } from "node-red";
-import { copyBytes } from "../../src/frame/frame";
+import { formatCandump } from "../../src/frame/forms/candump";
+import { type CanFrame, copyBytes } from "../../src/frame/frame";
 import { getOwn, pick, setOwn } from "../../src/base/records";
 import type { Settings } from "../../src/base/settings";
 import type { MessageDescription, SignalValue } from "../../src/signals/description/description";
@@ -15,6 +16,7 @@ export class Output {
   private readonly isPerSignal: boolean;
   private readonly labelsReplaceValues: boolean;
   private readonly keepsBigints: boolean;
+  private readonly frameForm: "object" | "text" | "none";
   private readonly omitsAbsent: boolean;
   private readonly wideSignals = new WeakMap<MessageDescription, string[]>();
 
@@ -31,6 +33,7 @@ export class Output {
       units: settings.flag("units", true),
       outOfRange: settings.flag("outOfRange"),
     };
+    this.frameForm = settings.choice("frame", ["object", "text", "none"]);
     this.isPerSignal = settings.choice("output", ["message", "signal"]) === "signal";
     this.labelsReplaceValues = labels === "replace";
     this.keepsBigints = settings.choice("bigints", ["string", "bigint"]) === "bigint";
@@ -47,7 +50,7 @@ export class Output {
     const values = this.valuesOf(decoded);
     msg.topic = decoded.message.name;
     msg.payload = names ? pick(values, names) : values;
-    msg.frame = frame;
+    this.attach(msg, frame);
     return describe(msg, decoded, names);
   }
 
@@ -61,11 +64,24 @@ export class Output {
       copy.topic = `${decoded.message.name}/${name}`;
       copy.payload = values[name];
       // Node-RED's clone of a Buffer shares its bytes.
-      copy.frame = { ...frame, data: copyBytes(frame.data) };
+      this.attach(copy, this.frameForm === "object" ? { ...frame, data: copyBytes(frame.data) } : frame);
       if (decoded.labels) setOrClear(copy, "label", getOwn(decoded.labels, name));
       if (decoded.units) setOrClear(copy, "unit", getOwn(decoded.units, name));
       return describe(copy, decoded, [name]);
     });
+  }
+
+  /** A Buffer anywhere in a message breaks the connection of a dashboard's chart. */
+  private attach(msg: Message, frame: CanFrame): void {
+    if (msg.timestamp === undefined && frame.timestamp !== undefined) msg.timestamp = frame.timestamp;
+    if (this.frameForm === "object") return void (msg.frame = frame);
+    const isText = this.frameForm === "text";
+    setOrClear(msg, "frame", isText ? formatCandump(frame) : undefined);
+    for (const key of "reassembled" in frame ? ["request", "response"] : []) {
+      const bytes = msg[key];
+      if (Buffer.isBuffer(bytes))
+        setOrClear(msg, key, isText ? bytes.toString("hex").toUpperCase() : undefined);
+    }
   }
 
   private valuesOf({ message, signals, labels, notAvailable }: Decoded): Values {

@@ -20,6 +20,7 @@ export default [
   checkRow("units"),
   checkRow("outOfRange"),
   selectRow("notAvailable", "ban", ["null", "omit", "keep"]),
+  selectRow("frame", "paperclip", ["text", "object", "none"]),
   selectRow("bigints", "sort-numeric-asc", ["string", "bigint"]),
   row(`${label("can-trial-frame", "flask", "trial.label")}
     <input type="text" id="can-trial-frame" data-i18n="[placeholder]trial.hint" />

@@ -4,6 +4,7 @@ import { t } from "../editor/dom";
 import { listLabel, listOf, optionalNumber, PROTOCOL_PALETTE, validator } from "../editor/form";
 import { isoTpDefaults, type IsoTpProperties, prepareIsoTpFields } from "../editor/isotp-fields";
 import { editRows } from "../editor/row-list";
+import { preselecting } from "../editor/preselect";
 import { asRequest, problemOf, type Request, requestRow, titleOf } from "./editor/request-row";
 
 interface Properties extends EditorNodeProperties, IsoTpProperties {
@@ -22,6 +23,8 @@ const FIRST_REQUEST = { service: "currentData", pid: "speed" };
 const TIME = { value: "", validate: optionalNumber(1, 86_400_000) };
 
 let editedRequests: () => Request[] = () => [];
+
+const preselect = preselecting(["bus"]);
 
 RED.nodes.registerType<Properties>("can-diagnose", {
   ...PROTOCOL_PALETTE,
@@ -57,7 +60,11 @@ RED.nodes.registerType<Properties>("can-diagnose", {
   },
   inputLabels: () => t("port.request"),
   outputLabels: (index: number) => t(index === 0 ? "port.answers" : "port.failures"),
+  onadd() {
+    preselect.onAdd(this);
+  },
   oneditprepare() {
+    preselect.inDialog(this);
     prepareIsoTpFields(this);
     const requests = listOf(this.requests).map(asRequest);
     editedRequests = editRows($("#can-requests"), requests, FIRST_REQUEST, requestRow);

@@ -7,8 +7,10 @@ import { byteCells } from "../editor/describe";
 import { debounce, element, note, t, valueOf } from "../editor/dom";
 import { configLabel, field, optionalNumber, PALETTE, showDefaults } from "../editor/form";
 import { offerMessages, offerSignals } from "../editor/message-select";
-import { ask, latestOnly } from "../editor/server";
+import { ask, latestOnly, textDatabase } from "../editor/server";
 import { SignalValues, type Values } from "../editor/signal-values";
+import { preselecting } from "../editor/preselect";
+import { checkedAtDeploy, showDeployProblem } from "../editor/deploy-check";
 
 interface Properties extends EditorNodeProperties {
   database: string;
@@ -31,6 +33,7 @@ function previewView(reply: Preview): JQuery[] {
 class EncodeDialog {
   readonly table: SignalValues;
   private database: Database | undefined;
+  private shownMessage: MessageDescription | undefined;
   private chosenMessage: () => MessageDescription | undefined;
   private readonly showPreview = latestOnly((reply: Preview) =>
     $("#can-preview").empty().append(previewView(reply)),
@@ -49,8 +52,10 @@ class EncodeDialog {
 
     field("range").add(field("fill")).on("change input", preview);
     field("message").on("input", () => {
-      this.table.keepOnly(this.chosenMessage());
-      field("signal").val("");
+      const chosen = this.chosenMessage();
+      // One that the database has lost was probably renamed, so its settings stay.
+      if (this.shownMessage || !chosen) this.table.keepOnly(chosen);
+      if (!chosen?.signals.some(({ name }) => name === valueOf(field("signal")))) field("signal").val("");
       this.showMessage();
     });
     followDatabaseField((known) => {
@@ -61,7 +66,7 @@ class EncodeDialog {
   }
 
   private showMessage(): void {
-    const message = this.chosenMessage();
+    const message = (this.shownMessage = this.chosenMessage());
     offerSignals(field("signal"), message, t("signalMap"));
     this.table.show(message);
     $(".can-with-message").toggle(valueOf(field("message")) !== "");
@@ -75,19 +80,19 @@ class EncodeDialog {
       return;
     }
     // Only this message is sent, so a keystroke costs the same with any size of database.
-    const text = JSON.stringify({ uniqueId: this.database?.uniqueId, messages: [message] });
+    const database = textDatabase({ uniqueId: this.database?.uniqueId, messages: [message] });
     const settings = {
       values: this.table.values,
       range: valueOf(field("range")),
       fill: valueOf(field("fill")),
     };
-    this.showPreview(
-      ask("encode", { database: { settings: { source: "text", text } }, message: message.name, settings }),
-    );
+    this.showPreview(ask("encode", { database, message: message.name, settings }));
   }
 }
 
 let dialog: EncodeDialog | undefined;
+
+const preselect = preselecting(["database"]);
 
 RED.nodes.registerType<Properties>("can-encode", {
   ...PALETTE,
@@ -100,7 +105,7 @@ RED.nodes.registerType<Properties>("can-encode", {
     database: { value: "", type: "can-dbc", required: true },
     message: { value: "" },
     signal: { value: "" },
-    values: { value: {} },
+    values: { value: {}, validate: checkedAtDeploy() },
     keepLast: { value: false },
     range: { value: "error" },
     fill: { value: "", validate: optionalNumber(0, 255) },
@@ -111,7 +116,12 @@ RED.nodes.registerType<Properties>("can-encode", {
   },
   inputLabels: () => t("port.signals"),
   outputLabels: () => t("port.frame"),
+  onadd() {
+    preselect.onAdd(this);
+  },
   oneditprepare() {
+    preselect.inDialog(this);
+    showDeployProblem(this);
     showDefaults(this);
     dialog = new EncodeDialog(this);
   },

@@ -22,7 +22,7 @@ function messageOf(processor: FrameProcessor, name: unknown, { frame }: Message)
     const cause = `Choose a message in the node, or put its name or id in msg.topic, which is ${show(name)}`;
     throw new CanError("CAN_UNKNOWN_MESSAGE", cause);
   }
-  if (!isRecord(frame) || processor.findMessages(name).length < 2) return name;
+  if ((!isRecord(frame) && typeof frame !== "string") || processor.findMessages(name).length < 2) return name;
   const source = processor.decode(frame)?.message;
   return source?.name === name ? idKeyOf(source) : name;
 }

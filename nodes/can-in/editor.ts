@@ -10,6 +10,7 @@ import {
   showDefaults,
   validator,
 } from "../editor/form";
+import { preselecting } from "../editor/preselect";
 
 /** Hand-written flows may give ids as numbers. */
 type Filter = Partial<Record<"id" | "mask" | "format" | "type", string | number>>;
@@ -50,6 +51,8 @@ function filterRow(filter: Filter): JQuery {
   return element("div", "can-filter", hexInput("id", filter), hexInput("mask", filter), format, type);
 }
 
+const preselect = preselecting(["bus"]);
+
 RED.nodes.registerType<Properties>("can-in", {
   ...PALETTE,
   icon: "can-in.svg",
@@ -77,7 +80,11 @@ RED.nodes.registerType<Properties>("can-in", {
     );
   },
   outputLabels: (index: number) => t(index === 0 ? "port.frame" : "port.state"),
+  onadd() {
+    preselect.onAdd(this);
+  },
   oneditprepare() {
+    preselect.inDialog(this);
     showDefaults(this);
     const list = $("#can-filters").editableList({
       height: "auto",

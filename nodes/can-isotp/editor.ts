@@ -8,10 +8,13 @@ import {
   type IsoTpProperties,
   prepareIsoTpFields,
 } from "../editor/isotp-fields";
+import { preselecting } from "../editor/preselect";
 
 interface Properties extends EditorNodeProperties, IsoTpProperties {
   functionalId?: string;
 }
+
+const preselect = preselecting(["bus"]);
 
 RED.nodes.registerType<Properties>("can-isotp", {
   ...PROTOCOL_PALETTE,
@@ -30,7 +33,11 @@ RED.nodes.registerType<Properties>("can-isotp", {
   },
   inputLabels: () => t("port.send"),
   outputLabels: () => t("port.received"),
+  onadd() {
+    preselect.onAdd(this);
+  },
   oneditprepare() {
+    preselect.inDialog(this);
     prepareIsoTpFields(this);
   },
 });

@@ -13,6 +13,7 @@ import {
 } from "../editor/form";
 import { PGN_LIST } from "../editor/pgn-fields";
 import { editRows } from "../editor/row-list";
+import { preselecting } from "../editor/preselect";
 
 type Request = Partial<Record<"pgn" | "destination" | "interval", string | number>>;
 
@@ -62,6 +63,8 @@ function requestRow(request: Request): JQuery {
 
 let editedRequests: () => Request[] = () => [];
 
+const preselect = preselecting(["bus"]);
+
 RED.nodes.registerType<Properties>("can-j1939", {
   ...PROTOCOL_PALETTE,
   icon: "can-j1939.svg",
@@ -98,7 +101,11 @@ RED.nodes.registerType<Properties>("can-j1939", {
   },
   inputLabels: () => t("port.input"),
   outputLabels: (index: number) => t(`port.${["messages", "faults", "events"][index]}`),
+  onadd() {
+    preselect.onAdd(this);
+  },
   oneditprepare() {
+    preselect.inDialog(this);
     showDefaults(this);
     showRowsByChoice();
     editedRequests = editRows($("#can-requests"), requestsOf(this.requests), { pgn: "DM2" }, requestRow);

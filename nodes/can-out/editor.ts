@@ -1,10 +1,13 @@
 import type { EditorNodeProperties } from "node-red";
 import { t } from "../editor/dom";
 import { configLabel, PALETTE } from "../editor/form";
+import { preselecting } from "../editor/preselect";
 
 interface Properties extends EditorNodeProperties {
   bus: string;
 }
+
+const preselect = preselecting(["bus"]);
 
 RED.nodes.registerType<Properties>("can-out", {
   ...PALETTE,
@@ -21,4 +24,10 @@ RED.nodes.registerType<Properties>("can-out", {
     return this.name || `${configLabel(this.bus) || "CAN"} out`;
   },
   inputLabels: () => t("port.frames"),
+  onadd() {
+    preselect.onAdd(this);
+  },
+  oneditprepare() {
+    preselect.inDialog(this);
+  },
 });

@@ -19,6 +19,7 @@ import { ramp } from "../runtime/ramp";
 import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
 import { useBus } from "../runtime/use-bus";
 import { BusOutput } from "./bus-output";
+import { addReplayRoutes, type ReplayNode, uploadLimit } from "./routes";
 
 const PROGRESS_MS = 500;
 const NOTABLE_WAIT_MS = 5000;
@@ -32,6 +33,7 @@ class Replay {
   private readonly options: Omit<PlayOptions, "onWarning">;
   /** Rises with each play and stop, so that a play that is still finding its file can tell it was overtaken. */
   private turn = 0;
+  private startingTurn: number | undefined;
   /** Also for a play that is still finding its file. */
   private isPaused = false;
 
@@ -62,6 +64,10 @@ class Replay {
     };
   }
 
+  get isPlaying(): boolean {
+    return this.player !== undefined || this.startingTurn === this.turn;
+  }
+
   stop(): void {
     this.turn++;
     this.player?.stop();
@@ -89,13 +95,23 @@ class Replay {
     this.context.status.set("activity", shown);
   }
 
+  private async prepare(msg: Message, turn: number): Promise<string> {
+    this.startingTurn = turn;
+    try {
+      const filename = await this.path.for(msg);
+      await this.output?.opened();
+      return filename;
+    } finally {
+      if (this.startingTurn === turn) this.startingTurn = undefined;
+    }
+  }
+
   /** From the start, in place of whatever is playing. */
   async play(msg: Message): Promise<void> {
     const { node, status } = this.context;
     const turn = ++this.turn;
     this.isPaused = false;
-    const filename = await this.path.for(msg);
-    await this.output?.opened();
+    const filename = await this.prepare(msg, turn);
     if (turn !== this.turn) return;
     this.player?.stop();
     this.output?.stop();
@@ -128,6 +144,7 @@ class Replay {
 function setUp(context: NodeContext): InputHandler {
   const { node, settings, status } = context;
   const replay = new Replay(context);
+  (node as ReplayNode).isPlaying = (): boolean => replay.isPlaying;
   every(node, PROGRESS_MS, () => replay.showProgress());
   status.set("activity", idleStatus("stopped"));
   const autostart =
@@ -164,5 +181,8 @@ function setUp(context: NodeContext): InputHandler {
 }
 
 export = (RED: NodeAPI): void => {
-  defineNode(RED, "can-replay", setUp);
+  defineNode(RED, "can-replay", setUp, {
+    canReplayUploadBytes: { value: uploadLimit(RED), exportable: true },
+  });
+  addReplayRoutes(RED);
 };

@@ -12,6 +12,9 @@ import {
   validator,
 } from "../editor/form";
 import { PATH_DEFAULTS, type PathProperties, validatePathsTogether } from "../editor/log-path";
+import { preselecting } from "../editor/preselect";
+import { PLAY_BUTTON } from "./editor/play-button";
+import { setUpUpload } from "./editor/upload";
 
 interface Properties extends EditorNodeProperties, PathProperties {
   bus?: string;
@@ -28,6 +31,9 @@ function checkTimeZone(value: unknown): string | undefined {
     ? undefined
     : t("unknownTimeZone");
 }
+
+// A recording must never go onto a real bus by default.
+const preselect = preselecting(["bus"], ({ driver }) => driver === "virtual");
 
 RED.nodes.registerType<Properties>("can-replay", {
   ...TOOL_PALETTE,
@@ -51,9 +57,15 @@ RED.nodes.registerType<Properties>("can-replay", {
   },
   inputLabels: () => t("port.input"),
   outputLabels: (index: number) => t(index === 0 ? "port.frame" : "port.end"),
+  button: PLAY_BUTTON,
+  onadd() {
+    preselect.onAdd(this);
+  },
   oneditprepare() {
+    preselect.inDialog(this);
     showDefaults(this);
     showRowsByChoice();
     validatePathsTogether();
+    setUpUpload();
   },
 });

@@ -16,6 +16,8 @@ import {
 import { chosenNames, MessageRows, type RigProperties } from "../editor/message-rows";
 import { offerMessages, offerSignals } from "../editor/message-select";
 import { valueInput } from "../editor/signal-values";
+import { preselecting } from "../editor/preselect";
+import { checkedAtDeploy, showDeployProblem } from "../editor/deploy-check";
 
 interface Properties extends EditorNodeProperties, RigProperties {
   bus: string;
@@ -48,7 +50,10 @@ function setUpCondition(path: string): (messages?: readonly MessageDescription[]
       .append(valueInput(signal, valueOf(field("value")), (value) => field("value").val(value)));
     $("#can-expect-facts").text(signal ? joinParts([signal.unit, rangeText(signal)]) : "");
   };
-  messageSelect.on("input", () => signalSelect.val("").trigger("input"));
+  messageSelect.on("input", () => {
+    if (chosenMessage()?.signals.some(({ name }) => name === valueOf(signalSelect))) show();
+    else signalSelect.val("").trigger("input");
+  });
   signalSelect.on("input", () => {
     field("value").val("");
     show();
@@ -62,6 +67,8 @@ function setUpCondition(path: string): (messages?: readonly MessageDescription[]
 
 let rows: MessageRows | undefined;
 
+const preselect = preselecting(["bus", "database"]);
+
 RED.nodes.registerType<Properties>("can-watch", {
   ...PALETTE,
   icon: "can-watch.svg",
@@ -74,7 +81,7 @@ RED.nodes.registerType<Properties>("can-watch", {
     database: { value: "", type: "can-dbc", required: true },
     mode: { value: "monitor" },
     ecu: { value: "" },
-    messages: { value: [] },
+    messages: { value: [], validate: checkedAtDeploy() },
     missingAfter: { value: "", validate: optionalNumber(1, 1_000_000) },
     checkRange: { value: true },
     signal: { value: "" },
@@ -93,7 +100,12 @@ RED.nodes.registerType<Properties>("can-watch", {
   outputLabels(index: number) {
     return t(this.mode !== "expect" ? "port.events" : index === 0 ? "port.passed" : "port.failed");
   },
+  onadd() {
+    preselect.onAdd(this);
+  },
   oneditprepare() {
+    preselect.inDialog(this);
+    showDeployProblem(this);
     showDefaults(this);
     showRowsByChoice();
     rows = new MessageRows(this, false);

@@ -1,5 +1,5 @@
 import type { Failure } from "../api";
-import { debounce, note, t, valueOf } from "./dom";
+import { debounce, note, pause, t, valueOf } from "./dom";
 import { field } from "./form";
 import { describeNode, type KnownDatabase, latestOnly } from "./server";
 
@@ -8,8 +8,7 @@ const LOOK_AGAIN_MS = 200;
 /** Node-RED takes a dialog off the page while another lies over it, and clears its data once it is closed. */
 async function isShownAgain(input: JQuery): Promise<boolean> {
   const isOpen = (): boolean => input.data("isOpen") === true;
-  while (isOpen() && !input[0]?.isConnected)
-    await new Promise((resolve) => window.setTimeout(resolve, LOOK_AGAIN_MS));
+  while (isOpen() && !input[0]?.isConnected) await pause(LOOK_AGAIN_MS);
   return isOpen();
 }
 

@@ -38,8 +38,9 @@ export function messageSummary(message: MessageDescription): string {
   ]);
 }
 
-function valueText({ value, unit, label }: ShownValue): string {
-  const shown = typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(10)) : value;
+function valueText({ value, decimals, unit, label }: ShownValue): string {
+  const plain = typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(10)) : value;
+  const shown = typeof value === "number" && decimals ? value.toFixed(decimals) : plain;
   return `${shown}${unit ? ` ${unit}` : ""}${label === undefined ? "" : ` (${label})`}`;
 }
 

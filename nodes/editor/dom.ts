@@ -52,3 +52,33 @@ export function debounce(action: () => void, delayMs = 250): () => void {
     timer = window.setTimeout(action, delayMs);
   };
 }
+
+export function textInput(title: string, value = "", placeholder = ""): JQuery {
+  return element("input").attr({ type: "text", title, "aria-label": title, placeholder }).val(value);
+}
+
+/** A button that shows only an icon. */
+export function iconButton(name: string, title: string): JQuery {
+  return button(icon(name)).attr({ title, "aria-label": title });
+}
+
+/** A button that stays down until it is pressed again. */
+export function toggleButton(name: string, title: string, onChange: (isOn: boolean) => void): JQuery {
+  const made = iconButton(name, title).addClass("toggle").attr("aria-pressed", "false");
+  return made.on("click", () => {
+    const isOn = made.toggleClass("selected").hasClass("selected");
+    made.attr("aria-pressed", String(isOn));
+    onChange(isOn);
+  });
+}
+
+/** Has the browser save the text as a file. */
+export function download(name: string, text: string): void {
+  const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+  element("a").attr({ href, download: name })[0]?.click();
+  window.setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+export function pause(ms: number): Promise<void> {
+  return new Promise((resolve) => window.setTimeout(resolve, ms));
+}

@@ -27,6 +27,7 @@ export class MessageRow {
   readonly view: JQuery;
   private readonly inputs = new Map<string, JQuery>();
   private readonly table: SignalValues | undefined;
+  private shownMessage: MessageDescription | undefined;
   private chosenMessage: () => MessageDescription | undefined;
 
   constructor(
@@ -79,8 +80,11 @@ export class MessageRow {
     this.chosenMessage = (): undefined => undefined;
 
     message.on("input", () => {
-      this.table?.keepOnly(this.chosenMessage());
-      this.input("counter").add(this.input("checksum")).val("");
+      const chosen = this.chosenMessage();
+      // One that the database has lost was probably renamed. What does not fit the new one then stays in sight.
+      if (this.shownMessage) this.table?.keepOnly(chosen);
+      for (const input of this.shownMessage ? [this.input("counter"), this.input("checksum")] : [])
+        if (!chosen?.signals.some(({ name }) => name === valueOf(input))) input.val("");
       this.showMessage();
     });
     this.input("algorithm").on("input", () => this.showAlgorithm());
@@ -106,7 +110,7 @@ export class MessageRow {
   }
 
   private showMessage(): void {
-    const message = this.chosenMessage();
+    const message = (this.shownMessage = this.chosenMessage());
     const period = message && periodOf(message);
     this.input("cycleTime").attr({
       placeholder: message ? (period ? `${period} ms` : t("rows.notCyclic")) : t("rows.cycleTime"),

@@ -2,6 +2,7 @@ import type { Node, NodeAPI, NodeDef, NodeMessage } from "node-red";
 import { CanError, toError } from "../../src/base/errors";
 import { Settings } from "../../src/base/settings";
 import { Deploys, type MemoryOptions } from "./deploys";
+import { withHeadline } from "./headlines";
 import { cleanUp } from "./lifetime";
 import { errorStatus, StatusLine } from "./status";
 import { reportUncopyable } from "./uncopyable";
@@ -111,7 +112,7 @@ function listen(node: Node, handler: InputHandler, status: StatusLine): void {
     const finish: Done = (error) => {
       if (error) status.flash(errorStatus(error));
       try {
-        done(error);
+        done(error && withHeadline(error, node.type));
       } catch (thrown) {
         reportUncopyable(node, thrown, error);
       }
@@ -127,6 +128,6 @@ function listen(node: Node, handler: InputHandler, status: StatusLine): void {
 /** For an error that no message caused. It waits a turn, because at deploy the Catch nodes may not exist yet. */
 export function reportError(node: Node, error: Error): void {
   setImmediate(() => {
-    node.error(error, {});
+    node.error(withHeadline(error, node.type), {});
   });
 }

@@ -3,15 +3,30 @@ import { CanError, toError } from "../../src/base/errors";
 import { getOwn, isRecord } from "../../src/base/records";
 import { Settings } from "../../src/base/settings";
 import { BusChoiceError } from "../../src/database/formats/format";
+import { decimalsFor } from "../../src/signals/digits";
+import { signalInFrame } from "../../src/signals/selection";
 import type { Decoded } from "../../src/signals/frame-processor";
 import type { Failure, Routes, ShownValue } from "../api";
 
 type Reply<Name extends keyof Routes> = Routes[Name]["reply"];
 
 /**
- * Adds `POST can-dbc/<name>` to the admin API. A problem with what the user has typed so far is an answer
- * rather than a failed request, so it comes back with status 200 and an `error`.
+ * A problem with what the user has typed so far is an answer rather than a failed request, so it comes back with
+ * status 200 and an `error`.
  */
+export async function replyOf<Answer>(answer: () => Answer | Promise<Answer>): Promise<Answer | Failure> {
+  try {
+    return await answer();
+  } catch (thrown) {
+    const error = toError(thrown);
+    const code = error instanceof CanError ? error.code : "unexpected_error";
+    return {
+      error: { code, message: error.message, ...(error instanceof BusChoiceError && { buses: error.buses }) },
+    };
+  }
+}
+
+/** Adds `POST can-dbc/<name>` to the admin API. */
 export function addRoute<Name extends keyof Routes>(
   RED: NodeAPI,
   name: Name,
@@ -19,48 +34,35 @@ export function addRoute<Name extends keyof Routes>(
   answer: (body: Settings) => Reply<Name> | Promise<Reply<Name>>,
 ): void {
   const bodyOf = ({ body }: { body: unknown }): Settings => new Settings(isRecord(body) ? body : {});
-  const attempt = async (body: Settings): Promise<Reply<Name> | Failure> => {
-    try {
-      return await answer(body);
-    } catch (thrown) {
-      const error = toError(thrown);
-      const code = error instanceof CanError ? error.code : "unexpected_error";
-      return {
-        error: {
-          code,
-          message: error.message,
-          ...(error instanceof BusChoiceError && { buses: error.buses }),
-        },
-      };
-    }
-  };
   RED.httpAdmin.post(
     `/can-dbc/${name}`,
     (request, response, next) => {
       RED.auth.needsPermission(permissionFor(bodyOf(request)))(request, response, next);
     },
     (request, response, next) => {
-      attempt(bodyOf(request))
+      replyOf(() => answer(bodyOf(request)))
         .then((reply) => response.json(reply))
         .catch(next);
     },
   );
 }
 
-export const SHOW_ALL = { labels: true, units: true, outOfRange: true };
+export const SHOW_ALL = { labels: true, units: true, outOfRange: true, notAvailable: true };
 
 /** The signals of a frame that was decoded with `SHOW_ALL`. */
-export function shownValues({ signals, labels, units, outOfRange }: Decoded): ShownValue[] {
-  return Object.entries(signals).map(([name, value]) => ({
-    name,
-    value:
-      typeof value === "number" && Number.isFinite(value)
-        ? value
-        : Buffer.isBuffer(value)
-          ? value.toString("hex")
-          : String(value),
-    unit: getOwn(units, name),
-    label: getOwn(labels, name),
-    outOfRange: outOfRange?.includes(name),
-  }));
+export function shownValues(decoded: Decoded): ShownValue[] {
+  const { signals, labels, units, outOfRange, notAvailable } = decoded;
+  return Object.entries(signals).map(([name, value]) => {
+    const signal = signalInFrame(decoded, name);
+    const isNumber = typeof value === "number" && Number.isFinite(value);
+    const number = isNumber && signal.format === "float" ? Number(value.toPrecision(7)) : value;
+    return {
+      name,
+      value: isNumber ? Number(number) : Buffer.isBuffer(value) ? value.toString("hex") : String(value),
+      decimals: decimalsFor(signal) || undefined,
+      unit: getOwn(units, name),
+      label: getOwn(labels, name) ?? getOwn(notAvailable, name),
+      outOfRange: outOfRange?.includes(name),
+    };
+  });
 }

@@ -1,5 +1,6 @@
 import type { Node, NodeMessage } from "node-red";
 import { CanError, toError } from "../../src/base/errors";
+import { withHeadline } from "./headlines";
 
 /**
  * Node-RED copies a message for a second wire and for a Catch or Complete node, and throws if it cannot,
@@ -9,13 +10,16 @@ import { CanError, toError } from "../../src/base/errors";
 /** Reports without the message. `error` is what the message had failed with, if anything. */
 export function reportUncopyable(node: Node, thrown: unknown, error?: Error): void {
   const cause = `Node-RED cannot copy the message, which may be nested too deeply: ${toError(thrown).message}`;
-  node.error(error instanceof CanError ? error : new CanError("CAN_LIMIT_EXCEEDED", cause), {});
+  node.error(
+    withHeadline(error instanceof CanError ? error : new CanError("CAN_LIMIT_EXCEEDED", cause), node.type),
+    {},
+  );
 }
 
 /** `node.error` that does not throw. */
 export function failMessage(node: Node, error: Error, msg: NodeMessage): void {
   try {
-    node.error(error, msg);
+    node.error(withHeadline(error, node.type), msg);
   } catch (thrown) {
     reportUncopyable(node, thrown, error);
   }

@@ -24,6 +24,7 @@ export function connectionOf(bus: BusNode | null | undefined): Bus {
 export function busStatus(connection: Bus, counter?: "received" | "sent"): NodeStatus {
   const report = connection.report();
   const { state, controller, dropped, lagMs } = report;
+  const { driver, receiveOwn } = connection.configuration;
   let status: NodeStatus;
   if (state !== "connected") status = connection.error ? errorStatus(connection.error) : idleStatus(state);
   else if (controller === "bus-off") status = { fill: "red", shape: "dot", text: "bus off" };
@@ -32,9 +33,12 @@ export function busStatus(connection: Bus, counter?: "received" | "sent"): NodeS
     status = warningStatus(`${shortCount(Math.round(lagMs / 1000))} s behind`);
   else if (counter === "received" && dropped > 0)
     status = warningStatus(`rx ${shortCount(report.received)} lost ${shortCount(dropped)}`);
-  else if (counter && report[counter] > 0)
-    status = goodStatus(`connected, ${counter === "sent" ? "tx" : "rx"} ${shortCount(report[counter])}`);
-  else status = goodStatus("connected");
+  else if (counter === "received" && report.received === 0 && report.sent > 0 && !receiveOwn)
+    status = warningStatus("own frames hidden");
+  else if (counter && report[counter] > 0) {
+    const count = `${counter === "sent" ? "tx" : "rx"} ${shortCount(report[counter])}`;
+    status = goodStatus(`${driver === "virtual" ? "virtual" : "connected"}, ${count}`);
+  } else status = goodStatus(driver === "virtual" ? "connected (virtual)" : "connected");
   // Status nodes pass on the whole object, which gives flows the state and counters.
   return Object.assign(status, { bus: report });
 }

@@ -22,7 +22,18 @@ export function databaseStatus({ current, error }: LiveDatabase): NodeStatus {
   return goodStatus(`${shortCount(count)} ${count === 1 ? "message" : "messages"} known`);
 }
 
-type Handler<Input> = (input: Input, send: Send, done: Done) => void;
+export type Handler<Input> = (input: Input, send: Send, done: Done) => void;
+
+/** What the handler throws fails its input. */
+export function guarded<Input>(handler: Handler<Input>): Handler<Input> {
+  return (input, send, done) => {
+    try {
+      handler(input, send, done);
+    } catch (thrown) {
+      done(toError(thrown));
+    }
+  };
+}
 
 /**
  * Runs a node on the database of its `database` setting. `prepare` makes the input handler, again for each
@@ -61,19 +72,15 @@ export function useDatabase<Input = Message>(
       return failWith(error);
     }
   };
-  const handle: Handler<Input> = (input, send, done) => {
-    try {
-      if (handler) handler(input, send, done);
-      else if (waiting.length < MOST_WAITING_MESSAGES) waiting.push([input, send, done]);
-      else
-        throw new CanError(
-          "CAN_QUEUE_FULL",
-          `${MOST_WAITING_MESSAGES} messages already wait for the database to load`,
-        );
-    } catch (thrown) {
-      done(toError(thrown));
-    }
-  };
+  const handle = guarded<Input>((input, send, done) => {
+    if (handler) handler(input, send, done);
+    else if (waiting.length < MOST_WAITING_MESSAGES) waiting.push([input, send, done]);
+    else
+      throw new CanError(
+        "CAN_QUEUE_FULL",
+        `${MOST_WAITING_MESSAGES} messages already wait for the database to load`,
+      );
+  });
   const takeVersion = (): void => {
     status.setShared("database", databaseStatus(live));
     if (live.current && live.current.processor !== processor) {

@@ -40,12 +40,24 @@ export type ErrorCode =
   | "MODBUS_INVALID_FRAME"
   | "CAN_CLOSED";
 
+/** What an error is about, for a headline. */
+export interface Subject {
+  /** The key of a setting. */
+  setting?: string;
+  isMissing?: boolean;
+  /** Of a signal or a message. */
+  name?: string;
+  /** In a few words. */
+  cause?: string;
+}
+
 export class CanError extends Error {
   override name = "CanError";
 
   constructor(
     readonly code: ErrorCode,
     message: string,
+    readonly subject?: Subject,
   ) {
     super(message);
   }

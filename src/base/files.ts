@@ -16,10 +16,9 @@ export function systemCode(thrown: unknown): string | undefined {
 /** The package's own errors stay as they are. */
 export function readError(code: ErrorCode, path: string, thrown: unknown): CanError {
   if (thrown instanceof CanError) return thrown;
-  return new CanError(
-    code,
-    `Cannot read ${path}: ${CAUSES.get(systemCode(thrown)) ?? toError(thrown).message}`,
-  );
+  const known = CAUSES.get(systemCode(thrown));
+  const cause = known && (known.includes("no such") ? "No such file" : "No permission to read the file");
+  return new CanError(code, `Cannot read ${path}: ${known ?? toError(thrown).message}`, { cause });
 }
 
 /** Throws for anything but a file: reading a pipe or a device might never end. */

@@ -21,6 +21,10 @@ export class Settings {
     return new CanError(
       "CAN_INVALID_SETTING",
       `${this.prefix.startsWith("msg.") ? "" : "Setting "}${this.prefix}${key} must be ${expected}, not ${show(this.raw(key))}`,
+      {
+        setting: this.prefix.startsWith("msg.") ? this.prefix + key : key,
+        isMissing: this.raw(key) === undefined,
+      },
     );
   }
 

@@ -1,4 +1,5 @@
 import { EventEmitter } from "node:events";
+import { wallClock } from "../base/clock";
 import { type CanError, problemOf, toError } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
 import { Backoff } from "./backoff";
@@ -37,7 +38,11 @@ export class Connection extends EventEmitter<ConnectionEvents> {
   constructor(readonly configuration: BusConfiguration) {
     super();
     this.setMaxListeners(0);
-    this.queue = new TransmitQueue(configuration, (frame, sender) => this.receivers.tellSent(frame, sender));
+    this.queue = new TransmitQueue(configuration, (frame, sender) => {
+      // The queue's own copy, which may still have the time of a recording.
+      frame.timestamp = wallClock();
+      this.receivers.tellSent(frame, sender);
+    });
   }
 
   /** Opens the device, unless that has begun already. */

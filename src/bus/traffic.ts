@@ -1,4 +1,4 @@
-import { type CanFrame, copyFrame, formatId } from "../frame/frame";
+import { type CanFrame, formatId } from "../frame/frame";
 
 /** What has been seen of one id. */
 export interface TrafficRow {
@@ -10,6 +10,8 @@ export interface TrafficRow {
   seenAt: number;
   /** For each byte, when it last differed from the frame before. */
   changedAt: number[];
+  /** For each bit, how often it has. */
+  flips: number[];
   rate: number;
   rateWindow: { start: number; count: number };
 }
@@ -49,6 +51,7 @@ export class Traffic {
 
   constructor(private loadStart: number) {}
 
+  /** It keeps the frame. */
   add(frame: CanFrame, isSent: boolean, now: number): TrafficRow | undefined {
     const { nominal, fast } = wireBits(frame);
     this.bits.nominal += nominal;
@@ -63,11 +66,12 @@ export class Traffic {
     const id = formatId(frame.id, frame.ext);
     const first = {
       id,
-      frame: copyFrame(frame),
+      frame,
       isSent,
       count: 1,
       seenAt: now,
       changedAt: [],
+      flips: [],
       rate: 0,
       rateWindow: { start: now, count: 1 },
     };
@@ -89,9 +93,13 @@ export class Traffic {
 function update(row: TrafficRow, frame: CanFrame, isSent: boolean, now: number): TrafficRow {
   const { data } = frame;
   for (let index = 0; index < data.length; index++) {
-    if (data[index] !== row.frame.data[index]) row.changedAt[index] = now;
+    const [byte = 0, earlier] = [data[index], row.frame.data[index]];
+    if (byte === earlier) continue;
+    row.changedAt[index] = now;
+    for (let bits = byte ^ (earlier ?? byte), bit = index * 8; bits !== 0; bits >>= 1, bit++)
+      if (bits & 1) row.flips[bit] = (row.flips[bit] ?? 0) + 1;
   }
-  row.frame = isSent ? copyFrame(frame) : frame;
+  row.frame = frame;
   row.isSent = isSent;
   row.seenAt = now;
   row.count++;

@@ -2,6 +2,7 @@ import { EventEmitter } from "node:events";
 import { stat } from "node:fs/promises";
 import { toError } from "../base/errors";
 import { FrameProcessor } from "../signals/frame-processor";
+import { withAdditions } from "./additions";
 import { buildDatabase, type NamedText } from "./build";
 import { refuseDamage, type Version } from "./damage";
 import type { ParseOptions } from "./database";
@@ -15,7 +16,12 @@ export interface LoadedDatabase extends Version {
   processor: FrameProcessor;
 }
 
-export interface LiveOptions extends ParseOptions {
+export interface SourceOptions extends ParseOptions {
+  /** Descriptions that are laid over the source. With them, the source may be empty. */
+  additions?: unknown;
+}
+
+export interface LiveOptions extends SourceOptions {
   /** How often to look for changed files; 0 for never. */
   pollMs: number;
 }
@@ -37,18 +43,27 @@ function areSame(a: readonly NamedText[], b: readonly NamedText[]): boolean {
   return a.every(({ text }, index) => text === b[index]?.text);
 }
 
+async function textsOf(source: DatabaseSource, options: SourceOptions): Promise<NamedText[]> {
+  const isEmpty = "text" in source ? source.text.trim() === "" : source.files.length === 0;
+  if (isEmpty && options.additions !== undefined) return [];
+  return "text" in source
+    ? [{ file: undefined, text: toText(source.text, options) }]
+    : readTexts(source.files, options);
+}
+
 /** Reads a source once; `inUse` is what a change is held against. */
 export async function loadSource(
   source: DatabaseSource,
-  options: ParseOptions,
+  options: SourceOptions,
   inUse?: LoadedDatabase,
 ): Promise<LoadedDatabase> {
-  const texts =
-    "text" in source
-      ? [{ file: undefined, text: toText(source.text, options) }]
-      : await readTexts(source.files, options);
+  const texts = await textsOf(source, options);
   if (inUse && areSame(texts, inUse.texts)) return inUse;
-  const version = { texts, database: buildDatabase(texts, options) };
+  const read = buildDatabase(texts, options);
+  const version = {
+    texts,
+    database: options.additions === undefined ? read : withAdditions(read, options.additions),
+  };
   if (inUse) refuseDamage(inUse, version);
   reserveMemory(version.database.messages.length * CODEC_BYTES, texts[0]?.file ?? "The text");
   return { ...version, processor: new FrameProcessor(version.database) };

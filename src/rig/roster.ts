@@ -51,7 +51,11 @@ export class Roster {
     );
     if (listed.length + unlisted.length + errors.length === 0)
       problems.push(
-        new CanError("CAN_INVALID_SETTING", "Choose messages, or an ECU that has messages with a cycle time"),
+        new CanError(
+          "CAN_INVALID_SETTING",
+          "Choose messages, or an ECU that has messages with a cycle time",
+          { setting: "messages", isMissing: true },
+        ),
       );
     return [...listed, ...unlisted];
   }

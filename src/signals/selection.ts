@@ -39,7 +39,9 @@ export function requireSignal(message: MessageDescription, name: string): Signal
     name,
     message.signals.map((each) => each.name),
   );
-  throw new CanError("CAN_UNKNOWN_SIGNAL", `${show(message.name)} has no signal ${show(name)}.${hint}`);
+  throw new CanError("CAN_UNKNOWN_SIGNAL", `${show(message.name)} has no signal ${show(name)}.${hint}`, {
+    name,
+  });
 }
 
 /** As `requireSignal`. Of signals that share the name, it is the one that the frame holds. */
@@ -130,7 +132,9 @@ export class SignalFinder {
 }
 
 function unknownSignal(path: string, hint: string): CanError {
-  return new CanError("CAN_UNKNOWN_SIGNAL", `There is no signal ${show(path)}.${hint}`);
+  return new CanError("CAN_UNKNOWN_SIGNAL", `There is no signal ${show(path)}.${hint}`, {
+    cause: "Unknown signal",
+  });
 }
 
 /** The one message of this name or id. If there is none, an error joins `errors`. */

@@ -1,5 +1,5 @@
 const { openEditor } = require("../support/editor");
-const { assert, ROOT, VEHICLE } = require("../support/helpers");
+const { assert, ROOT, until, VEHICLE } = require("../support/helpers");
 const { onTab, secured, startNodeRed } = require("../support/node-red");
 
 const TYPES = Object.keys(require(`${ROOT}/package.json`)["node-red"].nodes);
@@ -216,8 +216,12 @@ const SET = [
 /** As someone might write them by hand, and what saving must make of the settings that they leave out. */
 const BARE = [
   [
+    { id: "bareBus", type: "can-bus" },
+    { channel: "", receiveOwn: false },
+  ],
+  [
     { id: "bareDecode", type: "can-decode", database: "db", wires: [[], []] },
-    { units: true, labels: "beside", output: "message", notAvailable: "keep" },
+    { units: true, labels: "beside", output: "message", notAvailable: "keep", frame: "object" },
   ],
   [
     {
@@ -258,11 +262,14 @@ const BARE = [
   ],
 ];
 
+/** These keep names that the database does not have. */
+const LACKING = { decode: /"Gone"/, encode: /"Gone"/ };
+
 describe("every dialog, behind adminAuth and another httpAdminRoot", () => {
   let red, editor;
   before(async () => {
     red = await startNodeRed({ flow: onTab([...SET, ...BARE.map(([node]) => node)]), settings: secured() });
-    editor = await openEditor(red, { login: "writer" });
+    editor = await openEditor(red, { login: "writer", viewport: { width: 1400, height: 1100 } });
   });
   after(() => Promise.all([editor?.close(), red?.stop()]));
   afterEach(() => assert.deepEqual(editor.problems, []));
@@ -282,7 +289,7 @@ describe("every dialog, behind adminAuth and another httpAdminRoot", () => {
       await editor.done();
       const saved = (await editor.nodes()).find((node) => node.id === id);
       assert.deepEqual(saved, { ...saved, ...expected });
-      assert.ok(await page.evaluate((nodeId) => RED.nodes.node(nodeId).valid, id));
+      await until(async () => (LACKING[id] ?? /^$/).test(await editor.problemsOf(id)), "the right verdict");
     });
   }
 

@@ -81,7 +81,7 @@ describe("a new user's path through the editor", () => {
     assert.ok(requests <= (performance.now() - start) / 100);
     await editor.screenshot("monitor");
 
-    await page.fill(".can-monitor input", "engine");
+    await page.fill(".can-monitor-bar input", "engine");
     assert.equal(await page.locator(".can-monitor-row:visible").count(), 1);
     await page.click(".can-monitor-pause");
     const paused = await page.textContent(".can-monitor-list");

@@ -6,6 +6,7 @@ const {
   candump,
   exampleFile,
   exampleFlow,
+  EXAMPLES,
   formatFrame,
   freePort,
   parseFrame,
@@ -14,12 +15,8 @@ const {
 } = require("../support/helpers");
 const { startNodeRed } = require("../support/node-red");
 
-const TITLES = fs
-  .readdirSync(exampleFile(""))
-  .filter((name) => name.endsWith(".json"))
-  .map((name) => name.slice(0, -5));
-/** These need a Modbus client or a broker: test/peers runs them. */
-const WITH_PEERS = ["Modbus gateway", "MQTT gateway", "MQTT worker"];
+/** These need a Modbus client, a broker or a dashboard: test/peers and test/editor run them. */
+const WITH_PEERS = ["Modbus gateway", "MQTT gateway", "MQTT worker", "Dashboard"];
 
 describe("the examples, in a real Node-RED", () => {
   let red;
@@ -159,7 +156,7 @@ describe("the examples, in a real Node-RED", () => {
   let canpiePort;
   before(async () => (canpiePort = await freePort()));
 
-  for (const title of TITLES.filter((each) => !WITH_PEERS.includes(each))) {
+  for (const title of EXAMPLES.filter((each) => !WITH_PEERS.includes(each))) {
     it(title, async () => {
       const flow = exampleFlow(title).map((node) =>
         node.type === "websocket-client" ? { ...node, path: node.path.replace("55660", canpiePort) } : node,
@@ -173,7 +170,7 @@ describe("the examples, in a real Node-RED", () => {
   }
 
   it("cover every node type, hold the databases that lie beside them, and can be imported together", () => {
-    const nodes = TITLES.flatMap(exampleFlow);
+    const nodes = EXAMPLES.flatMap(exampleFlow);
     const types = Object.keys(require(`${ROOT}/package.json`)["node-red"].nodes);
     assert.deepEqual(
       types.filter((type) => !nodes.some((node) => node.type === type)),

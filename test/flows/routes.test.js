@@ -1,13 +1,12 @@
 const fs = require("node:fs");
 const path = require("node:path");
 const { assert, sleep, tempFile, VEHICLE } = require("../support/helpers");
-const { onTab, secured, startNodeRed } = require("../support/node-red");
+const { logIn, onTab, secured, startNodeRed } = require("../support/node-red");
 
 describe("the admin routes, with adminAuth and another httpAdminRoot", () => {
   const file = tempFile("car.dbc", VEHICLE);
   const byPath = (files) => ({ database: { settings: { source: "file", files } } });
-  let red;
-  const tokens = {};
+  let red, tokens;
   before(async () => {
     const nodes = [
       { id: "bus", type: "can-bus" },
@@ -15,18 +14,7 @@ describe("the admin routes, with adminAuth and another httpAdminRoot", () => {
       { id: "cyclic", type: "can-cyclic", bus: "bus", database: "db", ecu: "Engine" },
     ];
     red = await startNodeRed({ flow: onTab(nodes), settings: secured() });
-    for (const username of ["reader", "writer"]) {
-      const login = {
-        client_id: "node-red-admin",
-        grant_type: "password",
-        scope: username === "reader" ? "read" : "*",
-        username,
-        password: "password",
-      };
-      tokens[username] = {
-        authorization: `Bearer ${(await (await red.post("auth/token", login)).json()).access_token}`,
-      };
-    }
+    tokens = await logIn(red);
     await red.status("cyclic", /sending|skipped/);
   });
   after(() => red?.stop());
@@ -41,7 +29,7 @@ describe("the admin routes, with adminAuth and another httpAdminRoot", () => {
     );
 
   it("need a token", async () => {
-    for (const route of ["describe", "decode", "encode", "channels", "monitor"])
+    for (const route of ["describe", "decode", "encode", "check", "export", "channels", "monitor"])
       assert.deepEqual(await statuses(route, {}), [401, 200, 200], route);
   });
 
@@ -52,7 +40,7 @@ describe("the admin routes, with adminAuth and another httpAdminRoot", () => {
       { database: { id: "db", settings: { files: [file] } } },
       { database: { settings: { source: ["text"], files: [file] } } },
     ];
-    for (const route of ["describe", "decode", "encode"])
+    for (const route of ["describe", "decode", "encode", "check", "export"])
       for (const body of bodies) assert.deepEqual(await statuses(route, body), [401, 401, 200]);
     assert.equal((await ask("describe", byPath([file]))).messages.length, 5);
   });
@@ -93,6 +81,8 @@ describe("the admin routes, with adminAuth and another httpAdminRoot", () => {
       ["describe", { database: { id: "bus" } }],
       ["channels", { driver: "__proto__" }],
       ["monitor", { bus: "db" }],
+      ["check", { nodes: [{ type: "constructor" }] }],
+      ["export", { database: { settings: { source: "text", additions: { messages: [7] } } } }],
     ]) {
       assert.match((await ask(route, body)).error.code, /^CAN_/);
     }

@@ -35,7 +35,7 @@ describe("can-in and can-out", () => {
     assert.ok(Math.abs(one[0].payload.timestamp - Date.now()) < 60000);
     await flow.next("completed");
     assert.deepEqual([flow.got.ownOut, flow.got.farOut], [[], []]);
-    assert.equal((await flow.status("one", /connected, rx 2/)).bus.received, 2);
+    assert.equal((await flow.status("one", /virtual, rx 2/)).bus.received, 2);
   });
 
   it("give every message an id of its own", async () => {

@@ -1,7 +1,7 @@
 const fs = require("node:fs");
 const path = require("node:path");
 const { chromium } = require("playwright-core");
-const { ROOT } = require("./helpers");
+const { ROOT, until } = require("./helpers");
 
 function findChromium() {
   const onPath = process.env.PATH.split(path.delimiter).flatMap((folder) =>
@@ -13,9 +13,9 @@ function findChromium() {
 }
 
 /** The editor of a running Node-RED. `problems` collects console errors and exceptions. */
-async function openEditor(red, { login } = {}) {
+async function openEditor(red, { login, viewport = { width: 1366, height: 768 } } = {}) {
   const browser = await chromium.launch({ executablePath: findChromium() });
-  const page = await browser.newPage({ viewport: { width: 1400, height: 1000 }, locale: "en-US" });
+  const page = await browser.newPage({ viewport, locale: "en-US" });
   page.setDefaultTimeout(15000);
   // Only Node-RED 5 has the setting, so between the two versions the screenshots show both themes.
   await page.addInitScript(() => localStorage.setItem("view-dark-theme", "dark"));
@@ -49,6 +49,40 @@ async function openEditor(red, { login } = {}) {
     async load(nodes) {
       await page.evaluate((flow) => RED.view.importNodes(flow, { touchImport: true }), nodes);
     },
+    /** Drags a node from the palette to this place in the flow, and gives its id. */
+    async drop(type, x, y) {
+      const before = new Set((await editor.nodes()).map(({ id }) => id));
+      const source = page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`);
+      await source.scrollIntoViewIfNeeded();
+      const chart = await page.locator("#red-ui-workspace-chart").boundingBox();
+      await editor.drag(source, { x: chart.x + x, y: chart.y + y });
+      return (
+        await until(async () =>
+          (await editor.nodes()).find((node) => node.type === type && !before.has(node.id)),
+        )
+      ).id;
+    },
+    /** Each end is a locator or a point. */
+    async drag(...ends) {
+      const middleOf = ({ x, y, width, height }) => ({ x: x + width / 2, y: y + height / 2 });
+      const [from, to] = await Promise.all(
+        ends.map(async (end) => (end.boundingBox ? middleOf(await end.boundingBox()) : end)),
+      );
+      await page.mouse.move(from.x, from.y);
+      await page.mouse.down();
+      await page.mouse.move(to.x, to.y, { steps: 8 });
+      await page.mouse.up();
+    },
+    shape: (id) => page.locator(`.red-ui-flow-node-group[id="${id}"]`),
+    async wire(from, to) {
+      const port = (id, side) =>
+        editor.shape(id).locator(`.red-ui-flow-port-${side} .red-ui-flow-port`).first();
+      await editor.drag(port(from, "output"), port(to, "input"));
+      await until(
+        async () => (await editor.nodes()).find(({ id }) => id === from).wires[0].includes(to),
+        "the wire",
+      );
+    },
     async open(id) {
       await page.evaluate((nodeId) => {
         const node = RED.nodes.node(nodeId);
@@ -67,6 +101,7 @@ async function openEditor(red, { login } = {}) {
       await page.click("#red-ui-header-button-deploy");
       await red.until(() => red.starts > starts, "the deploy");
     },
+    problemsOf: (id) => page.evaluate((nodeId) => RED.nodes.node(nodeId).validationErrors?.join() ?? "", id),
     showMonitor: () => page.evaluate(() => RED.sidebar.show("can-monitor")),
     /** Into screenshots/, for people to look at. */
     screenshot: (name, selector) =>

@@ -67,10 +67,15 @@ function referenceVectors(name) {
 
 const exampleFile = (name) => path.join(ROOT, "examples", name);
 const exampleFlow = (title) => JSON.parse(fs.readFileSync(exampleFile(`${title}.json`), "utf8"));
+const EXAMPLES = fs
+  .readdirSync(exampleFile(""))
+  .filter((name) => name.endsWith(".json"))
+  .map((name) => name.slice(0, -5));
 const VEHICLE = fs.readFileSync(exampleFile("vehicle.dbc"), "utf8");
 
 module.exports = {
   ...library,
+  EXAMPLES,
   ROOT,
   VEHICLE,
   assert,

@@ -165,4 +165,22 @@ function secured() {
   return { httpAdminRoot: "/admin", adminAuth: { type: "credentials", users } };
 }
 
-module.exports = { onTab, secured, startNodeRed };
+/** The headers of each of those users. */
+async function logIn(red) {
+  const headersOf = async ([username, scope]) => {
+    const login = {
+      client_id: "node-red-admin",
+      grant_type: "password",
+      scope,
+      username,
+      password: "password",
+    };
+    return [
+      username,
+      { authorization: `Bearer ${(await (await red.post("auth/token", login)).json()).access_token}` },
+    ];
+  };
+  return Object.fromEntries([await headersOf(["reader", "read"]), await headersOf(["writer", "*"])]);
+}
+
+module.exports = { logIn, onTab, secured, startNodeRed };

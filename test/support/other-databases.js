@@ -1,3 +1,6 @@
+const fs = require("node:fs");
+const { corpus, parseDbc } = require("./helpers");
+
 /** One message in each format: a big-endian signed signal, a scaled one with a label, and two pages. */
 
 const KCD = `<?xml version="1.0"?>
@@ -182,4 +185,21 @@ function largeDatabase(format, count) {
   return writers[format]();
 }
 
-module.exports = { arxml, cluster, KCD, largeDatabase, linear, method, SYM };
+/** Each file of the corpus that loads, with its name. One that has several buses is there once for each. */
+function corpusDatabases() {
+  const files = ["dbc", "databases"].flatMap((folder) =>
+    fs.readdirSync(corpus(folder), { recursive: true }).map((file) => corpus(folder, file)),
+  );
+  return files
+    .filter((file) => /\.(?:dbc|kcd|sym|arxml)$/i.test(file))
+    .flatMap((file) => {
+      const read = (bus) => [[`${file} ${bus ?? ""}`, parseDbc(fs.readFileSync(file), { bus })]];
+      try {
+        return read();
+      } catch ({ buses = [] }) {
+        return buses.flatMap(read);
+      }
+    });
+}
+
+module.exports = { arxml, cluster, corpusDatabases, KCD, largeDatabase, linear, method, SYM };

@@ -1,70 +1,140 @@
-import type { MonitorRow, ShownValue } from "../../api";
+import type { MonitorRow, PlottedSignal, ShownValue } from "../../api";
+import type { Layout } from "../../editor/bit-span";
 import { byteCells, valueCell } from "../../editor/describe";
-import { element, icon, note, t } from "../../editor/dom";
-import { Sparkline } from "./sparkline";
+import { button, element, t, toggleButton } from "../../editor/dom";
+import { BitHeat } from "./bit-heat";
 
-function rateText(rate: number): string {
-  return rate === 0 ? "–" : `${rate < 9.95 ? rate.toFixed(1) : Math.round(rate)}/s`;
+export interface RowListener {
+  opened(row: RowView): void;
+  plot(signal: PlottedSignal, latest: ShownValue, isOn: boolean): void;
+  isPlotted(signal: PlottedSignal): boolean;
+  define(row: MonitorRow, layout: Layout): void;
+}
+
+function periodText(rate: number): string {
+  const period = 1000 / rate;
+  return rate === 0 ? "–" : period.toFixed(period < 9.95 ? 1 : 0);
 }
 
 /** One id in the monitor. It touches the page only where something has changed. */
 export class RowView {
   readonly view: JQuery;
   isExpanded = false;
+  /** When its data last changed, on the page's clock. */
+  changedAt = -Infinity;
+  /** What the runtime had counted before it began afresh. */
+  private countedBefore = 0;
   private readonly name = element("span", "can-name");
   private readonly marks = element("span", "can-summary");
-  private readonly rate = element("span", "can-monitor-rate");
-  private readonly count = element("span", "can-monitor-count");
-  private readonly bytes = element("div", "can-monitor-bytes");
-  private readonly values = element("div", "can-monitor-values").hide();
-  private readonly signals = new Map<string, { cell: JQuery; plot: Sparkline }>();
+  private readonly period = element("span", "can-monitor-period");
+  private readonly counter = element("span", "can-monitor-count");
+  private readonly bytes = element("span", "can-monitor-bytes");
+  private readonly values = element("div", "can-monitor-values");
+  private readonly details = element("div", "can-monitor-details", this.values).hide();
+  private heat: BitHeat | undefined;
+  private readonly signals = new Map<string, { cell: JQuery; toggle: JQuery }>();
   private readonly shown = new Map<JQuery, string>();
-  private words = "";
 
-  constructor(readonly id: string) {
-    const arrow = icon("angle-right");
-    const head = element(
+  constructor(
+    public row: MonitorRow,
+    private readonly listener: RowListener,
+  ) {
+    const title = element("span", "can-monitor-title", this.name, this.marks);
+    const summary = element(
       "div",
-      "can-monitor-head",
-      arrow,
-      element("span", "can-id", id),
-      this.name,
-      this.marks,
-      this.rate,
-      this.count,
+      "can-monitor-summary",
+      element("span", "can-id", row.id),
+      title,
+      this.period,
+      this.counter,
+      this.bytes,
     );
-    const summary = element("div", "can-monitor-summary", head, this.bytes).attr({
-      role: "button",
-      tabindex: 0,
-      "aria-expanded": "false",
-    });
-    this.view = element("div", "can-monitor-row", summary, this.values);
+    summary.attr({ role: "button", tabindex: 0, "aria-expanded": "false" });
+    this.view = element("div", "can-monitor-row", summary, this.details);
     summary.on("click keydown", ({ type, key }) => {
       if (type === "keydown" && key !== "Enter") return;
       this.isExpanded = !this.isExpanded;
       summary.attr("aria-expanded", String(this.isExpanded));
-      arrow.toggleClass("fa-angle-right", !this.isExpanded).toggleClass("fa-angle-down", this.isExpanded);
-      this.values.toggle(this.isExpanded);
+      this.details.toggle(this.isExpanded);
+      if (this.isExpanded) listener.opened(this);
+      this.showBits();
     });
   }
 
-  filter(query: string): void {
-    this.view.prop("hidden", !this.words.includes(query));
+  get count(): number {
+    return this.countedBefore + this.row.count;
   }
 
-  update({ name = "", marks, rate, count, data, changed, values }: MonitorRow): void {
-    this.words = `0x${this.id} ${name}`.toLowerCase();
+  /** The runtime has not been watching. Perhaps it counts from 0 again. */
+  goQuiet(countsAfresh: boolean): void {
+    if (countsAfresh) this.countedBefore = this.count;
+    this.update({
+      ...this.row,
+      count: countsAfresh ? 0 : this.row.count,
+      rate: 0,
+      changed: [],
+      flips: undefined,
+    });
+  }
+
+  update(row: MonitorRow): void {
+    const { name = "", marks, rate, data, changed, values } = row;
+    if (row.count !== this.row.count && (changed.length > 0 || data !== this.row.data))
+      this.changedAt = performance.now();
+    this.row = row;
     if (this.isNew(this.name, name)) {
       this.name.text(name).attr("title", name);
-      this.signals.clear();
-      this.values.empty().append(name ? [] : note(t("monitor.undescribed")));
+      this.forgetValues();
     }
     this.setText(this.marks, marks.join(" "));
-    this.setText(this.rate, rateText(rate));
-    this.setText(this.count, String(count));
+    this.setText(this.period, periodText(rate));
+    this.setText(this.counter, String(this.count));
     if (this.isNew(this.bytes, `${data} ${changed.join()}`))
       this.bytes.empty().append(byteCells(data, changed));
-    for (const value of values ?? []) this.showValue(value);
+    this.showValues(values ?? []);
+    this.showBits();
+  }
+
+  /** For another database, or another version of it. */
+  forgetValues(): void {
+    this.signals.clear();
+    this.heat = undefined;
+    this.details.children().not(this.values.empty()).remove();
+    const showBits = button(t("monitor.bits")).on("click", () => {
+      showBits.remove();
+      this.showBits(true);
+    });
+    if (this.row.name) this.details.append(showBits);
+  }
+
+  showValues(values: readonly ShownValue[]): void {
+    for (const value of values) {
+      const signal = { id: this.row.id, name: value.name };
+      const { cell, toggle } = this.signals.get(value.name) ?? this.addSignal(signal, value);
+      const isPlotted = this.listener.isPlotted(signal);
+      cell.empty().append(valueCell(value));
+      toggle.toggleClass("selected", isPlotted).attr("aria-pressed", String(isPlotted));
+    }
+  }
+
+  private showBits(isAsked = false): void {
+    if (!this.isExpanded || (this.row.name && !this.heat && !isAsked)) return;
+    if (!this.heat)
+      this.details.append((this.heat = new BitHeat((layout) => this.listener.define(this.row, layout))).view);
+    this.heat.show(this.row.data, this.row.flips ?? [], this.row.count);
+  }
+
+  private addSignal(signal: PlottedSignal, value: ShownValue): { cell: JQuery; toggle: JQuery } {
+    const { name } = signal;
+    const toggle = toggleButton("line-chart", t("monitor.plotSignal", { name }), (isOn) =>
+      this.listener.plot(signal, value, isOn),
+    );
+    const parts = { cell: element("span"), toggle };
+    this.signals.set(name, parts);
+    this.values.append(
+      element("div", "", element("span", "can-name", name).attr("title", name), parts.cell, toggle),
+    );
+    return parts;
   }
 
   private isNew(part: JQuery, content: string): boolean {
@@ -75,24 +145,5 @@ export class RowView {
 
   private setText(part: JQuery, text: string): void {
     if (this.isNew(part, text)) part.text(text);
-  }
-
-  private showValue(value: ShownValue): void {
-    let signal = this.signals.get(value.name);
-    if (!signal) {
-      signal = { cell: element("span"), plot: new Sparkline() };
-      this.signals.set(value.name, signal);
-      this.values.append(
-        element(
-          "div",
-          "",
-          element("span", "can-name", value.name).attr("title", value.name),
-          signal.cell,
-          signal.plot.view,
-        ),
-      );
-    }
-    signal.cell.empty().append(valueCell(value));
-    if (typeof value.value === "number") signal.plot.add(value.value);
   }
 }

@@ -1,138 +1,195 @@
-import type { Failure, MonitorRow, Routes } from "../../api";
-import { button, element, fillSelect, icon, t, valueOf } from "../../editor/dom";
-import { configLabel } from "../../editor/form";
-import { ask, failure } from "../../editor/server";
+import type { Failure, Routes } from "../../api";
+import { offerConfigs, type RunningConfig, runningConfigs } from "../../editor/config-choice";
+import { defineSignal } from "../../editor/define-signal";
+import { button, element, iconButton, pause, t, textInput, toggleButton, valueOf } from "../../editor/dom";
+import { ask, describe, failure, type KnownDatabase, latestOnly } from "../../editor/server";
 import { MonitorFooter } from "./monitor-footer";
-import { RowView } from "./monitor-row";
+import type { RowView } from "./monitor-row";
+import { MonitorTable } from "./monitor-table";
+import { Plot } from "./plot";
+import { SendForm } from "./send-form";
+import { Trace } from "./trace";
+
+type Snapshot = Routes["monitor"]["reply"];
 
 const TAB_ID = "can-monitor";
 /** The editor asks, so the bus's speed has no say in how many updates there are. */
 const UPDATE_MS = 200;
 const RETRY_MS = 1000;
 
-function configChoices(type: string): [string, string][] {
-  const choices: [string, string][] = [];
-  RED.nodes.eachConfig((node: { id?: string; type?: string }) => {
-    if (node.type === type && node.id) choices.push([node.id, configLabel(node.id)]);
-    return true;
-  });
-  return choices;
-}
-
-/** Keeps the choice while it exists, and otherwise takes the first. */
-function offer(select: JQuery, choices: [string, string][]): void {
-  const key = JSON.stringify(choices);
-  if (select.data("choices") === key) return;
-  const kept = select.data("isChosen") ? choices.find(([id]) => id === valueOf(select)) : undefined;
-  fillSelect(select, choices, (kept ?? choices[0])?.[0] ?? "").data("choices", key);
-}
-
 /** The "CAN" sidebar tab. It asks the runtime only while it can be seen. */
 class Monitor {
-  private readonly bus = element("select", "can-monitor-bus").attr("title", t("label.bus"));
-  private readonly database = element("select", "can-monitor-database").attr("title", t("label.database"));
-  private readonly filter = element("input").attr({ type: "text", placeholder: t("monitor.filter") });
-  private readonly list = element("div", "can-monitor-list");
+  private readonly busChoice = element("select", "can-monitor-bus").attr("title", t("label.bus"));
+  private readonly databaseChoice = element("select", "can-monitor-database").attr(
+    "title",
+    t("label.database"),
+  );
   private readonly notice = element("div", "can-hint can-monitor-notice");
+  private readonly plot = new Plot();
+  private readonly table = new MonitorTable({
+    opened: (row) => void this.decodeIfStill(row),
+    plot: (signal, latest, isOn) => (isOn ? this.plot.add(signal, latest) : this.plot.remove(signal)),
+    isPlotted: (signal) => this.plot.has(signal),
+    define: ({ id, data }, layout) =>
+      defineSignal({
+        database: this.database?.nodeId ?? "",
+        bus: this.bus?.id ?? "",
+        frameId: id,
+        size: data.length / 2,
+        layout,
+      }),
+  });
+  private readonly trace = new Trace((id) => this.table.passes(id));
+  private readonly sendForm = new SendForm();
   private readonly footer = new MonitorFooter();
-  private readonly rows = new Map<string, RowView>();
+  private bus: RunningConfig | undefined;
+  private database: RunningConfig | undefined;
+  /** Where the last reply ended. */
+  private place: { session: string; since: number } | undefined;
+  private describedVersion: string | undefined;
+  /** Rises when replies that are on their way no longer count. */
+  private clears = 0;
   private isInView = false;
   private isPaused = false;
   private isRunning = false;
+  private isTracing = false;
   private wantsClear = false;
   readonly view: JQuery;
 
   constructor() {
-    const pause = button(icon("pause"))
-      .addClass("can-monitor-pause toggle")
-      .attr("title", t("monitor.pause"));
-    const clear = button(icon("trash")).attr("title", t("monitor.clear"));
-    const choices = element("div", "can-monitor-bar", this.bus, this.database);
-    const tools = element("div", "can-monitor-bar", this.filter, pause, clear);
-    this.view = element("div", "can-monitor", choices, tools, this.notice, this.list, this.footer.view);
-
-    this.bus.add(this.database).on("change", ({ target }) => {
-      $(target).data("isChosen", true);
-      this.showRows([]);
+    const filter = textInput(t("monitor.filterTip"), "", t("monitor.filter")).on("input", () => {
+      this.table.setFilter(valueOf(filter));
+      this.trace.refilter();
     });
-    this.filter.on("input", () => {
-      this.applyFilter();
-    });
-    clear.on("click", () => {
-      this.wantsClear = true;
-      this.showRows([]);
-    });
-    pause.on("click", () => {
-      this.isPaused = !this.isPaused;
-      pause.toggleClass("selected", this.isPaused).attr("aria-pressed", String(this.isPaused));
-    });
+    const steady = toggleButton("eye-slash", t("monitor.hideSteady"), (isOn) => this.table.hideSteady(isOn));
+    const hold = toggleButton("pause", t("monitor.pause"), (isOn) => this.setPaused(isOn)).addClass(
+      "can-monitor-pause",
+    );
+    const clear = iconButton("trash", t("monitor.clear")).on("click", () => this.clear(true));
+    const views = {
+      table: this.table.view,
+      plot: this.plot.view,
+      trace: this.trace.view,
+      send: this.sendForm.view,
+    };
+    this.view = element(
+      "div",
+      "can-monitor",
+      element("div", "can-monitor-bar", this.busChoice, this.databaseChoice, hold, clear),
+      element("div", "can-monitor-bar", this.viewChoice(views), filter, steady),
+      this.notice,
+      ...Object.values(views),
+      this.footer.view,
+    );
     const observer = new IntersectionObserver((entries) => {
       this.isInView = entries.at(-1)?.isIntersecting ?? false;
       void this.run();
     });
-    this.view.each((_, view) => {
-      observer.observe(view);
-    });
+    this.view.each((_, view) => observer.observe(view));
+    this.busChoice.add(this.databaseChoice).on("change", () => this.followChoices());
     document.addEventListener("visibilitychange", () => void this.run());
   }
 
-  // It goes on asking while paused, so that the runtime goes on counting.
+  private viewChoice(views: Record<string, JQuery>): JQuery {
+    const buttons = Object.entries(views).map(([name, view], index) => {
+      const made = button(t(`monitor.views.${name}`))
+        .addClass("toggle")
+        .toggleClass("selected", index === 0);
+      view.prop("hidden", index > 0);
+      return made.on("click", () => {
+        for (const each of Object.values(views)) each.prop("hidden", each !== view);
+        made.addClass("selected").siblings().removeClass("selected");
+        this.isTracing ||= name === "trace";
+        this.plot.draw();
+        this.trace.draw();
+      });
+    });
+    return element("span", "button-group can-monitor-views", ...buttons);
+  }
+
+  private setPaused(isPaused: boolean): void {
+    this.isPaused = isPaused;
+    this.plot.setPaused(isPaused);
+    this.trace.setPaused(isPaused);
+  }
+
+  private clear(alsoInRuntime: boolean): void {
+    [this.wantsClear, this.place] = [alsoInRuntime, undefined];
+    this.clears++;
+    for (const view of [this.table, this.plot, this.trace]) view.clear();
+  }
+
+  // It goes on asking while paused, so that the plot and the trace miss nothing.
   private async run(): Promise<void> {
     if (this.isRunning) return;
-    this.isRunning = true;
-    while (this.isInView && !document.hidden) {
-      const bus = this.chosenBus();
-      const reply = await this.ask(bus);
-      if (!this.isPaused && bus === valueOf(this.bus)) this.show(reply);
-      await new Promise((resolve) => window.setTimeout(resolve, "error" in reply ? RETRY_MS : UPDATE_MS));
+    for (this.isRunning = true; this.isInView && !document.hidden;) {
+      this.followChoices();
+      const [{ clears }, plotted] = [this, this.plot.signals];
+      const reply = await this.ask(plotted);
+      if (clears === this.clears) this.take(reply, plotted);
+      await pause("error" in reply ? RETRY_MS : UPDATE_MS);
     }
     this.isRunning = false;
   }
 
-  private chosenBus(): string {
-    offer(this.bus, configChoices("can-bus"));
-    offer(this.database, [...configChoices("can-dbc"), ["", t("monitor.noDatabase")]]);
-    return valueOf(this.bus);
+  private followChoices(): void {
+    const [bus, database] = [this.bus?.id, this.database?.id];
+    this.bus = offerConfigs(this.busChoice, runningConfigs("can-bus"));
+    this.database = offerConfigs(this.databaseChoice, runningConfigs("can-dbc"), t("monitor.noDatabase"));
+    this.sendForm.setTarget(this.bus, this.database?.id ?? "");
+    if (bus !== this.bus?.id) this.clear(false);
+    if (bus !== this.bus?.id || database !== this.database?.id) this.plot.remove();
   }
 
-  private ask(bus: string): Promise<Routes["monitor"]["reply"] | Failure> {
-    if (!bus) return Promise.resolve(failure(t("monitor.noBus")));
-    const expanded = [...this.rows.values()].filter((row) => row.isExpanded).map((row) => row.id);
-    const clear = this.wantsClear;
+  private ask(plotted: Plot["signals"]): Promise<Snapshot | Failure> {
+    if (!this.bus) return Promise.resolve(failure(t("monitor.noBus")));
+    const [expanded, clear] = [this.table.expanded.map(({ row }) => row.id), this.wantsClear];
     this.wantsClear = false;
-    return ask("monitor", { bus, database: valueOf(this.database), expanded, clear });
+    const choices = { bus: this.bus.id, database: this.database?.id ?? "" };
+    return ask("monitor", { ...choices, ...this.place, expanded, clear, plotted, trace: this.isTracing });
   }
 
-  private show(reply: Routes["monitor"]["reply"] | Failure): void {
-    const snapshot = "error" in reply ? undefined : reply;
-    this.notice.text(
-      "error" in reply ? reply.error.message : reply.rows.length === 0 ? t("monitor.quiet") : "",
-    );
-    this.footer.show(snapshot);
-    this.showRows(snapshot?.rows ?? []);
-  }
-
-  private showRows(rows: MonitorRow[]): void {
-    const present = new Set(rows.map(({ id }) => id));
-    for (const [id, { view }] of this.rows) if (!present.has(id) && this.rows.delete(id)) view.remove();
-    let previous: RowView | undefined;
-    // Standard ids first, each kind in rising order.
-    for (const row of rows.sort((a, b) => a.id.length - b.id.length || (a.id < b.id ? -1 : 1))) {
-      let view = this.rows.get(row.id);
-      if (!view) {
-        this.rows.set(row.id, (view = new RowView(row.id)));
-        if (previous) previous.view.after(view.view);
-        else this.list.prepend(view.view);
-      }
-      view.update(row);
-      previous = view;
+  private take(reply: Snapshot | Failure, plotted: Plot["signals"]): void {
+    this.footer.show("error" in reply ? undefined : reply);
+    if ("error" in reply) {
+      this.notice.text(reply.error.message);
+      if (!this.isPaused) this.table.update([], undefined);
+      return;
     }
-    this.applyFilter();
+    const hasGap = reply.missed > 0 || reply.session !== this.place?.session;
+    this.place = { session: reply.session, since: reply.next };
+    this.plot.take(plotted, reply.points ?? [], reply.time, hasGap);
+    this.trace.take(reply.trace ?? [], hasGap);
+    this.followDatabase(reply.databaseVersion);
+    if (this.isPaused) this.table.showFlips(reply.rows);
+    else this.table.update(reply.rows, reply.session);
+    this.notice.text(this.table.isEmpty ? t("monitor.quiet") : "");
   }
 
-  private applyFilter(): void {
-    const query = valueOf(this.filter).trim().toLowerCase();
-    for (const row of this.rows.values()) row.filter(query);
+  private readonly takeDatabase = latestOnly((result: KnownDatabase | Failure | undefined) => {
+    const messages = result && "database" in result ? result.database.messages : [];
+    this.table.setMessages(messages);
+    this.sendForm.setMessages(messages);
+    for (const row of this.table.expanded) void this.decodeIfStill(row);
+  });
+
+  private followDatabase(version: string | undefined): void {
+    if (version === this.describedVersion) return;
+    this.describedVersion = version;
+    this.takeDatabase(
+      this.database && version ? describe({ id: this.database.id }) : Promise.resolve(undefined),
+    );
+  }
+
+  /** A row that gets no updates, in a pause or because its id has gone, is decoded from what it shows. */
+  private async decodeIfStill(view: RowView): Promise<void> {
+    const { id, data, marks, count } = view.row;
+    if (!this.database || (!this.isPaused && count > 0) || marks.includes("RTR")) return;
+    const reply = await ask("decode", {
+      database: { id: this.database.id },
+      frame: JSON.stringify({ id, data }),
+    });
+    if ("values" in reply) view.showValues(reply.values);
   }
 }
 

@@ -36,7 +36,9 @@ function blockView(message: MessageDescription, block: Block): JQuery {
 function rowView(message: MessageDescription, byte: number, inId: boolean, blocks: Block[]): JQuery {
   const own = blocks.filter((block) => block.byte === byte && block.inId === inId);
   const cells = BITS.map((bit) =>
-    element("div", "can-grid-bit", String(byte * 8 + bit)).css("grid-column", String(9 - bit)),
+    element("div", "can-grid-bit", String(byte * 8 + bit))
+      .css("grid-column", String(9 - bit))
+      .attr("data-bit", inId ? null : byte * 8 + bit),
   );
   const isPastEnd = !inId && byte >= message.size;
   const head = element("div", "can-grid-head", inId ? `id ${byte}` : String(byte)).toggleClass(

@@ -1,7 +1,6 @@
-import { SYSTEM_CLOCK, wallClock } from "../../base/clock";
+import { SYSTEM_CLOCK } from "../../base/clock";
 import { CanError, problemOf } from "../../base/errors";
 import type { Connection } from "../../bus/connection";
-import { arrived } from "../../bus/device";
 import { passesAny } from "../../bus/filter";
 import { type CanFrame, copyFrame } from "../../frame/frame";
 import { type Endpoint, type Link, stopped } from "../../protocols/talk/endpoint";
@@ -37,7 +36,7 @@ export class HostedEndpoint {
       // To an endpoint, the other nodes of its own bus are on the wire like any ECU.
       sent: (frame, sender) => {
         if (sender !== this && passesAny(filters, frame))
-          this.hear(arrived(copyFrame(frame), wallClock(), false));
+          this.hear(Object.assign(copyFrame(frame), { echo: false }));
       },
     });
     connection.on("state", this.follow);

@@ -142,10 +142,10 @@ export class Rendering {
     return frame;
   }
 
-  private explain({ code, message }: CanError): CanError {
+  private explain({ code, message, subject }: CanError): CanError {
     const cause = message.replace(/^Cannot encode ".*?": /, "");
     return this.given.size === 0
-      ? new CanError(code, message)
+      ? new CanError(code, message, subject)
       : heldBack(
           this.sheets.message,
           code,

@@ -102,7 +102,7 @@ export function readValues(
     const signal = plan.byName.get(name);
     if (!signal) {
       const hint = suggestNearest(name, plan.byName.keys());
-      throw new CanError("CAN_UNKNOWN_SIGNAL", `it has no signal ${show(name)}.${hint}`);
+      throw new CanError("CAN_UNKNOWN_SIGNAL", `it has no signal ${show(name)}.${hint}`, { name });
     }
     const variants = plan.variants.get(signal.name);
     if (variants) {

@@ -131,6 +131,10 @@ export class MessageCodec {
 
   private explained(error: unknown): unknown {
     if (!(error instanceof CanError)) return error;
-    return new CanError(error.code, `Cannot encode ${show(this.description.name)}: ${error.message}`);
+    return new CanError(
+      error.code,
+      `Cannot encode ${show(this.description.name)}: ${error.message}`,
+      error.subject,
+    );
   }
 }

@@ -15,7 +15,7 @@ type Numeric = number | bigint;
 const LONGEST_NUMBER = 400;
 
 export function signalError(code: ErrorCode, signal: SignalPlan, cause: string): CanError {
-  return new CanError(code, `signal ${show(signal.name)}: ${cause}`);
+  return new CanError(code, `signal ${show(signal.name)}: ${cause}`, { name: signal.name });
 }
 
 export function rawOfLabel({ labels }: SignalPlan, value: unknown): Raw | undefined {

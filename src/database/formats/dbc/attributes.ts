@@ -10,6 +10,9 @@ import type { AttributeValue, DbcFile } from "./statements";
 
 /** The attributes that change how a message is read or sent. */
 
+/** Our own, with which an exported DBC keeps what the format has no words for. */
+export const [SHARED_NAME, TEXT_SIGNAL, FILL_BYTE] = ["CanDbcSharedName", "CanDbcText", "CanDbcFill"];
+
 /** What the numbers of VFrameFormat mean where it is declared INT. */
 const FRAME_FORMATS = new Map<AttributeValue, string>([
   [0, "StandardCAN"],

@@ -3,6 +3,7 @@ import { applyFrameFormat, applyStartValue, applyTiming, longNameOf } from "./at
 import type { NodeDescription } from "../../database";
 import { type MessageDraft, warnOfSignal } from "./drafts";
 import { resolveMultiplexing } from "./multiplexing";
+import { applyOwnAttributes } from "./own-attributes";
 
 export interface MessageContext {
   /** By short name, with their long names already in place. */
@@ -53,4 +54,5 @@ export function finishMessage(
     signal.receivers &&= signal.receivers.map(realName);
     message.signals.push(signal);
   }
+  applyOwnAttributes(message);
 }

@@ -1,0 +1,56 @@
+import { attempt, type CanError } from "../../src/base/errors";
+import type { Settings } from "../../src/base/settings";
+import { Orders } from "../../src/rig/asked/orders";
+import { readCondition } from "../../src/rig/expectation";
+import { Roster } from "../../src/rig/roster";
+import { Watchdog } from "../../src/rig/watchdog";
+import { MessageCodec } from "../../src/signals/codec/message-codec";
+import type { FrameProcessor } from "../../src/signals/frame-processor";
+import { requireSignal, select } from "../../src/signals/selection";
+import { readPlainFrames } from "../can-cyclic/plain-frames";
+import { readEncodeOptions } from "../can-encode/encode-settings";
+
+/** What a node's settings would fail with at deploy, found by the code that runs then. */
+
+type Check = (processor: FrameProcessor, settings: Settings) => CanError[];
+
+const nothing = (): void => undefined;
+
+const CHECKS = {
+  "can-decode": (processor, settings) =>
+    select(processor, settings.texts("messages"), settings.texts("signals")).errors,
+  "can-encode"(processor, settings) {
+    const [{ defaults = {}, range }, id, signal] = [
+      readEncodeOptions(settings),
+      settings.raw("message"),
+      settings.text("signal"),
+    ];
+    if (id === undefined) return [];
+    const nameOrId = typeof id === "number" ? id : settings.text("message");
+    const [message = processor.getMessage(nameOrId)] = processor.findMessages(nameOrId);
+    if (signal !== "") requireSignal(message, signal);
+    new MessageCodec(message, undefined, false).read(defaults, range);
+    return [];
+  },
+  "can-cyclic"(processor, settings) {
+    const chosen = readPlainFrames(settings) ?? { processor, settings };
+    return new Roster(chosen.processor, chosen.settings, new Orders(true), nothing).problems;
+  },
+  "can-watch"(processor, settings) {
+    if (settings.raw("mode") !== "expect") return new Watchdog(settings, nothing).load(processor);
+    if (settings.raw("signal") !== undefined && settings.raw("value") !== undefined)
+      readCondition(processor, settings);
+    return [];
+  },
+} satisfies Record<string, Check>;
+
+export const CHECKED_TYPES = Object.keys(CHECKS) as (keyof typeof CHECKS)[];
+
+export function problemsOf(
+  type: keyof typeof CHECKS,
+  processor: FrameProcessor,
+  settings: Settings,
+): CanError[] {
+  const thrown: CanError[] = [];
+  return attempt(thrown, () => CHECKS[type](processor, settings)) ?? thrown;
+}
