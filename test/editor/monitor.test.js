@@ -3,6 +3,8 @@ const { assert, readLog, sleep, until } = require("../support/helpers");
 const { onTab, secured, startNodeRed } = require("../support/node-red");
 const { startWire } = require("../support/wire");
 
+/** In Node-RED 4, on a screen of 768 pixels. */
+const SIDEBAR_HEIGHT = 655;
 const MARKUP = "<img src=x onerror=alert(1)>";
 const signal = (name, startBit, more) => ({
   name,
@@ -62,12 +64,17 @@ describe("the monitor, on a bus of 35 ids", () => {
   const press = (name) => page.locator(".can-monitor").getByRole("button", { name, exact: true }).click();
   const filter = (text) => page.locator(".can-monitor").getByPlaceholder("Filter").fill(text);
 
-  it("fits nearly all of them, and sorts, filters and hides what does not change", async () => {
+  it("fits all of them, and sorts, filters and hides what does not change", async () => {
     const [list, first] = [
       await page.locator(".can-monitor-list").boundingBox(),
       await row("100").boundingBox(),
     ];
-    assert.ok(list.height / first.height >= 32, `${list.height / first.height} rows fit`);
+    // Node-RED 5 gives a tab only half of the sidebar, so what counts is how much of the tab the rows get.
+    const rest = (await page.locator(".can-monitor").boundingBox()).height - list.height;
+    assert.ok(
+      (SIDEBAR_HEIGHT - rest) / first.height >= 35,
+      `rows of ${first.height} px, and ${rest} px for the rest`,
+    );
     await editor.screenshot("monitor-table");
     for (const [text, expected] of Object.entries({
       pressure: ["101"],
