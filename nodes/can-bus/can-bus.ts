@@ -5,12 +5,13 @@ import { defineNode, type NodeContext } from "../runtime/define-node";
 import { onClose } from "../runtime/lifetime";
 import { repeatedWarnings } from "../runtime/repeated-warnings";
 import { type BusNode, busStatus } from "../runtime/use-bus";
+import { usualNodePath } from "./node-path";
 import { addBusRoutes } from "./routes";
 
-function setUp({ node, settings, status }: NodeContext): undefined {
+function setUp({ RED, node, settings, status }: NodeContext): undefined {
   const bus: BusNode = node;
   try {
-    bus.connection = createBus(settings);
+    bus.connection = createBus(settings, usualNodePath(RED));
   } catch (thrown) {
     throw (bus.setupError = toError(thrown));
   }

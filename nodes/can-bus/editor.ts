@@ -1,5 +1,8 @@
 import type { EditorNodeProperties } from "node-red";
 import { MAX_TIMER_MS } from "../../src/base/clock";
+import { handleOf } from "../../src/bus/drivers/pcan/handles";
+import { parseServerAddress } from "../../src/bus/drivers/socketcand/address";
+import { parseAddress } from "../../src/bus/network/address";
 import type { Failure, Routes } from "../api";
 import { button, note, t, valueOf } from "../editor/dom";
 import {
@@ -31,17 +34,32 @@ interface Properties extends EditorNodeProperties {
   baudRate?: string;
   startDelay?: string;
   longWidth?: string;
+  firmware?: string;
+  frameType?: string;
+  allowVirtual?: boolean;
+  library?: string;
+  nodePath?: string;
+  localPort?: string;
+  silenceLimit?: string;
+  paceBitrate?: string;
   queueSize?: string;
   maxAge?: string;
   backlog?: string;
   stallLimit?: string;
 }
 
-const CHANNEL_PATTERNS = new Map([
-  ["socketcan", /^[^\s/:]{0,15}$/],
-  ["slcan", /./],
-  ["virtualcan", /^(?:tcp:\/\/[^\s/]+\/)?[\w.-]{1,32}$|^$/],
+const CHANNEL_CHECKS = new Map<string, (channel: string) => boolean>([
+  ["socketcan", (channel) => /^[^\s/:]{0,15}$/.test(channel)],
+  ["slcan", (channel) => channel !== ""],
+  ["usb-can-a", (channel) => channel !== ""],
+  ["pcan", (channel) => channel === "" || handleOf(channel) !== undefined],
+  ["kvaser", (channel) => /^\d{0,3}$/.test(channel)],
+  ["socketcand", (channel) => parseServerAddress(channel) !== undefined],
+  ["ethernet", (channel) => parseAddress(channel)?.path === ""],
+  ["virtualcan", (channel) => /^(?:tcp:\/\/[^\s/]+\/)?[\w.-]{1,32}$|^$/.test(channel)],
 ]);
+
+const NAMED_CAN0_BY_DEFAULT = ["virtual", "socketcan", "virtualcan"];
 
 /** While the dialog is open, validation must go by its fields and not by the stored node. */
 function current(node: Properties, name: keyof Properties): unknown {
@@ -53,8 +71,7 @@ function current(node: Properties, name: keyof Properties): unknown {
 function checkChannel(this: Properties, value: unknown): string | undefined {
   const driver = String(current(this, "driver"));
   const channel = typeof value === "string" ? value.trim() : "";
-  const isValid =
-    (channel !== "" && isBlank(channel)) || (CHANNEL_PATTERNS.get(driver)?.test(channel) ?? true);
+  const isValid = (channel !== "" && isBlank(channel)) || (CHANNEL_CHECKS.get(driver)?.(channel) ?? true);
   return isValid ? undefined : t(`channel.${driver}.invalid`);
 }
 
@@ -65,6 +82,12 @@ function checkBinding(this: Properties, value: unknown): string | undefined {
   return value === "package" && current(this, "driver") === "socketcan" && needsDirect
     ? t("binding.invalid")
     : undefined;
+}
+
+function checkDataBitrate(this: Properties, value: unknown): string | undefined {
+  const isTooFast =
+    value === "8000000" && current(this, "driver") === "slcan" && current(this, "fd") === true;
+  return isTooFast ? t("dataBitrate.invalid") : undefined;
 }
 
 function channelsView(reply: Routes["channels"]["reply"] | Failure): JQuery[] {
@@ -91,10 +114,14 @@ function prepare(node: Properties): void {
     configField("channel")
       .attr("placeholder", t(`channel.${driver}.hint`))
       .trigger("change");
+    configField("baudRate").attr("placeholder", driver === "usb-can-a" ? 2_000_000 : 115_200);
+    $("#can-channels").empty();
     showChannels(ask("channels", { driver }));
   };
   configField("driver").on("input", showDriver);
-  $("#can-bus-form").on("input", () => configField("binding").trigger("change"));
+  $("#can-bus-form").on("input", () =>
+    configField("binding").add(configField("dataBitrate")).trigger("change"),
+  );
   showDriver();
 }
 
@@ -107,7 +134,7 @@ RED.nodes.registerType<Properties>("can-bus", {
     channel: { value: NEW_VIRTUAL_BUS.channel, validate: validator(checkChannel) },
     bitrate: { value: "", validate: optionalNumber(1000, 1_000_000) },
     fd: { value: false },
-    dataBitrate: { value: "" },
+    dataBitrate: { value: "", validate: validator(checkDataBitrate) },
     receiveOwn: { value: NEW_VIRTUAL_BUS.receiveOwn },
     listenOnly: { value: false },
     binding: { value: "auto", validate: validator(checkBinding) },
@@ -115,6 +142,14 @@ RED.nodes.registerType<Properties>("can-bus", {
     baudRate: { value: "", validate: optionalNumber(300, 12_000_000) },
     startDelay: { value: "", validate: optionalNumber(0, 5000) },
     longWidth: { value: "native" },
+    firmware: { value: "auto" },
+    frameType: { value: "standard" },
+    allowVirtual: { value: false },
+    library: { value: "" },
+    nodePath: { value: "" },
+    localPort: { value: "", validate: optionalNumber(1, 65535) },
+    silenceLimit: { value: "", validate: optionalNumber(0, MAX_TIMER_MS) },
+    paceBitrate: { value: "", validate: optionalNumber(1000, 1_000_000) },
     queueSize: { value: "", validate: optionalNumber(1, 1_000_000) },
     maxAge: { value: "", validate: optionalNumber(1, MAX_TIMER_MS) },
     backlog: { value: "", validate: optionalNumber(1, 10_000_000) },
@@ -123,7 +158,7 @@ RED.nodes.registerType<Properties>("can-bus", {
   label() {
     const { name, driver = "virtual", channel } = this;
     if (!name && driver === "virtual" && channel === NEW_VIRTUAL_BUS.channel) return "virtual bus";
-    const shortChannel = baseName(channel || (driver === "passthru" ? "" : "can0"));
+    const shortChannel = baseName(channel || (NAMED_CAN0_BY_DEFAULT.includes(driver) ? "can0" : ""));
     return name || (driver === "socketcan" ? shortChannel : `${driver} ${shortChannel}`).trim() || driver;
   },
   oneditprepare() {

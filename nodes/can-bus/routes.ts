@@ -2,7 +2,8 @@ import type { NodeAPI } from "node-red";
 import { MAX_TIMER_MS } from "../../src/base/clock";
 import { CanError } from "../../src/base/errors";
 import type { Settings } from "../../src/base/settings";
-import { DRIVER_NAMES, DRIVERS } from "../../src/bus/drivers";
+import { DRIVER_NAMES } from "../../src/bus/drivers";
+import { findChannels } from "../../src/engine/client/find-channels";
 import { formatCandump } from "../../src/frame/forms/candump";
 import { parseTypedFrame } from "../../src/frame/forms/typed-text";
 import type { CanFrame } from "../../src/frame/frame";
@@ -12,6 +13,7 @@ import { type BusNode, connectionOf } from "../runtime/use-bus";
 import type { DatabaseNode } from "../runtime/use-database";
 import { ManualSenders } from "./manual-senders";
 import { MonitorSession } from "./monitor-session";
+import { usualNodePath } from "./node-path";
 
 const MOST_PLOTTED = 16;
 
@@ -37,7 +39,7 @@ export function addBusRoutes(RED: NodeAPI): void {
   const senders = new ManualSenders();
 
   addRoute(RED, "channels", reading, async (body) => ({
-    channels: await DRIVERS[body.choice("driver", DRIVER_NAMES)].list(),
+    channels: await findChannels(body.choice("driver", DRIVER_NAMES), usualNodePath(RED)),
   }));
 
   addRoute(RED, "monitor", reading, (body) => {

@@ -3,7 +3,14 @@ import { checkRow, fieldRow, NAME_ROW, selectRow, shortRow } from "../editor/tem
 export default [
   NAME_ROW,
   selectRow("action", "random", ["parse", "format"]),
-  selectRow("format", "file-code-o", ["candump", "qt-text", "qt-stream", "canpie", "canpie-text"]),
+  selectRow("format", "file-code-o", [
+    "candump",
+    "qt-text",
+    "qt-stream",
+    "canpie",
+    "canpie-text",
+    "ethernet",
+  ]),
   checkRow("stream"),
   checkRow("time", { when: "action=format format=candump|canpie-text" }),
   selectRow("endian", "sort", ["big", "little"], { when: "format=qt-stream" }),

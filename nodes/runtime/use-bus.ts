@@ -28,6 +28,7 @@ export function busStatus(connection: Bus, counter?: "received" | "sent"): NodeS
   let status: NodeStatus;
   if (state !== "connected") status = connection.error ? errorStatus(connection.error) : idleStatus(state);
   else if (controller === "bus-off") status = { fill: "red", shape: "dot", text: "bus off" };
+  else if (controller === "silent") status = warningStatus("converter silent");
   else if (controller !== "active") status = warningStatus(`error ${controller}`);
   else if (counter === "received" && lagMs >= NOTABLE_LAG_MS)
     status = warningStatus(`${shortCount(Math.round(lagMs / 1000))} s behind`);

@@ -1,4 +1,4 @@
-import { CanError, toError } from "../base/errors";
+import { CanError, orError, toError } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
 import { checkLength } from "../frame/validity";
 import { MAX_TIMER_MS } from "../base/clock";
@@ -14,6 +14,8 @@ export interface BusConfiguration extends CommonSettings, QueueLimits {
   backlog: number;
   /** Milliseconds of silence from Node-RED, after which cyclic sending pauses. */
   stallLimit: number;
+  /** The Node.js that runs the engine, if it is not Node-RED's own. */
+  nodePath: string | undefined;
 }
 
 /** Ten seconds of the fullest bus: the shortest CAN FD frames, at 1 and 8 Mbit/s. */
@@ -23,8 +25,25 @@ function unsupported(driver: string, what: string): CanError {
   return new CanError("CAN_UNSUPPORTED", `The ${driver} driver, as it is set, cannot ${what}`);
 }
 
-/** Throws if the settings are wrong, or ask for more than the driver can do. */
-export function configureBus(settings: Settings): BusConfiguration {
+/** Stands for a driver that cannot be used, and says why at each attempt to open it. */
+function missingAdapter(error: CanError): Adapter {
+  const capabilities = {
+    fd: true,
+    esi: true,
+    remote: true,
+    echo: true,
+    filters: true,
+    bitrate: true,
+    drops: false,
+  };
+  return { capabilities, open: () => Promise.reject(error) };
+}
+
+/**
+ * Throws if the settings are wrong, or ask for more than the driver can do.
+ * An engine may lack a native package that Node-RED has, if it runs on another Node.js. There that is an outage.
+ */
+export function configureBus(settings: Settings, isInEngine = false): BusConfiguration {
   const driver = settings.choice("driver", DRIVER_NAMES);
   const common: CommonSettings = {
     channel: settings.text("channel").trim() || DRIVERS[driver].defaultChannel,
@@ -33,7 +52,9 @@ export function configureBus(settings: Settings): BusConfiguration {
     listenOnly: settings.flag("listenOnly"),
     bitrate: settings.wholeNumber("bitrate", 1000, 1_000_000),
   };
-  const adapter = DRIVERS[driver].configure(common, settings);
+  const result = orError(() => DRIVERS[driver].configure(common, settings));
+  if (result instanceof CanError && !isInEngine) throw result;
+  const adapter = result instanceof CanError ? missingAdapter(result) : result;
   const { capabilities } = adapter;
   if (common.fd && !capabilities.fd) throw unsupported(driver, "use CAN FD");
   if (common.receiveOwn && !capabilities.echo) throw unsupported(driver, "receive its own frames");
@@ -46,6 +67,7 @@ export function configureBus(settings: Settings): BusConfiguration {
     maxAge: settings.number("maxAge", 1, MAX_TIMER_MS) ?? 1000,
     backlog: settings.wholeNumber("backlog", 1, 10_000_000) ?? DEFAULT_BACKLOG,
     stallLimit: settings.number("stallLimit", 10, MAX_TIMER_MS) ?? 5000,
+    nodePath: settings.text("nodePath").trim() || undefined,
   };
 }
 

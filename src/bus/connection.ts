@@ -15,9 +15,11 @@ export interface ConnectionEvents {
   warning: [Error];
 }
 
-function busOff({ channel }: BusConfiguration): CanError {
+function busOff({ channel, driver }: BusConfiguration): CanError {
+  const restart =
+    driver === "socketcan" ? ". If it does not restart by itself, set it down and up again" : "";
   return unavailable(
-    `Bus off: ${channel} has left the bus after too many errors. Check the bit rate, the wiring and the terminating resistors. If it does not restart by itself, set it down and up again`,
+    `Bus off: ${channel} has left the bus after too many errors. Check the bit rate, the wiring and the terminating resistors${restart}`,
   );
 }
 

@@ -29,7 +29,8 @@ export interface CommonSettings {
   bitrate: number | undefined;
 }
 
-export type ControllerState = "active" | "warning" | "passive" | "bus-off";
+/** "silent" is a converter that has stopped sending, of which nothing else can be known. */
+export type ControllerState = "active" | "warning" | "passive" | "bus-off" | "silent";
 
 /** How a device reports. Calls after `lost` or `close` are ignored. */
 export interface DeviceEvents {
@@ -70,6 +71,8 @@ export interface Driver {
   isInProcess?: boolean;
   /** It calls a vendor's library, which may never return. */
   canHang?: boolean;
+  /** Its `list` calls that library too. */
+  listLoadsLibrary?: boolean;
   /** Throws if the settings can never work. */
   configure(common: CommonSettings, settings: Settings): Adapter;
   /** The channels on this machine, to choose from. */

@@ -44,8 +44,9 @@ class InProcessBus extends Connection implements Bus {
 }
 
 /** Throws if the settings are wrong. Nothing is opened until `start`. */
-export function createBus(settings: Settings): Bus {
+export function createBus(settings: Settings, usualNodePath?: string): Bus {
   const configuration = configureBus(settings);
+  configuration.nodePath ??= usualNodePath;
   return DRIVERS[configuration.driver].isInProcess
     ? new InProcessBus(configuration)
     : new EngineBus(configuration, settings);

@@ -117,3 +117,9 @@ export function dataWithErrorDetails({ data, error }: CanFrame): Buffer {
     ...counters,
   ]);
 }
+
+/** For an adapter that tells of a bus error in its own way. */
+export function describedErrorFrame(details: Omit<FrameError, "classes">): CanFrame {
+  const error = { ...details, classes: [...classesFor(details), "bus-error"] };
+  return errorFrame(errorClassBits(error), dataWithErrorDetails(frameOfError(error, Buffer.alloc(0))));
+}

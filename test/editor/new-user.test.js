@@ -127,6 +127,37 @@ describe("a new user's path through the editor", () => {
     await editor.done();
   });
 
+  it("is asked by each adapter's form for what it needs, and keeps it", async () => {
+    const input = (name) => `#node-config-input-${name}`;
+    const isFlagged = async () => (await page.locator(`${input("channel")}.input-error`).count()) === 1;
+    const id = await idOf("can-bus");
+    const before = (await editor.nodes()).find((node) => node.id === id);
+    for (const [driver, wrong, advice, fields] of [
+      ["usb-can-a", "", /serial adapter|Found/, { channel: "COM3", baudRate: "115200" }],
+      ["pcan", "can0", /peak-system.com/, { channel: "PCAN_USBBUS2", nodePath: "C:\\node32\\node.exe" }],
+      ["kvaser", "can0", /kvaser.com/, { channel: "1", library: "libcanlib.so.1" }],
+      ["socketcand", "", /runs socketcand/, { channel: "tcp://127.0.0.1/can0", silenceLimit: "0" }],
+      ["ethernet", "tcp://127.0.0.1", /converter itself/, { channel: "udp://127.0.0.1:1", localPort: "2" }],
+      ["virtual", undefined, /Found/, { channel: before.channel }],
+    ]) {
+      await editor.open(id);
+      await page.selectOption(input("driver"), driver);
+      await page.locator("#can-channels").getByText(advice).waitFor();
+      if (wrong !== undefined) {
+        await page.fill(input("channel"), wrong);
+        await page.press(input("channel"), "Tab");
+        await until(isFlagged, `a red channel for ${driver}`);
+      }
+      for (const [name, value] of Object.entries(fields)) await page.fill(input(name), value);
+      await until(async () => !(await isFlagged()));
+      await sleep(200);
+      await editor.screenshot(`bus-${driver}`, ".red-ui-tray");
+      await editor.done();
+      const stored = (await editor.nodes()).find((node) => node.id === id);
+      assert.deepEqual(stored, { ...stored, driver, ...fields });
+    }
+  });
+
   it("sees only the chosen driver's fields, and is told what is wrong", async () => {
     await editor.open(await idOf("can-bus"));
     const visible = () =>

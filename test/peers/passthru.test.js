@@ -53,6 +53,14 @@ describe("the passthru driver", () => {
     await qt.prints(/ 123 {3}\[2\] {2}CA FE\n18DAF110 {3}\[1\] {2}01/);
   }).timeout(120000);
 
+  it("copes with the open library for the OpenPort", async () => {
+    const device = newBus();
+    device.set("openport");
+    const [a, b] = [await openBus(device.settings), await openBus(device.settings)];
+    await a.send("123#01", "18DAF110#02");
+    assert.deepEqual([await b.take(2), b.warnings], [["123#01", "18DAF110#02"], []]);
+  });
+
   it("disconnects and closes the device", async () => {
     const device = newBus();
     await (await openBus(device.settings)).connection.close();
@@ -71,7 +79,7 @@ describe("the passthru driver", () => {
     narrow[4] = 1;
     assert.match(
       await failureOf({ channel: tempFile("narrow.so", narrow) }),
-      /32-bit library, and this is a 64-bit process/,
+      /32-bit library, and this is a 64-bit process.*32-bit Node.js in the bus's "Node.js" setting/,
     );
     assert.match(await failureOf({ channel: path.join(tempFolder(), "gone.so") }), /Cannot load/);
     assert.match(await failureOf({ channel: standIn("-DPassThruOpen=Other") }), /lacks PassThruOpen/);

@@ -1,7 +1,7 @@
 const { execFileSync, spawn } = require("node:child_process");
 const { once } = require("node:events");
 const path = require("node:path");
-const { tempFolder, until } = require("./helpers");
+const { assert, tempFolder, until } = require("./helpers");
 
 /** Debian's, which has the python3-* packages whatever else is on the PATH. */
 const PYTHON = "/usr/bin/python3";
@@ -18,7 +18,12 @@ function startProgram(command, ...parameters) {
     lines: () => program.output.split("\n").slice(0, -1),
     prints: (pattern) =>
       until(() => pattern.test(program.output + program.errors), `${command} to print ${pattern}`),
-    stop: () => child.kill() && program.exited,
+    stop() {
+      program.thaw();
+      return child.kill() && program.exited;
+    },
+    freeze: () => child.kill("SIGSTOP"),
+    thaw: () => child.kill("SIGCONT"),
   };
   child.stdout.on("data", (chunk) => (program.output += chunk));
   child.stderr.on("data", (chunk) => (program.errors += chunk));
@@ -34,6 +39,13 @@ async function stopPrograms() {
 const run = (command, ...parameters) =>
   execFileSync(command, parameters, { encoding: "utf8", maxBuffer: 2 ** 28 });
 const programSource = (name) => path.join(__dirname, "../peers/programs", name);
+
+/** python-can on a bus. It sends each frame back with the next higher id. */
+async function pythonCan(options) {
+  const python = startProgram(PYTHON, programSource("python-can-peer.py"), JSON.stringify(options));
+  await python.prints(/connected/).catch((error) => assert.fail(`${error.message}: ${python.errors}`));
+  return python;
+}
 
 const built = new Map();
 
@@ -55,4 +67,4 @@ const qtPeer = () =>
     ...run("pkg-config", "--cflags", "--libs", "Qt6SerialBus").trim().split(/\s+/),
   );
 
-module.exports = { compile, programSource, PYTHON, qtPeer, run, startProgram, stopPrograms };
+module.exports = { compile, programSource, PYTHON, pythonCan, qtPeer, run, startProgram, stopPrograms };

@@ -1,7 +1,12 @@
 import type { Driver } from "../device";
+import { ethernetDriver } from "./ethernet";
+import { kvaserDriver } from "./kvaser";
 import { passthruDriver } from "./passthru";
+import { pcanDriver } from "./pcan";
 import { slcanDriver } from "./slcan";
 import { socketcanDriver } from "./socketcan";
+import { socketcandDriver } from "./socketcand";
+import { usbCanADriver } from "./usb-can-a";
 import { virtualDriver } from "./virtual";
 import { virtualcanDriver } from "./virtualcan";
 
@@ -10,7 +15,12 @@ export const DRIVERS = {
   virtual: virtualDriver,
   socketcan: socketcanDriver,
   slcan: slcanDriver,
+  "usb-can-a": usbCanADriver,
+  pcan: pcanDriver,
+  kvaser: kvaserDriver,
   passthru: passthruDriver,
+  socketcand: socketcandDriver,
+  ethernet: ethernetDriver,
   virtualcan: virtualcanDriver,
 } satisfies Record<string, Driver>;
 

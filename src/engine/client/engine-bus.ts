@@ -129,7 +129,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
 
   private async run(startAllowance: number, outageMs: number): Promise<void> {
     const start = performance.now();
-    const engine = (this.engine = new EngineProcess(this.configuration.stallLimit, {
+    const engine = (this.engine = new EngineProcess(this.configuration, {
       report: (report) => this.take(report),
       frames: (pipe) => this.inbox.readFrom(pipe),
     }));

@@ -2,8 +2,10 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { join } from "node:path";
 import type { Duplex, Readable } from "node:stream";
 import { toError } from "../../base/errors";
+import type { BusConfiguration } from "../../bus/configure";
 import { Channel } from "../wire/channel";
 import { type Command, CONTROL_FD, type EngineReport, FRAMES_FD } from "../wire/messages";
+import { childEnvironment } from "./child-environment";
 
 const MAIN = join(__dirname, "../process/main.js");
 /** An engine makes little garbage, and V8 would let it gather 32 MB. */
@@ -19,17 +21,9 @@ export interface ProcessListener {
   frames(pipe: Readable): void;
 }
 
-function spawnEngine(): ChildProcess {
-  // Node-RED's options, such as a debugger's port or a preloaded agent, are not for the engine.
-  // Nor are certificates, which take longer to load than all the rest.
-  const env = {
-    ...process.env,
-    NODE_OPTIONS: undefined,
-    NODE_EXTRA_CA_CERTS: undefined,
-    ELECTRON_RUN_AS_NODE: "1",
-  };
-  return spawn(process.execPath, [...NODE_FLAGS, MAIN, String(process.pid)], {
-    env,
+function spawnEngine(program: string): ChildProcess {
+  return spawn(program, [...NODE_FLAGS, MAIN, String(process.pid)], {
+    env: childEnvironment(),
     stdio: ["ignore", "inherit", "inherit", "overlapped", "overlapped"],
     windowsHide: true,
     // In a session of its own, Linux can give it a share of the processor that Node-RED's load does not use up.
@@ -49,17 +43,25 @@ export class EngineProcess {
   /** Counted in heartbeats and not in time, so that a stall of our own is not held against the engine. */
   private patienceMs = START_MS;
 
-  constructor(stallLimit: number, listener: ProcessListener) {
+  constructor(
+    { stallLimit, nodePath }: Pick<BusConfiguration, "stallLimit" | "nodePath">,
+    listener: ProcessListener,
+  ) {
     const interval = Math.min(HEARTBEAT_MS, stallLimit / 5);
     const heartbeat = setInterval(() => this.beat(interval), interval);
-    this.ended = this.run(listener)
+    this.ended = this.run(nodePath ?? process.execPath, listener)
       .catch((thrown: unknown) => `could not be started (${toError(thrown).message})`)
+      .then((fate) =>
+        nodePath === undefined || this.hasReported
+          ? fate
+          : `${fate}. Check that ${nodePath} is Node.js 20 or later`,
+      )
       .finally(() => clearInterval(heartbeat));
   }
 
-  private run(listener: ProcessListener): Promise<string> {
+  private run(program: string, listener: ProcessListener): Promise<string> {
     return new Promise((resolve, reject) => {
-      const child = spawnEngine().on("error", reject);
+      const child = spawnEngine(program).on("error", reject);
       // Without an id it has failed, and the error follows.
       if (child.pid === undefined) return;
       const [pipe, frames] = [child.stdio[CONTROL_FD] as Duplex, child.stdio[FRAMES_FD] as Readable];

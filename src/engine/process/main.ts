@@ -24,7 +24,7 @@ let isEnding = false;
 let signalledAt = Infinity;
 
 function open({ settings, startAllowance }: Extract<Command, { type: "open" }>): Engine {
-  const configuration = configureBus(new Settings(settings));
+  const configuration = configureBus(new Settings(settings), true);
   if (DRIVERS[configuration.driver].canHang && process.platform !== "win32")
     new Worker(join(__dirname, "orphan-guard.js"), { workerData: masterId }).unref();
   return new Engine(configuration, startAllowance, control, frames);

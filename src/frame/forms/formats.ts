@@ -9,13 +9,21 @@ import { Settings } from "../../base/settings";
 import { formatCandump, formatCandumpLine, parseCandump } from "./candump";
 import { formatCanpie, takeCanpie, type Trailer, TRAILERS } from "./canpie";
 import { formatCanpieText, parseCanpieText, TEXT_VERSIONS } from "./canpie-text";
+import { formatEthernet, takeEthernet } from "./ethernet";
 import { type CanFrame, invalidFrame } from "../frame";
 import { parseQtText, takeQtFrame } from "./qt-forms";
 import { qtFrameText, toQtFrame, writeQtFrame } from "./qt-frame";
 import { TextSplitter } from "./text-splitter";
 import { toFrame } from "../to-frame";
 
-export const FRAME_FORMATS = ["candump", "qt-text", "qt-stream", "canpie", "canpie-text"] as const;
+export const FRAME_FORMATS = [
+  "candump",
+  "qt-text",
+  "qt-stream",
+  "canpie",
+  "canpie-text",
+  "ethernet",
+] as const;
 export type FrameFormat = (typeof FRAME_FORMATS)[number];
 
 export interface FormatOptions {
@@ -87,6 +95,8 @@ export function readCodec(settings: Settings): FrameCodec {
       const version = settings.choice("textVersion", TEXT_VERSIONS);
       return textCodec((frame) => formatCanpieText(frame, version, withTime), parseCanpieText);
     }
+    case "ethernet":
+      return binaryCodec(formatEthernet, takeEthernet);
   }
 }
 

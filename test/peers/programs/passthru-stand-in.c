@@ -2,6 +2,7 @@
  * A J2534 04.04 library that enforces the API. Its device name is the path of a file that serves as the bus:
  * frames are appended to it. Files beside it, such as NAME.unplugged, make it misbehave.
  * Build with -DU=uint32_t for the width of `unsigned long` that some vendors use on 64-bit systems.
+ * With the file NAME.openport it has the quirks of the open library for the Tactrix OpenPort 2.0.
  */
 #include <fcntl.h>
 #include <stdint.h>
@@ -98,11 +99,13 @@ long PassThruReadMsgs(U channel, Message *messages, U *count, U timeout) {
     offset += sizeof record;
     if (own ? !loopback : !passes(&record)) continue;
     Message *message = &messages[(*count)++];
-    *message = (Message){ CAN, (record.ext ? EXT : 0) | own, 0, offset, record.size, record.size, { 0 } };
+    *message = (Message){ CAN, (record.ext && !is("openport") ? EXT : 0) | own, 0, offset, record.size, record.size, { 0 } };
     memcpy(message->data, record.data, record.size);
   }
   if (*count > 0) return is("overflowing") ? fail(0x12, "too slow") : 0;
   if (timeout) usleep(1000);
+  else if (is("openport")) pause();
+  if (is("openport")) return 0x09;
   return fail(0x10, "nothing to read");
 }
 
@@ -147,6 +150,7 @@ long PassThruStopMsgFilter(U channel, U id) {
 long PassThruIoctl(U channel, U request, ConfigList *input, void *output) {
   int status = check(channel);
   if (status) return status;
+  if (request == 0x0a && is("openport")) return 0x01;
   if (request == 0x0a) memset(filters, 0, sizeof filters);
   else if (request != 2) return fail(0x0f, "unknown request");
   else if (input->count != 1 || input->items->parameter != 3) return fail(0x05, "only LOOPBACK can be set");

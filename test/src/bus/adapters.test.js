@@ -19,6 +19,11 @@ describe("SLCAN lines", () => {
     });
   }
 
+  it("take a remote request with CANable's data digits", () => {
+    for (const line of ["r1233AABBCC", "r1233AABBCCEA5F"]) assert.equal(candump(parseSlcan(line)), "123#R3");
+    assert.equal(parseSlcan("r1233AA"), undefined);
+  });
+
   it("give nothing for a garbled line, and otherwise a valid frame", () => {
     for (const line of ["t1232CA", "t8000", "T200000000", "t12"]) assert.equal(parseSlcan(line), undefined);
     check(
@@ -31,6 +36,16 @@ describe("SLCAN lines", () => {
       ),
       3000,
     );
+  });
+});
+
+describe("advice on a missing SocketCAN interface", () => {
+  it("knows containers, Docker Desktop and WSL", () => {
+    const { adviceForSandbox } = internal("bus/drivers/socketcan/link");
+    assert.match(adviceForSandbox("6.1.0-18-amd64", true), /--network host/);
+    for (const kernel of ["6.10.14-linuxkit", "5.15.167.4-microsoft-standard-WSL2"])
+      assert.match(adviceForSandbox(kernel, true), /may have no CAN.*socketcand/);
+    assert.equal(adviceForSandbox("6.1.0-18-amd64", false), undefined);
   });
 });
 
@@ -47,7 +62,7 @@ describe("Pass-Thru discovery", () => {
   });
 
   it("tells the width of a Windows library from its header", () => {
-    const { libraryBits } = internal("bus/drivers/passthru/library");
+    const { libraryBits } = internal("bus/vendor/library");
     const header = Buffer.alloc(512);
     header.write("MZ");
     header.writeUInt32LE(0x80, 0x3c);

@@ -1,8 +1,10 @@
 import { wallClock } from "../../../base/clock";
 import type { CanFrame } from "../../../frame/frame";
 import { arrived, deviceError, type DeviceEvents, unavailable } from "../../device";
+import type { FrameFilter } from "../../filter";
 import { writeNative } from "../../koffi";
-import { loadLibrary, type PassThruLibrary } from "./library";
+import type { PolledChannel } from "../../vendor/polled-device";
+import { PassThruLibrary } from "./library";
 import { CAN_29BIT_ID, MessageArray, PROTOCOL_CAN } from "./message-array";
 import { PassFilters } from "./pass-filters";
 
@@ -21,10 +23,12 @@ const TX_MSG_TYPE = 0x01;
 /** START_OF_MESSAGE, RX_BREAK and TX_INDICATION: notices, not frames. */
 const INDICATIONS = 0x0e;
 const READ_BATCH = 64;
+/** To the open library for the Tactrix OpenPort, a timeout of 0 means for ever. */
+const READ_TIMEOUT_MS = 1;
 
-/** A raw CAN channel of a Pass-Thru device. No call waits: a write that timed out might still be sent later. */
-export class PassThruChannel {
-  readonly filters: PassFilters;
+/** A raw CAN channel of a Pass-Thru device. A write never waits, since one that timed out might still be sent later. */
+export class PassThruChannel implements PolledChannel {
+  private readonly filters: PassFilters;
   private readonly library: PassThruLibrary;
   private readonly incoming: MessageArray;
   private readonly outgoing: MessageArray;
@@ -33,7 +37,7 @@ export class PassThruChannel {
   private channel: bigint | undefined;
 
   constructor({ library: path, device, longSize, bitrate, loopback }: ChannelSettings) {
-    const library = (this.library = loadLibrary(path, longSize));
+    const library = (this.library = new PassThruLibrary(path, longSize));
     this.incoming = new MessageArray(library.longSize, READ_BATCH);
     this.outgoing = new MessageArray(library.longSize, 1);
     try {
@@ -62,12 +66,15 @@ export class PassThruChannel {
     this.library.require("Ioctl", channel, SET_CONFIG, list, null);
   }
 
-  /** Reports the frames that wait, and returns how many messages it read. Throws if the device is gone. */
-  read(events: DeviceEvents): number {
+  setFilters(filters: readonly FrameFilter[] | undefined): void {
+    this.filters.set(filters);
+  }
+
+  read(events: DeviceEvents): boolean {
     const { library, incoming, count } = this;
     count.writeBigUInt64LE(BigInt(incoming.capacity));
-    const status = library.call("ReadMsgs", this.channel ?? 0, incoming.bytes, count, 0);
-    if (status === "BUFFER_EMPTY") return 0;
+    const status = library.call("ReadMsgs", this.channel ?? 0, incoming.bytes, count, READ_TIMEOUT_MS);
+    if (status === "BUFFER_EMPTY") return false;
     if (status === "BUFFER_OVERFLOW") {
       // The library does not say how many, so this is the least.
       events.dropped(1);
@@ -95,10 +102,9 @@ export class PassThruChannel {
           ),
         );
     }
-    return total;
+    return total > 0;
   }
 
-  /** False if the device is full. */
   write(frame: CanFrame): boolean {
     const { library, count } = this;
     count.writeBigUInt64LE(1n);

@@ -1,7 +1,8 @@
 import { type Driver, unavailable } from "../../device";
 import { loadKoffi } from "../../koffi";
+import { USUAL_BITRATE } from "../../rates";
+import { PolledDevice } from "../../vendor/polled-device";
 import { PassThruChannel } from "./channel";
-import { PassThruDevice } from "./device";
 import { registeredAdapters } from "./registry";
 
 /** On Windows a registered adapter's name stands for its library, and no name for the first one. */
@@ -19,7 +20,7 @@ async function libraryOf(nameOrPath: string): Promise<string> {
 export const passthruDriver: Driver = {
   defaultChannel: "",
   canHang: true,
-  configure({ channel, receiveOwn, bitrate = 500_000 }, settings) {
+  configure({ channel, receiveOwn, bitrate = USUAL_BITRATE }, settings) {
     const [nameOrPath = "", ...deviceParts] = channel.split("%");
     if (nameOrPath === "" && process.platform !== "win32")
       throw settings.invalid("channel", "the path of the vendor's library");
@@ -40,7 +41,7 @@ export const passthruDriver: Driver = {
         const library = await libraryOf(nameOrPath);
         const longSize = width === "native" ? undefined : Number(width);
         const opened = new PassThruChannel({ library, device, longSize, bitrate, loopback: receiveOwn });
-        return new PassThruDevice(opened, events);
+        return new PolledDevice(opened, events);
       },
     };
   },

@@ -1,8 +1,7 @@
-import { closeSync, existsSync, openSync, readSync } from "node:fs";
-import { CanError, toError } from "../../../base/errors";
 import { hex } from "../../../frame/frame";
 import { unavailable } from "../../device";
 import { loadKoffi } from "../../koffi";
+import { type Argument, textIn, VendorLibrary } from "../../vendor/library";
 
 /** The J2534 04.04 status codes, by value. */
 const STATUS_NAMES = [
@@ -51,72 +50,33 @@ const SIGNATURES = {
   GetLastError: "P",
 };
 type FunctionName = keyof typeof SIGNATURES;
-type Argument = number | bigint | Buffer | null;
 
-/** 32 or 64, from an ELF, PE or Mach-O header. */
-export function libraryBits(path: string): number | undefined {
-  const head = Buffer.alloc(4096);
-  const fd = openSync(path, "r");
-  try {
-    readSync(fd, head);
-  } finally {
-    closeSync(fd);
-  }
-  if (head.toString("latin1", 0, 4) === "\x7fELF") return head[4] === 1 ? 32 : 64;
-  if (head.readUInt32LE() >>> 1 === 0xfeedface >>> 1) return head.readUInt8() & 1 ? 64 : 32;
-  const optionalHeader = head.readUInt32LE(0x3c) + 24;
-  if (head.toString("latin1", 0, 2) !== "MZ" || optionalHeader > head.length - 2) return undefined;
-  return head.readUInt16LE(optionalHeader) === 0x10b ? 32 : 64;
-}
-
-function loadFailure(path: string, thrown: unknown, ownBits: number): CanError {
-  const bits = existsSync(path) ? libraryBits(path) : undefined;
-  if (bits === undefined || bits === ownBits)
-    return unavailable(`Cannot load the Pass-Thru library ${path} (${toError(thrown).message})`);
-  const advice = `Install the vendor's ${ownBits}-bit library, or run Node-RED on a ${bits}-bit Node.js`;
-  return new CanError(
-    "CAN_DRIVER_MISSING",
-    `${path} is a ${bits}-bit library, and this is a ${ownBits}-bit process. ${advice}`,
-  );
-}
-
-/** A vendor's library. Its calls can block or crash, so only the engine loads it. */
+/** A vendor's J2534 library. */
 export class PassThruLibrary {
   readonly koffi = loadKoffi();
   readonly longSize: number;
-  private readonly functions = new Map<FunctionName, (...parameters: Argument[]) => number>();
+  private readonly library: VendorLibrary<FunctionName>;
 
   constructor(path: string, longSize: number | undefined) {
     this.longSize = longSize ?? this.koffi.sizeof("unsigned long");
-    let library: ReturnType<typeof this.koffi.load>;
-    try {
-      library = this.koffi.load(path);
-    } catch (thrown) {
-      throw loadFailure(path, thrown, this.koffi.sizeof("void *") * 8);
-    }
-    for (const [name, signature] of Object.entries(SIGNATURES) as [FunctionName, string][]) {
-      const parameters = signature
-        .split("")
-        .map((type) => (type === "P" ? "void *" : `uint${this.longSize * 8}_t`));
-      try {
-        // Some libraries return only 32 bits of status.
-        this.functions.set(name, library.func("__stdcall", `PassThru${name}`, "int32_t", parameters));
-      } catch {
-        if (name !== "StopMsgFilter")
-          throw new CanError(
-            "CAN_DRIVER_MISSING",
-            `${path} is no J2534 04.04 library: it lacks PassThru${name}`,
-          );
-      }
-    }
+    const typesOf = (signature: string): string[] =>
+      signature.split("").map((type) => (type === "P" ? "void *" : `uint${this.longSize * 8}_t`));
+    const signatures = Object.entries(SIGNATURES).map(([name, signature]) => [name, typesOf(signature)]);
+    this.library = new VendorLibrary([path], {
+      title: "J2534 04.04",
+      prefix: "PassThru",
+      signatures: Object.fromEntries(signatures) as Record<FunctionName, string[]>,
+      optional: ["StopMsgFilter"],
+      missing: (cause) => unavailable(`${cause}. Install the adapter's J2534 driver, and check the path`),
+    });
   }
 
   has(name: FunctionName): boolean {
-    return this.functions.has(name);
+    return this.library.has(name);
   }
 
   call(name: FunctionName, ...parameters: Argument[]): Status {
-    const status = this.functions.get(name)?.(...parameters) ?? STATUS_NAMES.indexOf("NOT_SUPPORTED");
+    const status = this.library.call(name, ...parameters) ?? STATUS_NAMES.indexOf("NOT_SUPPORTED");
     return STATUS_NAMES[status] ?? `0x${hex(status >>> 0)}`;
   }
 
@@ -131,17 +91,7 @@ export class PassThruLibrary {
     // The standard says 80 bytes, and some libraries write more.
     const buffer = Buffer.alloc(1024);
     this.call("GetLastError", buffer);
-    const text = buffer.toString("latin1").split("\0")[0]?.trim();
+    const text = textIn(buffer);
     return `PassThru${name} failed with ${status.startsWith("0x") ? status : `ERR_${status}`}${text ? `: ${text}` : ""}`;
   }
-}
-
-const loaded = new Map<string, PassThruLibrary>();
-
-/** A library stays loaded between attempts to open its device: it may have threads that still run its code. */
-export function loadLibrary(path: string, longSize: number | undefined): PassThruLibrary {
-  const key = `${longSize} ${path}`;
-  const library = loaded.get(key) ?? new PassThruLibrary(path, longSize);
-  loaded.set(key, library);
-  return library;
 }

@@ -1,4 +1,4 @@
-import { type CanFrame, copyBytes, dataFrame } from "../../../frame/frame";
+import { type CanFrame, copyBytes, dataFrame, MAX_EXTENDED_ID, MAX_STANDARD_ID } from "../../../frame/frame";
 import { writeNative } from "../../koffi";
 
 export const PROTOCOL_CAN = 5;
@@ -33,8 +33,9 @@ export class MessageArray {
     if (this.field(index, "protocol") !== PROTOCOL_CAN || size < ID_SIZE || size > ID_SIZE + 8)
       return undefined;
     const id = this.bytes.readUInt32BE(start);
-    const ext = (this.field(index, "rxStatus") & CAN_29BIT_ID) !== 0;
-    return id < 2 ** (ext ? 29 : 11)
+    // The OpenPort's open library never sets the flag.
+    const ext = (this.field(index, "rxStatus") & CAN_29BIT_ID) !== 0 || id > MAX_STANDARD_ID;
+    return id <= MAX_EXTENDED_ID
       ? dataFrame(id, ext, copyBytes(this.bytes, start + ID_SIZE, size - ID_SIZE))
       : undefined;
   }

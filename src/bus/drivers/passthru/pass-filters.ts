@@ -37,7 +37,8 @@ export class PassFilters {
     private readonly library: PassThruLibrary,
     private readonly channel: bigint,
   ) {
-    library.require("Ioctl", channel, CLEAR_MSG_FILTERS, null, null);
+    // A new channel should have none anyway, and some libraries cannot do this.
+    library.call("Ioctl", channel, CLEAR_MSG_FILTERS, null, null);
     this.apply(PASS_ALL);
   }
 

@@ -1,94 +1,114 @@
-import { setTimeout as delay } from "node:timers/promises";
 import type { SerialPort } from "serialport";
-import { wallClock } from "../../../base/clock";
-import type { CanFrame } from "../../../frame/frame";
 import { LineSplitter } from "../../../base/line-splitter";
-import { arrived, type Device, deviceError, type DeviceEvents, unavailable } from "../../device";
-import { formatSlcan, isFrameLine, parseSlcan } from "./protocol";
+import type { CanFrame } from "../../../frame/frame";
+import { type Device, deviceError, type DeviceEvents } from "../../device";
+import type { BusRates } from "../../flow/pacer";
+import { Receipts } from "../../flow/receipts";
+import { MOST_IN_PORT, SerialLine } from "../../serial/line";
+import { BELL, formatSlcan, isCommand, isGarbled, parseSlcan, VERSION_COMMAND } from "./protocol";
+import { type SlcanSetup, StartUp } from "./start-up";
 
-const BELL = "\x07";
-const LONGEST_LINE = 256;
-/** Some adapters answer nothing, so silence for this long counts as consent. */
-const REPLY_MS = 100;
-/** Bytes that may wait for the port. More would age out of the transmit queue's sight. */
-const MOST_UNWRITTEN = 512;
+const LONGEST_LINE = 512;
+const ANSWER_MS = 250;
+const ACKNOWLEDGEMENTS = ["", "z", "Z", BELL];
+
+function lineOf(frame: CanFrame): string {
+  return `${formatSlcan(frame)}\r`;
+}
 
 /** An SLCAN adapter on a serial port that is open. */
 export class SlcanDevice implements Device {
   private readonly lines = new LineSplitter(/[\r\n]/, LONGEST_LINE);
-  private phase: "resetting" | "starting" | "running" = "resetting";
-  private refusals = 0;
+  private readonly line: SerialLine;
+  private readonly startUp: StartUp;
+  private phase: "resetting" | "starting" | "running" | "closed" = "resetting";
+  /** Only for an adapter that has shown that it answers. */
+  private receipts: Receipts | undefined;
+  private hasSent = false;
+  /** Another computer on a cable sends commands of its own, and answers none. */
+  private isPeerAHost = false;
 
   constructor(
-    private readonly port: SerialPort,
+    port: SerialPort,
+    rates: BusRates,
+    private readonly setup: SlcanSetup,
     private readonly events: DeviceEvents,
   ) {
-    const lost = (error: Error | null): void => {
-      events.lost(unavailable(`The serial port ${port.path} is gone${error ? ` (${error.message})` : ""}`));
-    };
-    port.on("error", lost).on("close", lost).on("end", lost);
-    port.on("data", (chunk: Buffer) => {
-      this.receive(chunk.toString("latin1"));
-    });
+    this.line = new SerialLine(port, rates, events, (chunk) => this.receive(chunk.toString("latin1")));
+    this.startUp = new StartUp(
+      setup,
+      (text) => this.line.command(text),
+      (warning) => events.warning(warning),
+    );
   }
 
-  /** `commands` set the adapter up and open the channel. */
-  async start(commands: readonly string[], startDelay: number): Promise<void> {
-    await delay(startDelay);
-    // The first CR ends whatever an earlier user left half written. Either may be refused.
-    this.port.write("\rC\r");
-    await delay(REPLY_MS);
-    this.phase = "starting";
-    this.refusals = 0;
-    this.port.write(commands.map((command) => `${command}\r`).join(""));
-    await delay(REPLY_MS);
+  async start(): Promise<void> {
+    const failure = await this.startUp.run(() => (this.phase = "starting"));
     this.phase = "running";
-    if (this.refusals === 0) return;
-    this.events.lost(
-      unavailable(
-        `The adapter on ${this.port.path} refused one of ${commands.join(", ")}. Check that it supports these settings`,
-      ),
-    );
+    if (failure) this.events.lost(failure);
+    else if (this.startUp.version !== undefined) this.expectReceipts();
+  }
+
+  send(frame: CanFrame): boolean {
+    if (this.receipts?.hasRoom() === false || !this.line.send(frame, lineOf)) return false;
+    this.hasSent = true;
+    this.receipts?.noteSent();
+    return true;
+  }
+
+  close(): Promise<void> {
+    this.phase = "closed";
+    this.receipts?.stop();
+    return this.line.close("C\r");
+  }
+
+  private expectReceipts(): void {
+    if (this.isPeerAHost) return;
+    this.receipts ??= new Receipts({
+      mostUnread: MOST_IN_PORT,
+      answerMs: ANSWER_MS,
+      stallMs: this.line.stallMs,
+      ask: () => {
+        if (this.startUp.version !== undefined) this.line.command(`${VERSION_COMMAND}\r`);
+      },
+      onStall: () => {
+        this.setup.mustAnswer = true;
+        this.line.reportStall();
+      },
+    });
   }
 
   private receive(text: string): void {
     // A refusal has no CR after it.
-    const parts = text.split(BELL);
-    this.refusals += parts.length - 1;
-    for (let refused = parts.length - 1; refused > 0 && this.phase === "running"; refused--) {
+    text.split(BELL).forEach((part, index) => {
+      if (index > 0) this.hear(BELL);
+      for (const line of this.lines.push(part)) {
+        const frame = line === undefined ? undefined : parseSlcan(line);
+        if (!frame) this.hear(line);
+        else if (this.phase !== "resetting") this.line.deliver(frame);
+      }
+    });
+  }
+
+  /** What is no frame. Undefined is a line that was too long. */
+  private hear(line: string | undefined): void {
+    if (this.phase === "closed") return;
+    if (line !== undefined && isCommand(line)) {
+      this.receipts?.stop();
+      [this.isPeerAHost, this.receipts] = [true, undefined];
+    } else if (this.phase !== "running") {
+      if (line !== undefined) this.startUp.hear(line);
+    } else if (line !== undefined && line === this.startUp.version) this.receipts?.noteAnswer();
+    else if (line === undefined || (line !== BELL && isGarbled(line)))
+      this.line.reportGarbled("a garbled line");
+    else if (ACKNOWLEDGEMENTS.includes(line)) this.acknowledge(line);
+  }
+
+  private acknowledge(reply: string): void {
+    if (reply === BELL)
       this.events.warning(deviceError("The adapter refused a frame: its queue is full, or the bus is off"));
-    }
-    for (const line of this.lines.push(parts.join(""))) {
-      if (this.phase !== "resetting" && (line === undefined || isFrameLine(line))) this.receiveFrame(line);
-    }
-  }
-
-  private receiveFrame(line: string | undefined): void {
-    const frame = line === undefined ? undefined : parseSlcan(line);
-    if (frame) {
-      this.events.frame(arrived(frame, wallClock()));
-    } else {
-      this.events.dropped(1);
-      this.events.warning(
-        deviceError(`The adapter on ${this.port.path} sent a garbled line. Check the serial baud rate`),
-      );
-    }
-  }
-
-  send(frame: CanFrame): boolean {
-    if (!this.port.isOpen || this.port.writableLength > MOST_UNWRITTEN) return false;
-    this.port.write(`${formatSlcan(frame)}\r`);
-    return true;
-  }
-
-  async close(): Promise<void> {
-    const { port } = this;
-    // A port that takes nothing must not hold up a deploy.
-    if (port.isOpen)
-      await Promise.race([new Promise((resolve) => port.write("C\r", resolve)), delay(REPLY_MS)]);
-    if (port.isOpen)
-      await new Promise((resolve) => {
-        port.close(resolve);
-      });
+    else if (this.hasSent) this.expectReceipts();
+    // Without a question to ask, a lost acknowledgement could never be made up for.
+    this.receipts?.confirm(this.startUp.version === undefined ? Infinity : 1);
   }
 }

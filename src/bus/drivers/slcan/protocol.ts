@@ -9,6 +9,10 @@ import {
   remoteFrame,
 } from "../../../frame/frame";
 
+/** An adapter's refusal. */
+export const BELL = "\x07";
+export const VERSION_COMMAND = "V";
+
 /** `S7` is 800 kbit/s on Lawicel devices and 750 on CANable; `S9` exists only on some. */
 export const BITRATE_COMMANDS = new Map([
   [10_000, "S0"],
@@ -25,7 +29,9 @@ export const BITRATE_COMMANDS = new Map([
 ]);
 
 export const DATA_BITRATE_COMMANDS = new Map([
+  [1_000_000, "Y1"],
   [2_000_000, "Y2"],
+  [4_000_000, "Y4"],
   [5_000_000, "Y5"],
 ]);
 
@@ -36,9 +42,18 @@ export function formatSlcan({ id, ext, rtr, fd, brs, data }: CanFrame): string {
   return `${ext ? letter.toUpperCase() : letter}${formatId(id, ext)}${hex(lengthToDlc(data.length))}${bytes}`;
 }
 
-/** Other lines are replies to commands. CANdapter writes `x` for `T`. */
-export function isFrameLine(line: string): boolean {
-  return /^[tTxrRdDbB]/.test(line);
+/** Lawicel's is `V` and four digits. CANable's is free text, which may begin as a frame does. */
+export function isVersion(line: string): boolean {
+  return /^[\t -~]{3,}$/.test(line) && /^[Vv+]| |[g-z]{3}/.test(line);
+}
+
+export function isCommand(line: string): boolean {
+  return /^(?:[COLV]|[MSY]\d)$/.test(line);
+}
+
+/** For a line that gave no frame: whether it was meant as one. Other lines are replies. CANdapter writes `x` for `T`. */
+export function isGarbled(line: string): boolean {
+  return /^[tTxrRdDbB]|[^\t -~]|[tTrR][\dA-F]{4,}$/.test(line);
 }
 
 const TIMESTAMP_DIGITS = 4;
@@ -55,9 +70,10 @@ export function parseSlcan(line: string): CanFrame | undefined {
   const [code, digits = ""] = [parseInt(match[5] ?? "", 16), match[6]];
   const [fd, rtr] = [letter === "d" || letter === "b", letter === "r"];
   const length = dlcToLength(code, fd);
-  const spare = digits.length - (rtr ? 0 : length * 2);
-  if (id > (ext ? MAX_EXTENDED_ID : MAX_STANDARD_ID) || (spare !== 0 && spare !== TIMESTAMP_DIGITS))
-    return undefined;
+  const isLeftWith = (spare: number): boolean => spare === 0 || spare === TIMESTAMP_DIGITS;
+  // CANable gives a remote request data digits too.
+  const isWhole = isLeftWith(digits.length - length * 2) || (rtr && isLeftWith(digits.length));
+  if (id > (ext ? MAX_EXTENDED_ID : MAX_STANDARD_ID) || !isWhole) return undefined;
   if (rtr) return remoteFrame(id, ext, length);
   return dataFrame(id, ext, Buffer.from(digits.slice(0, length * 2), "hex"), fd, letter === "b");
 }

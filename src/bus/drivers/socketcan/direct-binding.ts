@@ -4,7 +4,7 @@ import { type Device, deviceError, type DeviceEvents, unavailable } from "../../
 import type { FrameFilter } from "../../filter";
 import { toKernelFilters } from "./kernel-filters";
 import { FD_SIZE, writeKernelFrame } from "./kernel-frame";
-import { loadLibc, SOCK_CLOEXEC, SOCK_NONBLOCK, SOCK_RAW } from "./libc";
+import { loadLibc, SOCK_CLOEXEC, SOCK_NONBLOCK, SOCK_RAW } from "../../libc";
 import { fdProblem, interfaceDown, missingInterface } from "./link";
 import { ReceiveBatch } from "./receive-batch";
 

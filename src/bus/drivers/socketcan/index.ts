@@ -1,7 +1,7 @@
 import { CanError, toError } from "../../../base/errors";
 import type { Adapter, Driver } from "../../device";
 import { DirectDevice, type DirectSettings } from "./direct-binding";
-import { loadLibc } from "./libc";
+import { loadLibc } from "../../libc";
 import { INTERFACE_NAME, listInterfaces } from "./link";
 import { loadPackage, PackageDevice } from "./package-binding";
 import { openWatched } from "./watched-device";
@@ -45,7 +45,7 @@ export const socketcanDriver: Driver = {
     if (process.platform !== "linux") {
       throw new CanError(
         "CAN_DRIVER_MISSING",
-        "SocketCAN is part of Linux. On this system, choose another driver.",
+        "SocketCAN is part of Linux. On this system, choose the driver for your adapter: SLCAN, USB-CAN-A, PCAN, Kvaser or Pass-Thru. The socketcand driver reaches a Linux machine's interface over the network.",
       );
     }
     if (!INTERFACE_NAME.test(channel)) throw settings.invalid("channel", "an interface name such as can0");

@@ -1,4 +1,5 @@
-import { closeSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
+import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
+import { release } from "node:os";
 import { CanError, show } from "../../../base/errors";
 import { type ControllerState, type FoundChannel, unavailable } from "../../device";
 import type { LinkFacts } from "./controller";
@@ -44,11 +45,24 @@ export function listInterfaces(): FoundChannel[] {
     }));
 }
 
+/** Why a machine may show no CAN interface although its adapter is plugged in. */
+export function adviceForSandbox(kernelRelease: string, isContainer: boolean): string | undefined {
+  if (/linuxkit|microsoft/i.test(kernelRelease))
+    return "The kernels of Docker Desktop and WSL may have no CAN. Use the socketcand or Ethernet driver, or run Node-RED outside them with your adapter's own driver";
+  return isContainer
+    ? "A container sees the host's CAN interfaces only with host networking (--network host)"
+    : undefined;
+}
+
 export function missingInterface(name: string): CanError {
   const found = listInterfaces().map(({ channel }) => channel);
   const others = found.length > 0 ? `Found: ${found.join(", ")}.` : "This machine has no CAN interface.";
   const advice = `Plug the adapter in, or for a trial run: sudo ip link add ${name} up type vcan`;
-  return unavailable(`There is no interface ${show(name)}. ${others} ${advice}`);
+  const isContainer = ["/.dockerenv", "/run/.containerenv"].some((marker) => existsSync(marker));
+  const sandbox = found.length > 0 ? undefined : adviceForSandbox(release(), isContainer);
+  return unavailable(
+    `There is no interface ${show(name)}. ${others} ${sandbox ? `${sandbox}. ` : ""}${advice}`,
+  );
 }
 
 export function interfaceDown(name: string): CanError {

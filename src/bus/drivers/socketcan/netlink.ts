@@ -1,6 +1,6 @@
 import { machine } from "node:os";
 import type { ControllerState } from "../../device";
-import { type Libc, loadLibc, SOCK_CLOEXEC, SOCK_NONBLOCK, SOCK_RAW } from "./libc";
+import { type Libc, loadLibc, SOCK_CLOEXEC, SOCK_NONBLOCK, SOCK_RAW } from "../../libc";
 
 /** A controller's state, which Linux tells only through netlink. `ip -details link show` asks the same way. */
 

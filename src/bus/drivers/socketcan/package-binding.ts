@@ -38,7 +38,7 @@ interface SocketcanPackage {
 
 export function loadPackage(): SocketcanPackage {
   const advice =
-    'Install a compiler (sudo apt install build-essential python3), then run "npm install socketcan" in the Node-RED user directory; or set the binding to "direct", which needs none.';
+    'Install a compiler (sudo apt install build-essential python3), then run "npm install socketcan" in the Node-RED user directory; or set the binding to "direct", which needs none on a 64-bit system.';
   return requireOptional("socketcan", advice) as SocketcanPackage;
 }
 

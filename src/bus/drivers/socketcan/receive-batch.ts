@@ -3,7 +3,7 @@ import type { CanFrame } from "../../../frame/frame";
 import { arrived } from "../../device";
 import { writeNative } from "../../koffi";
 import { FD_SIZE, readKernelFrame } from "./kernel-frame";
-import type { Libc } from "./libc";
+import type { Libc } from "../../libc";
 
 /** Few enough that the flow keeps pace, and the rest of Node-RED gets its turn, while a bus floods. */
 const BATCH = 128;

@@ -1,5 +1,5 @@
 import { getSystemErrorName } from "node:util";
-import { type KoffiModule, loadKoffi } from "../../koffi";
+import { type KoffiModule, loadKoffi } from "./koffi";
 
 export const [SOCK_RAW, SOCK_NONBLOCK, SOCK_CLOEXEC] = [3, 0x800, 0x80000];
 

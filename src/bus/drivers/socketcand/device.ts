@@ -1,0 +1,137 @@
+import { show } from "../../../base/errors";
+import type { CanFrame } from "../../../frame/frame";
+import { type Device, deviceError, type DeviceEvents, unavailable } from "../../device";
+import { DeviceClock } from "../../device-clock";
+import type { Pacer } from "../../flow/pacer";
+import { Patience } from "../../flow/patience";
+import { Receipts } from "../../flow/receipts";
+import { type Address, hostAndPort } from "../../network/address";
+import type { Link } from "../../network/link";
+import { type NetworkSettings, pacerFor } from "../../network/settings";
+import { openTcp } from "../../network/tcp-link";
+import { ECHO, ElementReader, formatSend, parseFrameElement } from "./protocol";
+
+const GREETING_MS = 5000;
+const MOST_UNREAD = 256;
+const ANSWER_MS = 500;
+/** A frame that seems to have been on its way for longer shows that the server's clock was set. */
+const MOST_DELAY_MS = 5000;
+/** The server says nothing when its controller returns. One that is still off the bus drops us at the next frame. */
+const BUS_OFF_MS = 2000;
+
+/** A client in raw mode. */
+export class SocketcandDevice implements Device {
+  /** Settles once frames can be sent, or the server is lost. */
+  readonly opened: Promise<void>;
+  private readonly link: Link;
+  private readonly name: string;
+  private readonly elements = new ElementReader();
+  private readonly clock = new DeviceClock();
+  private readonly pacer: Pacer | undefined;
+  private readonly receipts: Receipts;
+  private readonly waits: Record<"greeting" | "quiet" | "silence" | "busOff", Patience>;
+  /** What the server must still say, and our reply to each. */
+  private readonly greeting: [expected: string, reply?: string][];
+  private state: "open" | "lost" | "closed" = "open";
+  private finishOpening: () => void = () => undefined;
+
+  constructor(
+    private readonly address: Address,
+    private readonly settings: NetworkSettings,
+    private readonly events: DeviceEvents,
+  ) {
+    const { silenceLimit } = settings;
+    const ask = (): void => this.link.write(ECHO);
+    const onSilence = (): void => this.lose(`The ${this.name} has not answered for ${silenceLimit} ms`);
+    this.name = `socketcand server at ${hostAndPort(address)}`;
+    this.opened = new Promise((resolve) => (this.finishOpening = resolve));
+    this.greeting = [["hi", `< open ${address.path} >`], ["ok", "< rawmode >"], ["ok"]];
+    this.pacer = pacerFor(settings);
+    this.receipts = new Receipts({
+      mostUnread: MOST_UNREAD,
+      answerMs: ANSWER_MS,
+      stallMs: silenceLimit || Infinity,
+      ask,
+      onStall: onSilence,
+    });
+    this.waits = {
+      greeting: new Patience(GREETING_MS, () => this.lose(`The ${this.name} does not answer`)),
+      quiet: new Patience(silenceLimit / 3, ask),
+      silence: new Patience(silenceLimit, onSilence),
+      busOff: new Patience(BUS_OFF_MS, () => events.controller("active")),
+    };
+    this.waits.greeting.renew();
+    this.link = openTcp(address, {
+      data: (chunk) => this.receive(chunk.toString("latin1")),
+      lost: (cause) => this.lose(`No connection to the ${this.name} (${cause})`),
+    });
+  }
+
+  send(frame: CanFrame): boolean {
+    if (!this.link.hasRoom() || !this.receipts.hasRoom() || this.pacer?.hasRoom() === false) return false;
+    this.pacer?.noteSent(frame);
+    this.link.write(formatSend(frame));
+    this.receipts.noteSent();
+    return true;
+  }
+
+  close(): Promise<void> {
+    const discard = this.state === "lost" || !this.receipts.hasRoom();
+    this.state = "closed";
+    for (const wait of [this.receipts, ...Object.values(this.waits)]) wait.stop();
+    return this.link.close(discard);
+  }
+
+  private lose(cause: string): void {
+    if (this.state === "open") this.state = "lost";
+    this.events.lost(unavailable(cause));
+    this.finishOpening();
+  }
+
+  private receive(text: string): void {
+    if (this.state !== "open") return;
+    const frames: CanFrame[] = [];
+    for (const element of this.elements.push(text)) {
+      const frame = element === undefined ? undefined : parseFrameElement(element);
+      if (this.greeting.length > 0) this.greet(element);
+      else if (frame) frames.push(this.follow(frame));
+      else this.hear(element);
+    }
+    this.clock.deliver(frames, MOST_DELAY_MS, this.events);
+    if (this.greeting.length > 0 || this.settings.silenceLimit === 0) return;
+    this.waits.quiet.renew();
+    this.waits.silence.renew();
+  }
+
+  private greet(element: string | undefined): void {
+    const [expected, reply] = this.greeting[0] ?? [];
+    if (element !== expected) {
+      const advice = `Check that it was started with -i ${this.address.path}`;
+      return this.lose(
+        element?.startsWith("error")
+          ? `The ${this.name} answered ${show(element)}. ${advice}`
+          : `What answers at ${hostAndPort(this.address)} is no socketcand server`,
+      );
+    }
+    this.greeting.shift();
+    if (reply !== undefined) return this.link.write(reply);
+    this.waits.greeting.stop();
+    this.finishOpening();
+  }
+
+  private follow(frame: CanFrame): CanFrame {
+    const state = frame.error ? frame.error.state : "active";
+    if (!frame.error) this.pacer?.noteReceived(frame);
+    if (state === "bus-off") this.waits.busOff.renew();
+    if (state === "bus-off" || state === "active") this.events.controller(state);
+    return frame;
+  }
+
+  private hear(element: string | undefined): void {
+    if (element === "echo") return this.receipts.noteAnswer();
+    const isRefusal = element?.startsWith("error ") === true;
+    if (!isRefusal) this.events.dropped(1);
+    const what = isRefusal ? show(element) : "text that is no valid frame";
+    this.events.warning(deviceError(`The ${this.name} sent ${what}`));
+  }
+}

@@ -1,0 +1,65 @@
+import { setTimeout as delay } from "node:timers/promises";
+import type { SerialPort } from "serialport";
+import type { CanFrame } from "../../../frame/frame";
+import type { Device, DeviceEvents, Driver } from "../../device";
+import { Patience } from "../../flow/patience";
+import { codeOfRate, USUAL_BITRATE } from "../../rates";
+import { SerialLine } from "../../serial/line";
+import { listPorts, openPort, readPort } from "../../serial/port";
+import { BITRATE_CODES, formatPacket, PacketReader, setupPacket } from "./protocol";
+
+/** The adapter does not confirm its setup. */
+const SETUP_MS = 100;
+const PAUSE_MS = 50;
+
+async function start(
+  port: SerialPort,
+  bitrate: number,
+  setup: Buffer,
+  events: DeviceEvents,
+): Promise<Device> {
+  const reader = new PacketReader();
+  let isRunning = false;
+  const deliver = (results: (CanFrame | undefined)[]): void => {
+    for (const frame of results) {
+      if (frame) line.deliver(frame);
+      // The port may have been opened in the middle of a frame.
+      else if (isRunning) line.reportGarbled("garbled bytes");
+    }
+  };
+  const pause = new Patience(PAUSE_MS, () => deliver(reader.settle()));
+  const line = new SerialLine(port, { bitrate }, events, (chunk) => {
+    deliver(reader.push(chunk));
+    if (reader.isWaiting) pause.renew();
+  });
+  line.command(setup);
+  await delay(SETUP_MS);
+  isRunning = true;
+  return { send: (frame) => line.send(frame, formatPacket), close: () => line.close() };
+}
+
+/** Waveshare's USB-CAN-A and Seeed's USB-CAN Analyzer. */
+export const usbCanADriver: Driver = {
+  defaultChannel: "",
+  configure({ channel, listenOnly, bitrate = USUAL_BITRATE }, settings) {
+    const setup = setupPacket(
+      codeOfRate(settings, "bitrate", bitrate, BITRATE_CODES),
+      settings.choice("frameType", ["standard", "extended"]) === "extended",
+      listenOnly,
+    );
+    const port = readPort(channel, settings, 2_000_000);
+    return {
+      capabilities: {
+        fd: false,
+        esi: false,
+        remote: true,
+        echo: false,
+        filters: false,
+        bitrate: true,
+        drops: false,
+      },
+      open: async (events) => start(await openPort(port), bitrate, setup, events),
+    };
+  },
+  list: listPorts,
+};

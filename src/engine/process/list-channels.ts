@@ -1,0 +1,15 @@
+import { problemOf, toError } from "../../base/errors";
+import { type DriverName, DRIVERS } from "../../bus/drivers";
+import type { Findings } from "../client/find-channels";
+
+/** A process that lists one driver's channels for the editor, and ends. */
+
+async function search(driver: DriverName): Promise<Findings> {
+  try {
+    return { channels: await DRIVERS[driver].list() };
+  } catch (thrown) {
+    return { error: problemOf(toError(thrown)) };
+  }
+}
+
+void search(process.argv[2] as DriverName).then((found) => process.send?.(found, () => process.exit()));

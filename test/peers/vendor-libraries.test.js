@@ -1,0 +1,209 @@
+const fs = require("node:fs");
+const path = require("node:path");
+const { itHolds } = require("../support/adapter-vectors");
+const { backToBackSuite, closeBuses, configure, openBus, startBus } = require("../support/bus");
+const { assert, canError, internal, sleep, tempFolder, until } = require("../support/helpers");
+const { pythonCan, stopPrograms } = require("../support/programs");
+const { vendorBus } = require("../support/vendor-bus");
+
+const { findChannels } = internal("engine/client/find-channels");
+
+const VENDORS = {
+  pcan: {
+    python: { channel: "PCAN_USBBUS1" },
+    pythonFd: {
+      f_clock_mhz: 80,
+      ...{ nom_brp: 2, nom_tseg1: 63, nom_tseg2: 16, nom_sjw: 16 },
+      ...{ data_brp: 2, data_tseg1: 15, data_tseg2: 4, data_sjw: 4 },
+    },
+    found: [{ channel: "PCAN_USBBUS1", detail: "PCAN-USB FD" }],
+    unplugged: /0x1400: The hardware handle is invalid. Check that the adapter is plugged in/,
+    install: /Cannot load the PCAN-Basic library.*peak-system.com/,
+    closing: "CAN_Uninitialize(0x51)",
+  },
+  kvaser: {
+    python: { channel: 0 },
+    pythonFd: { data_bitrate: 2000000 },
+    found: [
+      { channel: "0", detail: "Kvaser Leaf Light v2" },
+      { channel: "1", detail: "Kvaser Virtual CAN Driver" },
+    ],
+    unplugged: /channel 0 is virtual. Check that the adapter is plugged in/,
+    install: /Cannot load the CANlib library.*kvaser.com/,
+    closing: "canClose(0)",
+  },
+};
+
+async function withLibraryPath(folder, action) {
+  process.env.LD_LIBRARY_PATH = folder;
+  try {
+    return await action();
+  } finally {
+    delete process.env.LD_LIBRARY_PATH;
+  }
+}
+
+for (const [driver, vendor] of Object.entries(VENDORS)) {
+  describe(`the ${driver} driver`, () => {
+    afterEach(() => Promise.all([closeBuses(), stopPrograms()]));
+    const controllerIs = (bus, state) => until(() => bus.connection.report().controller === state, state);
+
+    for (const fd of [false, true])
+      backToBackSuite(`${driver}${fd ? " with FD" : ""}`, () =>
+        Array(2).fill({ ...vendorBus(driver).settings, fd }),
+      );
+
+    for (const fd of [false, true]) {
+      it(`shares the stand-in, as the installed library, with python-can${fd ? " over FD" : ""}`, async () => {
+        const bus = await withLibraryPath(vendorBus(driver).folder, async () => {
+          await pythonCan({ interface: driver, fd, ...vendor.python, ...(fd && vendor.pythonFd) });
+          return openBus({ driver, fd });
+        });
+        const ends = ["#CAFE", fd ? `##1${"AB".repeat(12)}` : "#R2"];
+        await bus.send("18DAF110#", ...ends.map((end) => `123${end}`));
+        assert.deepEqual(await bus.take(ends.length + 1), ["18DAF111#", ...ends.map((end) => `124${end}`)]);
+      });
+    }
+
+    for (const name of [driver, `${driver}Fd`]) {
+      itHolds(name, `makes python-can's calls (${name})`, async ({ steps, texts, results }) => {
+        const device = vendorBus(driver);
+        const bus = await openBus({ ...device.settings, fd: name !== driver });
+        await bus.send(...texts);
+        // Without handles, blanks, and the parameters of PEAK's ISA cards.
+        const plain = (call) =>
+          call
+            .replace(/(canWrite|Params|Fd)\(\d, /, "$1(")
+            .replace(/, 1, 0x2a0, 11| ->.*| listenOnly.*| /g, "");
+        const wanted = [...steps[0].did.filter((call) => /CAN_Init|Open|Params/.test(call)), ...results];
+        const made = device.calls().map(plain);
+        assert.deepEqual(
+          wanted.map(plain).filter((call) => !made.includes(call)),
+          [],
+        );
+      });
+    }
+
+    it("is a listener before it goes on the bus, and closes the channel", async () => {
+      const device = vendorBus(driver);
+      await (await openBus({ ...device.settings, listenOnly: true })).connection.close();
+      assert.match(device.calls().join(), /listenOnly 1/);
+      assert.equal(device.calls().at(-1), vendor.closing);
+    });
+
+    it("spaces frames by the device's clock, and gives error frames", async () => {
+      const device = vendorBus(driver);
+      const bus = await openBus(device.settings);
+      device.set("holding");
+      await sleep(50);
+      for (const microseconds of [5_000_000, 5_000_120, 5_250_000]) device.put({ microseconds, id: 1 });
+      device.put({ microseconds: 5_250_100, error: true });
+      device.clear("holding");
+      const frames = await bus.takeFrames(4);
+      const gaps = frames
+        .slice(1)
+        .map(({ timestamp }, index) => (timestamp - frames[index].timestamp).toFixed(2));
+      assert.deepEqual([gaps, frames[3].error.type], [["0.12", "249.88", "0.10"], "stuff"]);
+      assert.ok(Math.abs(frames[0].timestamp - Date.now()) < 60000);
+    });
+
+    it("counts an overrun once, and still delivers", async () => {
+      const device = vendorBus(driver);
+      const bus = await openBus({ ...device.settings, receiveOwn: true });
+      device.set("overrun");
+      await bus.send("001#");
+      assert.deepEqual(await bus.take(), ["001#"]);
+      await until(() => /Frames were lost/.test(bus.warnings[0]));
+      assert.equal(bus.connection.report().dropped, 1);
+    });
+
+    it("follows the controller's state, sends nothing while it is off the bus, and restarts it", async () => {
+      const device = vendorBus(driver);
+      const bus = await openBus({ ...device.settings, receiveOwn: true, maxAge: 500 });
+      for (const state of ["warning", "passive", "bus-off"]) {
+        device.set(state);
+        await controllerIs(bus, state);
+      }
+      await assert.rejects(bus.send("001#"), canError("CAN_BUS_UNAVAILABLE", /Bus off/));
+      for (const state of ["warning", "passive", "bus-off"]) device.clear(state);
+      await controllerIs(bus, "active");
+      await bus.send("002#");
+      assert.deepEqual(await bus.take(), ["002#"]);
+    });
+
+    it("discards frames that nobody acknowledges, and says so", async () => {
+      const device = vendorBus(driver);
+      const bus = await openBus(device.settings);
+      await bus.send("001#");
+      device.set("passive");
+      await until(() => /Nobody acknowledges/.test(bus.warnings[0]));
+      await until(() => device.calls().filter((call) => /listenOnly/.test(call)).length === 2);
+    });
+
+    it("does not count a frame as sent while the device is full", async () => {
+      const device = vendorBus(driver);
+      const bus = await openBus({ ...device.settings, maxAge: 100 });
+      device.set("full");
+      await assert.rejects(bus.send("001#"), canError("CAN_SEND_TIMEOUT"));
+    });
+
+    for (const [condition, cause] of Object.entries({ unplugged: vendor.unplugged, crashing: /SIGABRT/ })) {
+      it(`recovers from a library that is ${condition}`, async () => {
+        const device = vendorBus(driver);
+        const bus = await openBus({ ...device.settings, receiveOwn: true });
+        device.set(condition);
+        await until(() => cause.test(bus.connection.error?.message), String(cause));
+        device.clear(condition);
+        await bus.reaches("connected");
+        await bus.send("123#");
+        assert.deepEqual(await bus.take(), ["123#"]);
+      });
+    }
+
+    it("says what to install", async () => {
+      const bus = startBus({ driver });
+      await bus.reaches("disconnected");
+      assert.ok(canError("CAN_DRIVER_MISSING", vendor.install)(bus.connection.error));
+      await assert.rejects(findChannels(driver), canError("CAN_DRIVER_MISSING", vendor.install));
+      assert.throws(() => configure({ driver, channel: "can0" }), canError("CAN_INVALID_SETTING"));
+    });
+
+    it("lists its channels in another process, which may crash", async () => {
+      const device = vendorBus(driver);
+      await withLibraryPath(device.folder, async () => {
+        assert.deepEqual(await findChannels(driver), vendor.found);
+        device.set("crashing");
+        await assert.rejects(findChannels(driver), canError("CAN_BUS_UNAVAILABLE", /crashed/));
+      });
+    });
+  });
+}
+
+describe("vendors' particulars", () => {
+  afterEach(closeBuses);
+
+  it("pcan works where the library refuses error frames, and says that it cannot give own frames", async () => {
+    const device = vendorBus("pcan");
+    device.set("like-macos");
+    await (await openBus(device.settings)).send("001#");
+    const bus = startBus({ ...device.settings, receiveOwn: true });
+    await until(() => bus.connection.error?.code === "CAN_UNSUPPORTED");
+  });
+
+  it("kvaser opens a virtual channel if that is allowed, and rates that have no preset", async () => {
+    const { settings } = vendorBus("kvaser");
+    await openBus({ ...settings, channel: "1", allowVirtual: true, bitrate: 800000 });
+    await openBus({ ...settings, fd: true, bitrate: 250000, dataBitrate: 5000000 });
+  });
+
+  it("says how to get koffi if the engine's Node.js lacks it", async () => {
+    const [script, nodePath] = ["no-koffi.js", "node"].map((name) => path.join(tempFolder(), name));
+    fs.writeFileSync(script, 'process.dlopen = () => { throw new Error("not for this system"); };');
+    fs.writeFileSync(nodePath, `#!/bin/sh\nexec "${process.execPath}" -r "${script}" "$@"\n`, {
+      mode: 0o755,
+    });
+    const bus = startBus({ ...vendorBus("pcan").settings, nodePath });
+    await bus.reaches("disconnected");
+    assert.ok(canError("CAN_DRIVER_MISSING", /npm install koffi/)(bus.connection.error));
+  });
+});
