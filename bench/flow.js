@@ -1,48 +1,69 @@
 const start = require("./harness");
-const { database, printTable } = require("./measure");
+const { database, median, printTable } = require("./measure");
 const openMonitor = require("./open-monitor");
 
 const file = database("opendbc/hyundai_2015_ccan.dbc");
-const decoding = (id, settings) => [
-  { id, type: "can-bus", channel: `${id}Channel` },
+const bus = (id) => ({ id, type: "can-bus", channel: `${id}Channel` });
+const decoder = (id, settings) => ({
+  id: `${id}Decode`,
+  type: "can-decode",
+  database: "db",
+  wires: [["sink"], []],
+  ...settings,
+});
+const wired = (settings) => (id) => [
+  bus(id),
   { id: `${id}In`, type: "can-in", bus: id, wires: [[`${id}Decode`]] },
-  { id: `${id}Decode`, type: "can-decode", database: "db", wires: [["sink"], []], ...settings },
+  decoder(id, settings),
 ];
-const SOURCES = {
-  plain: "pass-through nodes",
-  full: "can-in and can-decode",
-  bare: "the same without labels and units",
-  changes: "only on change",
-  checked: "with the range check",
-  watched: "with the monitor open",
-};
+const onBus = (settings) => (id) => [bus(id), decoder(id, { ...settings, bus: id })];
+const passing = (id) => [
+  { id, type: "bench-in", wires: [["pass"]] },
+  { id: "pass", type: "bench-pass", wires: [["sink"]] },
+];
 
-(async () => {
+const WATCHED = "wired, with the monitor open";
+const FLOWS = {
+  "pass-through nodes": passing,
+  "can-in wired to can-decode": wired({}),
+  "wired, without labels and units": wired({ labels: "none", units: false }),
+  "wired, with outOfRange": wired({ outOfRange: true }),
+  "wired, with onChange": wired({ onChange: true }),
+  "wired, with an interval of 100 ms": wired({ interval: 100 }),
+  [WATCHED]: wired({}),
+  "on a bus": onBus({}),
+  "on a bus, with onChange": onBus({ onChange: true }),
+  "on a bus, with an interval of 100 ms": onBus({ interval: 100 }),
+};
+const titles = Object.keys(FLOWS);
+const idOf = (title) => `source${titles.indexOf(title)}`;
+
+async function measure(traffic) {
   const red = await start([
-    { id: "plain", type: "bench-in", wires: [["pass"]] },
-    { id: "pass", type: "bench-pass", wires: [["sink"]] },
-    ...decoding("full", {}),
-    ...decoding("bare", { labels: "none", units: false }),
-    ...decoding("changes", { onChange: true }),
-    ...decoding("checked", { outOfRange: true }),
-    ...decoding("watched", {}),
+    ...titles.flatMap((title) => FLOWS[title](idOf(title))),
     { id: "db", type: "can-dbc", files: [file] },
     { id: "sink", type: "bench-sink" },
     { id: "go", type: "inject", wires: [["flood"]] },
-    { id: "flood", type: "bench-flood", file, sources: Object.keys(SOURCES), wires: [["rates"]] },
+    { id: "flood", type: "bench-flood", file, traffic, sources: titles.map(idOf), wires: [["rates"]] },
   ]);
-  await red.status("fullDecode", /known/);
+  await red.status("source1Decode", /known/);
   await red.inject("go");
-  const [{ payload: rates }] = await Promise.all([
+  const [{ payload: results }] = await Promise.all([
     red.until(() => red.debug("rates")[0], "the run", 120000),
-    openMonitor(red, "watched", () => red.debug("rates").length === 0),
+    openMonitor(red, idOf(WATCHED), () => red.debug("rates").length === 0),
   ]);
   await red.stop();
+  // Ratios are taken within each round, since the machine's speed changes from one to the next.
+  const ratio = (turns, other) => median(turns.map(({ rate }, round) => rate / results[other][round].rate));
   printTable(
-    Object.values(SOURCES).map((flow, index) => ({
-      flow,
-      "frames/s": rates[index],
-      "of pass-through": rates[index] / rates[0],
+    results.map((turns, index) => ({
+      [`${traffic} traffic`]: titles[index],
+      "frames/s": median(turns.map(({ rate }) => rate)),
+      "of pass-through": ratio(turns, 0),
+      "× wired": ratio(turns, 1),
+      "% that come out": Math.min(100, median(turns.map(({ share }) => share * 100))),
     })),
   );
-})();
+}
+
+measure("random").then(() => measure("car"));

@@ -3,6 +3,7 @@ const { FrameProcessor, internal, ROOT } = require("../test/support/helpers");
 const { senderOn } = require("../test/support/sender");
 const { median, millisecondsOf, printTable } = require("./measure");
 
+const { Choice } = require(`${ROOT}/dist/nodes/can-decode/choice`);
 const { RateLimit } = require(`${ROOT}/dist/nodes/can-decode/rate-limit`);
 const { select } = internal("signals/selection");
 
@@ -78,7 +79,7 @@ printTable(
 /** Megabytes that `interval` holds on to, after two frames from each of so many J1939 ids. */
 function heldBy(ids) {
   const heap = () => (global.gc(), process.memoryUsage().heapUsed / 1e6);
-  const message = { name: "M", id: 0, size: 8, signals: [] };
+  const choice = new Choice(undefined, { name: "M", id: 0, size: 8, signals: [] });
   const [before, limit] = [
     heap(),
     new RateLimit(
@@ -89,7 +90,7 @@ function heldBy(ids) {
   ];
   for (let id = 0; id < ids * 2; id++) {
     const frame = { id: id >> 1, ext: true, data: Buffer.alloc(8) };
-    limit.offer({ msg: { payload: frame }, done() {}, frame, decoded: { message, signals: {}, j1939: {} } });
+    limit.offer({ frame, choice, sender: frame.id, origin: { msg: { payload: frame }, settle() {} } });
   }
   const held = heap() - before;
   limit.flush();

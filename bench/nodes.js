@@ -8,7 +8,7 @@ const { quantile } = require("./measure");
 const { Connection } = internal("bus/connection");
 const { ANY_FRAME } = internal("bus/filter");
 const { machineTime } = internal("engine/wire/machine-time");
-const { dataFrame } = internal("frame/frame");
+const { copyBytes, dataFrame } = internal("frame/frame");
 const { frameMessage } = internal("../nodes/runtime/frame-message");
 
 const BATCH = 128;
@@ -20,9 +20,9 @@ module.exports = (RED) => {
       setUp(this, config);
     });
   // Made in another process: long-lived frames from the package's own code would make V8 expect all of them to last.
-  const framesOf = ({ file }) =>
+  const framesOf = ({ file, traffic }) =>
     JSON.parse(
-      execFileSync(process.execPath, [require.resolve("./traffic"), file], { maxBuffer: 2 ** 26 }),
+      execFileSync(process.execPath, [require.resolve("./traffic"), file, traffic], { maxBuffer: 2 ** 26 }),
     ).map((frame) => ({ ...frame, data: Buffer.from(frame.data) }));
   let [received, misplaced] = [0, 0];
 
@@ -42,27 +42,32 @@ module.exports = (RED) => {
     };
   });
 
-  /** Offers frames to each source in turn, as fast as its flow takes them. A bus gets them as from a driver. */
+  /**
+   * Offers frames to each source in turn, as fast as its flow takes them. A bus gets them as from a driver.
+   * For each turn it gives the frames taken in a second, and the share of them that came out as messages.
+   */
   define("bench-flood", (node, config) => {
     const frames = framesOf(config);
-    async function rateOf({ connection, offer = (frame) => connection.receive(frame) }) {
-      const [start, before] = [performance.now(), received];
-      for (let next = 0; performance.now() - start < 50; await new Promise(setImmediate)) {
+    const positions = config.sources.map(() => 0);
+    async function turnOf(index, { connection, offer = (frame) => connection.receive(frame) }) {
+      const [start, before, first] = [performance.now(), received, positions[index]];
+      for (; performance.now() - start < 50; await new Promise(setImmediate)) {
         for (let count = 0; count < BATCH; count++) {
-          const { id, ext, data } = frames[next++ % frames.length];
-          offer(dataFrame(id, ext, Buffer.from(data)));
+          const { id, ext, data } = frames[positions[index]++ % frames.length];
+          offer(dataFrame(id, ext, copyBytes(data)));
         }
       }
       for (let hop = 0; hop < 3; hop++) await new Promise(setImmediate);
-      return ((received - before) * 1000) / (performance.now() - start);
+      const taken = positions[index] - first;
+      return { rate: (taken * 1000) / (performance.now() - start), share: (received - before) / taken };
     }
     node.on("input", async () => {
-      const rates = config.sources.map(() => []);
+      const turns = config.sources.map(() => []);
       for (let round = 0; round < 80; round++) {
         for (const [index, id] of config.sources.entries())
-          rates[index].push(await rateOf(RED.nodes.getNode(id)));
+          turns[index].push(await turnOf(index, RED.nodes.getNode(id)));
       }
-      node.send({ payload: rates.map((each) => quantile(each.slice(20), 0.5)) });
+      node.send({ payload: turns.map((list) => list.slice(20)) });
     });
   });
 

@@ -35,6 +35,33 @@ function trafficOf(database, count = 4096) {
   };
 }
 
+const CAR_SECONDS = 10;
+/** For messages whose database gives no cycle time. */
+const PERIODS = [10, 20, 20, 50, 100, 100, 100, 200, 500, 1000];
+
+/**
+ * Ten seconds like a car's. Each message comes at its period. One in ten changes in every frame, as a counter or a
+ * speed does, two in ten change once a second, and the rest stay as they are.
+ */
+function carTrafficOf(database) {
+  const byId = new Map();
+  for (const frame of trafficOf(database).frames) byId.set(frame.id, [...(byId.get(frame.id) ?? []), frame]);
+  const timed = [...byId.values()].flatMap((samples, index) => {
+    const { cycleTime } = database.messages.find(({ id }) => id === samples[0].id);
+    const period = cycleTime || PERIODS[randomBytes(1, index)[0] % PERIODS.length];
+    const changeMs = [period, 1000, 1000][index % 10] ?? Infinity;
+    return Array.from({ length: (CAR_SECONDS * 1000) / period }, (_, cycle) => ({
+      time: cycle * period + (index % period),
+      frame: samples[Math.floor((cycle * period) / changeMs) % samples.length],
+    }));
+  });
+  return timed.sort((a, b) => a.time - b.time).map(({ frame }) => frame);
+}
+
 module.exports = trafficOf;
-if (require.main === module)
-  console.log(JSON.stringify(trafficOf(parseDbc(fs.readFileSync(process.argv[2]))).frames));
+if (require.main === module) {
+  const database = parseDbc(fs.readFileSync(process.argv[2]));
+  console.log(
+    JSON.stringify(process.argv[3] === "car" ? carTrafficOf(database) : trafficOf(database).frames),
+  );
+}

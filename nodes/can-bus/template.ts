@@ -27,12 +27,9 @@ export default forConfigNode([
     <div class="can-indent" id="can-channels"></div>`),
   shortRow("bitrate", "tachometer", { standard: 500_000, ...only(...SERIAL, ...VENDOR) }),
   checkRow("fd", only("socketcan", "slcan", "pcan", "kvaser")),
-  selectRow(
-    "dataBitrate",
-    "tachometer",
-    ["", "1000000", "4000000", "5000000", "8000000"],
-    only("slcan", "pcan", "kvaser"),
-  ),
+  selectRow("dataBitrate", "tachometer", ["", "1000000", "4000000", "5000000", "8000000"], {
+    when: "driver=slcan|pcan|kvaser fd=true",
+  }),
   checkRow("receiveOwn", only("virtual", "socketcan", ...VENDOR, "virtualcan")),
   checkRow("listenOnly"),
   selectRow("binding", "cogs", ["auto", "package", "direct"], only("socketcan")),
@@ -44,7 +41,6 @@ export default forConfigNode([
   checkRow("allowVirtual", only("kvaser")),
   textRow("library", "file-o", only("pcan", "kvaser")),
   selectRow("longWidth", "cogs", ["native", "4", "8"], only("passthru")),
-  textRow("nodePath", "terminal", only(...VENDOR)),
   shortRow("localPort", "sign-in", only("ethernet")),
   shortRow("silenceLimit", "heartbeat", { standard: 5000, ...only(...NETWORK) }),
   shortRow("paceBitrate", "tachometer", only(...NETWORK)),
@@ -52,4 +48,5 @@ export default forConfigNode([
   shortRow("maxAge", "clock-o", { standard: 1000 }),
   shortRow("backlog", "database", { standard: 300_000, ...only(...IN_ENGINE) }),
   shortRow("stallLimit", "pause", { standard: 5000, ...only(...IN_ENGINE) }),
+  textRow("nodePath", "terminal", only(...IN_ENGINE)),
 ]);

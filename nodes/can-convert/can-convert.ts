@@ -20,12 +20,16 @@ function formatting(codec: FrameCodec, isStream: boolean): InputHandler {
 }
 
 function parsing(context: NodeContext, codec: FrameCodec, isStream: boolean): InputHandler {
+  const { node, settings } = context;
   const reassembly = new Reassembly(
     context,
     () => codec.splitter(isStream),
     isStream ? STREAM_TIMEOUT_MS : undefined,
-    // A topic from MQTT says which gateway the frame came from, so it stays.
-    (frame, msg) => ramp.send(context.node, { ...msg, topic: msg.topic || candumpId(frame), payload: frame }),
+    settings.flag("batch")
+      ? { together: (frames, msg): void => ramp.send(node, { ...msg, payload: frames }) }
+      : // A topic from MQTT says which gateway the frame came from, so it stays.
+        (frame, msg): void =>
+          ramp.send(node, { ...msg, topic: msg.topic || candumpId(frame), payload: frame }),
   );
   return (msg, _send, done) => reassembly.push(msg, codec.bytesOf(msg.payload), done);
 }

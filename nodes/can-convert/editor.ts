@@ -6,6 +6,7 @@ interface Properties extends EditorNodeProperties {
   action?: string;
   format?: string;
   stream?: boolean;
+  batch?: boolean;
   time?: boolean;
   endian?: string;
   streamVersion?: string;
@@ -31,6 +32,7 @@ RED.nodes.registerType<Properties>("can-convert", {
     action: { value: "parse" },
     format: { value: "candump" },
     stream: { value: false },
+    batch: { value: false },
     time: { value: false },
     endian: { value: "big" },
     streamVersion: { value: "", validate: optionalNumber(1, 255) },

@@ -12,6 +12,7 @@ export default [
     "ethernet",
   ]),
   checkRow("stream"),
+  checkRow("batch", { when: "action=parse" }),
   checkRow("time", { when: "action=format format=candump|canpie-text" }),
   selectRow("endian", "sort", ["big", "little"], { when: "format=qt-stream" }),
   shortRow("streamVersion", "code-fork", { standard: 20, when: "format=qt-stream" }),

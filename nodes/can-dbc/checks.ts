@@ -6,8 +6,9 @@ import { Roster } from "../../src/rig/roster";
 import { Watchdog } from "../../src/rig/watchdog";
 import { MessageCodec } from "../../src/signals/codec/message-codec";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
-import { requireSignal, select } from "../../src/signals/selection";
+import { requireSignal } from "../../src/signals/selection";
 import { readPlainFrames } from "../can-cyclic/plain-frames";
+import { selectFor } from "../can-decode/selection";
 import { readEncodeOptions } from "../can-encode/encode-settings";
 
 /** What a node's settings would fail with at deploy, found by the code that runs then. */
@@ -17,8 +18,7 @@ type Check = (processor: FrameProcessor, settings: Settings) => CanError[];
 const nothing = (): void => undefined;
 
 const CHECKS = {
-  "can-decode": (processor, settings) =>
-    select(processor, settings.texts("messages"), settings.texts("signals")).errors,
+  "can-decode": (processor, settings) => selectFor(processor, settings).errors,
   "can-encode"(processor, settings) {
     const [{ defaults = {}, range }, id, signal] = [
       readEncodeOptions(settings),

@@ -1,89 +1,89 @@
 import type { NodeAPI } from "node-red";
-import { toError } from "../../src/base/errors";
-import { isRecord, isValueMap, pick } from "../../src/base/records";
-import { type CanFrame, MAX_CLASSIC_LENGTH } from "../../src/frame/frame";
-import { asFrameOfAnyLength } from "../../src/frame/to-frame";
-import { checkLength } from "../../src/frame/validity";
-import { MAX_TIMER_MS } from "../../src/base/clock";
-import type { Decoded } from "../../src/signals/frame-processor";
-import { select } from "../../src/signals/selection";
+import { ANY_FRAME } from "../../src/bus/filter";
+import { filtersFor } from "../../src/bus/message-filters";
+import { mapFrames } from "../../src/frame/to-frame";
+import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { defineNode, type InputHandler, type Message, type NodeContext } from "../runtime/define-node";
-import { onClose } from "../runtime/lifetime";
-import { repeatedWarnings } from "../runtime/repeated-warnings";
+import { frameMessage } from "../runtime/frame-message";
+import { ramp } from "../runtime/ramp";
 import { standingErrors } from "../runtime/standing-errors";
 import { errorStatus } from "../runtime/status";
-import { useDatabase } from "../runtime/use-database";
-import { ChangeFilter } from "./change-filter";
+import { type FrameUser, optionalBus, useFrames } from "../runtime/use-frames";
+import { Choices } from "./choices";
+import { FromBatch, FromBus, FromMessage } from "./origins";
 import { Output } from "./output";
 import { pgnHint } from "./pgn-hint";
-import { RateLimit } from "./rate-limit";
-import type { Reading } from "./reading";
-
-/** `can-isotp` and `can-diagnose` have their bytes or their meaning in the payload, and the frame beside it. */
-function sourceOf({ payload, frame }: Message): unknown {
-  if (frame === undefined || !isRecord(frame) || frame.reassembled !== true) return payload;
-  const isMeaning = isRecord(payload) && typeof payload.service === "string";
-  return isMeaning || (typeof payload === "object" && !isValueMap(payload)) ? frame : payload;
-}
-
-/** What a frame that has gone through JSON says of its origin is kept. */
-function frameOf(source: unknown): CanFrame {
-  const frame = asFrameOfAnyLength(source);
-  if (frame === source || !isRecord(source)) return frame;
-  return Object.assign(frame, pick(source, ["reassembled", "j1939"]));
-}
-
-/** A classic frame with more than 8 bytes is only believable as a message that was reassembled. */
-function checkClassicLength(frame: CanFrame, decoded: Decoded | undefined): void {
-  if (frame.fd || frame.data.length <= MAX_CLASSIC_LENGTH || "reassembled" in frame) return;
-  if (!decoded || (decoded.message.size <= MAX_CLASSIC_LENGTH && !decoded.j1939)) checkLength(frame);
-}
+import { Pipeline } from "./pipeline";
+import { selectFor } from "./selection";
+import { frameOf, sourceOf } from "./source";
+import { dropUnwiredOutput, isSecondOutputWired } from "./wires";
 
 function setUp(context: NodeContext): InputHandler {
   const { RED, node, settings, status } = context;
-  const [messageNames, signalPaths] = [settings.texts("messages"), settings.texts("signals")];
+  const isAllChosen = settings.texts("messages").length + settings.texts("signals").length === 0;
+  dropUnwiredOutput(node);
   const output = new Output(RED, settings);
-  const changes = settings.flag("onChange") ? new ChangeFilter() : undefined;
-  const interval = settings.number("interval", 0, MAX_TIMER_MS) ?? 0;
-
-  const emit = (reading: Reading): boolean => {
-    const changed = changes?.takeChanged(reading);
-    const hasNews = !changes || changed !== undefined;
-    let error: Error | undefined;
-    try {
-      if (hasNews) reading.send(output.messagesOf(reading, changed));
-    } catch (thrown) {
-      error = toError(thrown);
-    }
-    reading.done(error);
-    return hasNews;
-  };
-  const rateLimit = interval > 0 ? new RateLimit(interval, emit, repeatedWarnings(node)) : undefined;
-  onClose(node, () => rateLimit?.flush());
-
+  const pipeline = new Pipeline(context, output);
+  const fromBus = new FromBus(node, output);
   const reportProblems = standingErrors(node);
-  return useDatabase(context, (processor) => {
-    const { chosen, errors } = select(processor, messageNames, signalPaths);
+
+  const prepare = (processor: FrameProcessor): FrameUser => {
+    const { chosen, errors } = selectFor(processor, settings);
     reportProblems(errors);
     if (errors[0]) status.set("config", errorStatus(errors[0]));
     const hint = pgnHint(context, processor);
+    const choices = new Choices(processor, chosen, pipeline.deadbands);
 
-    return (msg, send, done) => {
-      const frame = frameOf(sourceOf(msg));
-      const decoded = processor.decode(frame, output.decodeOptions);
-      checkClassicLength(frame, decoded);
-      const choice = decoded && chosen.get(decoded.message);
-      const names =
-        decoded && typeof choice === "object"
-          ? Object.keys(decoded.signals).filter((name) => choice.has(name))
-          : undefined;
-      if (!decoded) hint(frame);
-      if (!decoded) send([null, msg]);
-      if (!decoded || !choice || names?.length === 0) done();
-      else if (rateLimit) rateLimit.offer({ msg, send, done, frame, decoded, names });
-      else emit({ msg, send, done, frame, decoded, names });
+    const takeBatch: InputHandler = (msg, send, done) => {
+      // All are read first, so that a bad one fails the whole message.
+      const items = mapFrames(msg.payload as unknown[], (source) => {
+        const frame = frameOf(source);
+        return { source, frame, choice: choices.of(frame) };
+      });
+      const rest: Message = { ...msg, payload: undefined };
+      const wrap = (payload: unknown[]): Message => Object.assign(RED.util.cloneMessage(rest), { payload });
+      const batch = new FromBatch(output, wrap, send, done);
+const unknown: unknown[] = [];
+      for (const { source, frame, choice } of items) {
+        if (choice === "unknown") {
+          hint(frame);
+          unknown.push(source);
+        } else if (choice !== "not chosen") {
+          batch.expect();
+          pipeline.offer(frame, choice, batch, true);
+        }
+      }
+      batch.finish(unknown);
     };
-  });
+
+    return {
+      filters: isAllChosen ? [ANY_FRAME] : filtersFor(processor, chosen.keys()),
+      hear(frame) {
+        const choice = choices.of(frame);
+        if (typeof choice === "object") return pipeline.offer(frame, choice, fromBus, false);
+        if (!isAllChosen) return;
+        hint(frame);
+        if (isSecondOutputWired(node)) ramp.send(node, [null, frameMessage(frame)]);
+      },
+      input(msg, send, done) {
+        const source = sourceOf(msg);
+        if (source === undefined && msg.reset) {
+          pipeline.changes?.forget();
+          return done();
+        }
+        if (Array.isArray(source)) return takeBatch(msg, send, done);
+        const frame = frameOf(source);
+        const choice = choices.of(frame);
+        if (typeof choice === "object") return pipeline.offer(frame, choice, new FromMessage(output, msg, send, done), true);
+        if (choice === "unknown") {
+          hint(frame);
+          send([null, msg]);
+        }
+        done();
+      },
+    };
+  };
+  return useFrames(context, optionalBus(context), prepare);
 }
 
 export = (RED: NodeAPI): void => {

@@ -1,10 +1,24 @@
 import type { EditorNodeProperties } from "node-red";
 import { MAX_TIMER_MS } from "../../src/base/clock";
+import { CanError, orError } from "../../src/base/errors";
+import { isRecord } from "../../src/base/records";
+import { Settings } from "../../src/base/settings";
+import { readDeadbands } from "../../src/signals/changes/deadband";
 import type { DatabaseReference, Failure, Routes } from "../api";
 import { followDatabaseField } from "../editor/database-field";
 import { valueCell } from "../editor/describe";
 import { debounce, element, note, t, valueOf } from "../editor/dom";
-import { configLabel, field, listLabel, listOf, optionalNumber, PALETTE, showDefaults } from "../editor/form";
+import {
+  configLabel,
+  field,
+  listLabel,
+  listOf,
+  optionalNumber,
+  PALETTE,
+  showDefaults,
+  isBlank,
+  validator,
+} from "../editor/form";
 import { MessagePicker } from "../editor/message-picker";
 import { ask, latestOnly } from "../editor/server";
 import { isFromPalette, preselecting } from "../editor/preselect";
@@ -13,6 +27,8 @@ import { undecided } from "./editor/dashboard-wires";
 
 interface Properties extends EditorNodeProperties {
   database: string;
+  bus?: string;
+  deadband?: unknown;
   messages?: string[];
   signals?: string[];
   output?: string;
@@ -61,6 +77,12 @@ function setUpTrial(): (database: DatabaseReference | undefined) => void {
   };
 }
 
+function checkDeadband(deadband: unknown): string | undefined {
+  const isValid =
+    isBlank(deadband) || !(orError(() => readDeadbands(new Settings({ deadband }))) instanceof CanError);
+  return isValid ? undefined : t("invalid.deadband");
+}
+
 let picker: MessagePicker | undefined;
 
 const preselect = preselecting(["database"]);
@@ -74,10 +96,12 @@ RED.nodes.registerType<Properties>("can-decode", {
   defaults: {
     name: { value: "" },
     database: { value: "", type: "can-dbc", required: true },
+    bus: { value: "", type: "can-bus", required: false },
     messages: { value: [], validate: checkedAtDeploy() },
     signals: { value: [] },
     output: { value: "message" },
     onChange: { value: false },
+    deadband: { value: "", validate: validator(checkDeadband) },
     interval: { value: "", validate: optionalNumber(0, MAX_TIMER_MS) },
     labels: { value: "beside" },
     units: { value: true },
@@ -101,6 +125,13 @@ RED.nodes.registerType<Properties>("can-decode", {
     showDeployProblem(this);
     // A stored flow without these settings keeps their first meaning.
     showDefaults(this, field, { notAvailable: "keep", frame: "object" });
+    // A hand-written flow may have an object.
+    if (isRecord(this.deadband))
+      field("deadband").val(
+        Object.entries(this.deadband)
+          .map((entry) => entry.join("="))
+          .join(", "),
+      );
     field("output").on("input", () => undecided.delete(this.id));
     picker = new MessagePicker(
       $("#can-picker"),

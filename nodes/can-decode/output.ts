@@ -6,14 +6,14 @@ import type { Settings } from "../../src/base/settings";
 import type { MessageDescription, SignalValue } from "../../src/signals/description/description";
 import type { Decoded, DecodeOptions } from "../../src/signals/frame-processor";
 import type { Message, Send } from "../runtime/define-node";
-import type { Reading } from "./reading";
+import type { Result } from "./reading";
 
 type Values = Record<string, SignalValue | null>;
 
 /** Shapes decoded frames into Node-RED messages. */
 export class Output {
   readonly decodeOptions: DecodeOptions;
-  private readonly isPerSignal: boolean;
+  readonly isPerSignal: boolean;
   private readonly labelsReplaceValues: boolean;
   private readonly keepsBigints: boolean;
   private readonly frameForm: "object" | "text" | "none";
@@ -39,14 +39,21 @@ export class Output {
     this.keepsBigints = settings.choice("bigints", ["string", "bigint"]) === "bigint";
   }
 
-  /** What to send. `changed` narrows the signals that get a message of their own. */
-  messagesOf(reading: Reading, changed: readonly string[] | undefined): Parameters<Send>[0] {
-    if (!this.isPerSignal) return this.whole(reading);
-    return [this.perSignal(reading, changed ?? reading.names ?? Object.keys(reading.decoded.signals)), null];
+  /** What to send for a frame that came in `msg`. */
+  messagesOf(msg: Message, result: Result): Parameters<Send>[0] {
+    if (!this.isPerSignal) return this.whole(msg, result);
+    const rest = { ...msg, payload: undefined };
+    return [this.perSignal(() => this.RED.util.cloneMessage(rest), result), null];
+  }
+
+  /** The same properties, as items of an array. */
+  addResults(results: Message[], result: Result): void {
+    if (!this.isPerSignal) results.push(this.whole({}, result));
+    else for (const item of this.perSignal(() => ({}), result)) results.push(item);
   }
 
   /** One message with the chosen signals. */
-  private whole({ msg, frame, decoded, names }: Reading): Message {
+  private whole(msg: Message, { frame, decoded, names }: Result): Message {
     const values = this.valuesOf(decoded);
     msg.topic = decoded.message.name;
     msg.payload = names ? pick(values, names) : values;
@@ -54,13 +61,13 @@ export class Output {
     return describe(msg, decoded, names);
   }
 
-  /** One message for each of the named signals. */
-  private perSignal({ msg, frame, decoded }: Reading, names: readonly string[]): Message[] {
+  /** One message for each of the chosen signals, or of those that have changed. */
+  private perSignal(create: () => Message, { frame, decoded, names: chosen, changed }: Result): Message[] {
+    const names = changed ?? chosen ?? Object.keys(decoded.signals);
     const values = this.valuesOf(decoded);
-    const rest = { ...msg, payload: undefined };
     const present = decoded.notAvailable ? names.filter((name) => Object.hasOwn(values, name)) : names;
     return present.map((name) => {
-      const copy: Message = this.RED.util.cloneMessage(rest);
+      const copy = create();
       copy.topic = `${decoded.message.name}/${name}`;
       copy.payload = values[name];
       // Node-RED's clone of a Buffer shares its bytes.
@@ -121,7 +128,8 @@ function describe(
 ): Message {
   if (labels) msg.labels = names ? pick(labels, names) : labels;
   if (units) msg.units = names ? pick(units, names) : units;
-  if (outOfRange)
+  if (outOfRange?.length === 0) msg.outOfRange = names ? [] : outOfRange;
+  else if (outOfRange)
     msg.outOfRange = outOfRange.filter(
       (name) => (names?.includes(name) ?? true) && !getOwn(notAvailable, name),
     );

@@ -1,12 +1,10 @@
-import type { MessageDescription } from "../../src/signals/description/description";
-import { selectorsOf } from "../../src/signals/description/pages";
-import { MOST_STREAMS, streamOf } from "../../src/signals/stream";
+import { MOST_STREAMS, StreamMap } from "../../src/signals/stream";
 import type { Reading } from "./reading";
 
 interface Pause {
   timer: NodeJS.Timeout;
-  /** The latest reading for each value of the selectors, oldest first. */
-  held: Map<string, Reading>;
+  /** The latest reading of each page, oldest first. */
+  held: Map<number | string, Reading>;
 }
 
 const MOST_HELD_PAGES = 4096;
@@ -14,21 +12,9 @@ const MOST_HELD_PAGES = 4096;
 const MOST_HELD = 20_000;
 const TOO_MANY_IDS = `More than ${MOST_STREAMS} ids came within one interval. The interval does not hold back the further ones`;
 
-const selectorNames = new WeakMap<MessageDescription, string[]>();
-
-/** Frames with different selectors, or lengths, hold different signals, so one cannot stand in for the other. */
-function pageOf({ frame, decoded: { message, signals } }: Reading): string {
-  let names = selectorNames.get(message);
-  if (!names) {
-    names = [...selectorsOf(message)];
-    selectorNames.set(message, names);
-  }
-  return [Math.min(frame.data.length, message.size), ...names.map((name) => signals[name])].join();
-}
-
 /** Lets each message through at most once an interval. The latest of those held back follows at its end. */
 export class RateLimit {
-  private readonly pauses = new Map<string, Pause>();
+  private readonly pauses = new StreamMap<Pause>();
   private heldCount = 0;
 
   /** `emit` says whether it sent anything; if not, no pause starts. */
@@ -38,21 +24,26 @@ export class RateLimit {
     private readonly warn: (text: string) => void,
   ) {}
 
-  offer(reading: Reading): void {
-    const stream = streamOf(reading.frame, reading.decoded);
-    const pause = this.pauses.get(stream);
+  /** True if the reading is held back. */
+  offer(reading: Reading): boolean {
+    const { choice, sender, frame } = reading;
+    const pause = this.pauses.get(choice.messageId, sender);
     if (!pause) {
-      if (!this.emit(reading)) return;
-      if (this.pauses.size < MOST_STREAMS) this.startPause(stream);
+      if (!this.emit(reading)) return false;
+      if (this.pauses.size < MOST_STREAMS) this.startPause(choice.messageId, sender);
       else this.warn(TOO_MANY_IDS);
-      return;
+      return false;
     }
-    const page = pageOf(reading);
-    pause.held.get(page)?.done();
-    if (pause.held.delete(page)) this.heldCount--;
-    if (pause.held.size >= MOST_HELD_PAGES) this.release(pause);
-    pause.held.set(page, reading);
+    const { held } = pause;
+    const page = choice.bits.pageOf(frame);
+    const earlier = held.get(page);
+    earlier?.origin.settle();
+    if (earlier) this.heldCount--;
+    if (earlier && held.size > 1) held.delete(page);
+    if (held.size >= MOST_HELD_PAGES) this.release(pause);
+    held.set(page, reading);
     if (++this.heldCount > MOST_HELD) this.release(pause);
+    return held.size > 0;
   }
 
   /** Sends what is held, and ends all pauses. */
@@ -64,15 +55,15 @@ export class RateLimit {
     this.pauses.clear();
   }
 
-  private startPause(stream: string): void {
+  private startPause(messageId: number, sender: number): void {
     const pause: Pause = {
       held: new Map(),
       timer: setTimeout(() => {
         if (this.release(pause)) pause.timer.refresh();
-        else this.pauses.delete(stream);
+        else this.pauses.delete(messageId, sender);
       }, this.intervalMs),
     };
-    this.pauses.set(stream, pause);
+    this.pauses.set(messageId, sender, pause);
   }
 
   private release({ held }: Pause): boolean {

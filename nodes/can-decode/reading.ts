@@ -1,14 +1,34 @@
 import type { CanFrame } from "../../src/frame/frame";
 import type { Decoded } from "../../src/signals/frame-processor";
-import type { Done, Message, Send } from "../runtime/define-node";
+import type { Choice } from "./choice";
 
-/** A decoded frame on its way to the output. */
-export interface Reading {
-  msg: Message;
-  send: Send;
-  done: Done;
+/** A frame with its signals. */
+export interface Result {
   frame: CanFrame;
   decoded: Decoded;
   /** The chosen signals that the frame holds; undefined for all of them. */
   names: string[] | undefined;
+  /** Of those, the ones whose values are new, if only they are to be sent. */
+  changed: string[] | undefined;
+}
+
+/** Where a frame came from, and so where its result goes. */
+export interface Origin {
+  deliver(result: Result): void;
+  /** Called once for each frame, whether or not it gave a result. */
+  settle(error?: Error): void;
+}
+
+/**
+ * A frame of a chosen message on its way to the output. It is decoded only if it may be sent.
+ * A class, because some wait for an interval: see `Ramp` for what a literal would cost.
+ */
+export class Reading {
+  /** `sender` is from `senderOf`. */
+  constructor(
+    public frame: CanFrame,
+    readonly choice: Choice,
+    readonly sender: number,
+    readonly origin: Origin,
+  ) {}
 }

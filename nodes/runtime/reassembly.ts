@@ -24,6 +24,11 @@ interface Waiting<Item> {
 /** Sends one item on, through the ramp. `copy` is the input without its payload, and the item's to fill. */
 export type Deliver<Item> = (item: Item, copy: Message) => void;
 
+/** As `Deliver`, for all the items of one payload at once. */
+export interface DeliverTogether<Item> {
+  together: Deliver<Item[]>;
+}
+
 /** Cuts the payloads of messages into items. It holds something only for connections that are inside an item. */
 export class Reassembly<Item> {
   private readonly waiting = new Map<string, Waiting<Item>>();
@@ -33,7 +38,7 @@ export class Reassembly<Item> {
     private readonly context: NodeContext,
     private readonly createSplitter: () => Splitter<Item>,
     private readonly timeoutMs: number | undefined,
-    private readonly deliver: Deliver<Item>,
+    private readonly deliver: Deliver<Item> | DeliverTogether<Item>,
   ) {
     onClose(context.node, () => this.waiting.forEach(({ timer }) => clearTimeout(timer)));
   }
@@ -89,10 +94,14 @@ export class Reassembly<Item> {
   private pass(msg: Message, results: (Item | CanError)[]): CanError | undefined {
     const errors: CanError[] = [];
     const rest = { ...msg, payload: undefined };
+    const { deliver } = this;
+    const items: Item[] = [];
     for (const result of results) {
       if (result instanceof CanError) errors.push(result);
-      else this.deliver(result, results.length === 1 ? rest : this.context.RED.util.cloneMessage(rest));
+      else if (typeof deliver !== "function") items.push(result);
+      else deliver(result, results.length === 1 ? rest : this.context.RED.util.cloneMessage(rest));
     }
+    if (typeof deliver !== "function" && items.length > 0) deliver.together(items, rest);
     const [first] = errors;
     return first && errors.length > 1
       ? new CanError(first.code, `${first.message} (and ${errors.length - 1} more errors)`)

@@ -1,4 +1,5 @@
 import { type CanFrame, MAX_EXTENDED_ID } from "../frame/frame";
+import { addTo } from "../base/records";
 import type { Settings } from "../base/settings";
 
 export interface FrameFilter {
@@ -25,6 +26,29 @@ function passes({ id, mask, format, type }: FrameFilter, frame: CanFrame): boole
 export function passesAny(filters: readonly FrameFilter[], frame: CanFrame): boolean {
   for (const filter of filters) if (passes(filter, frame)) return true;
   return false;
+}
+
+/** Up to here, trying each filter is quicker than a look-up. */
+const FEW_FILTERS = 4;
+
+/** Tests frames against many filters in a time that does not grow with the number of ids. */
+export function matcherOf(filters: readonly FrameFilter[]): (frame: CanFrame) => boolean {
+  if (filters.length <= FEW_FILTERS) return (frame) => passesAny(filters, frame);
+  const byMask = new Map<number, Map<number, FrameFilter[]>>();
+  for (const filter of filters) {
+    const mask = filter.type === "error" ? 0 : filter.mask;
+    const byId = byMask.get(mask) ?? new Map<number, FrameFilter[]>();
+    addTo(byId, filter.id & mask, filter);
+    byMask.set(mask, byId);
+  }
+  const groups = [...byMask].map(([mask, byId]) => ({ mask, byId }));
+  return (frame) => {
+    for (const { mask, byId } of groups) {
+      const candidates = byId.get(frame.id & mask);
+      if (candidates && passesAny(candidates, frame)) return true;
+    }
+    return false;
+  };
 }
 
 /** No mask means exactly this id; no id means any. */

@@ -1,5 +1,5 @@
 import { type CanFrame, copyFrame } from "../frame/frame";
-import { type FrameFilter, passesAny } from "./filter";
+import { type FrameFilter, matcherOf } from "./filter";
 
 export interface Receiver {
   /** A frame must pass one of them. */
@@ -15,15 +15,18 @@ export interface Receiver {
 /** Hands each frame to the receivers that asked for it. */
 export class Receivers {
   private all: readonly Receiver[] = [];
+  private matchers: readonly { receiver: Receiver; wants: (frame: CanFrame) => boolean }[] = [];
 
   constructor(private readonly onFault: (thrown: unknown) => void) {}
 
   add(receiver: Receiver): void {
     this.all = [...this.all, receiver];
+    this.matchers = [...this.matchers, { receiver, wants: matcherOf(receiver.filters) }];
   }
 
   remove(receiver: Receiver): void {
     this.all = this.all.filter((each) => each !== receiver);
+    this.matchers = this.matchers.filter((each) => each.receiver !== receiver);
   }
 
   get wantsSent(): boolean {
@@ -44,8 +47,8 @@ export class Receivers {
   deliver(frame: CanFrame): void {
     // One behind, so that the last receiver gets the frame itself and only the others need copies.
     let previous: Receiver | undefined;
-    for (const receiver of this.all) {
-      if (!passesAny(receiver.filters, frame)) continue;
+    for (const { receiver, wants } of this.matchers) {
+      if (!wants(frame)) continue;
       if (previous) this.hand(previous, copyFrame(frame));
       previous = receiver;
     }

@@ -29,10 +29,14 @@ export function toFrame(input: unknown): CanFrame {
 export function toFrames(input: unknown): CanFrame[] {
   // WiCAN publishes its frames in a list beside the bus and the time.
   const list = isRecord(input) && input.id === undefined && Array.isArray(input.frame) ? input.frame : input;
-  if (!Array.isArray(list)) return [toFrame(input)];
+  return Array.isArray(list) ? mapFrames(list, toFrame) : [toFrame(input)];
+}
+
+/** Reads each item of an array of frames. An error says which one it was. */
+export function mapFrames<Read>(list: readonly unknown[], read: (item: unknown) => Read): Read[] {
   return Array.from(list, (item, index) => {
     try {
-      return toFrame(item);
+      return read(item);
     } catch (thrown) {
       throw thrown instanceof CanError
         ? new CanError(thrown.code, `${thrown.message} (at index ${index})`)

@@ -4,7 +4,7 @@ import type { Settings } from "../base/settings";
 import type { MessageDescription, SignalValue } from "../signals/description/description";
 import type { Decoded, FrameProcessor } from "../signals/frame-processor";
 import { signalInFrame } from "../signals/selection";
-import { StreamTable } from "../signals/stream";
+import { senderOf, StreamTable } from "../signals/stream";
 import { whenOverdue } from "../base/deadline";
 import { chooseMessages, withoutRow } from "./message-choice";
 import { type Mismatch, Protection } from "./protection";
@@ -113,7 +113,7 @@ export class Watchdog {
     const entry = message && this.watched.get(message);
     const decoded = entry && this.processor?.decode(frame, { outOfRange: this.checksRange });
     if (!decoded) return;
-    const stream = this.streams.of(frame, decoded);
+    const stream = this.streams.of(decoded.message.id, senderOf(frame, decoded.j1939 !== undefined));
     if (stream.gaps !== this.gaps) [stream.count, stream.gaps] = [undefined, this.gaps];
     const silentMs = Math.round(this.clock.now() - entry.seenAt);
     entry.seenAt = this.clock.now();

@@ -136,7 +136,7 @@ export class FrameProcessor {
     if (codec.isJ1939 || address) decoded.j1939 = j1939Address(frame.id);
     if (options?.labels) decoded.labels = codec.labels(frame);
     if (options?.units) decoded.units = codec.units(frame);
-    if (options?.outOfRange) decoded.outOfRange = codec.outOfRange(frame, signals);
+    if (options?.outOfRange) decoded.outOfRange = codec.outOfRange(frame);
     if (options?.notAvailable && decoded.j1939)
       decoded.notAvailable = codec.notAvailable(frame, signals, decoded.j1939.pgn);
     return decoded;

@@ -1,29 +1,56 @@
 import type { CanFrame } from "../frame/frame";
-import type { Decoded } from "./frame-processor";
 
 const J1939_WITHOUT_PRIORITY = 0x3ffffff;
+const EXTENDED = 2 ** 29;
 
 // Ids that hold a counter would grow a table for ever.
 export const MOST_STREAMS = 20_000;
 
-/** One message from one sender: two ECUs that send the same PGN must not be taken for each other. */
-export function streamOf(frame: CanFrame, decoded: Decoded): string {
-  const id = decoded.j1939 ? frame.id & J1939_WITHOUT_PRIORITY : frame.id;
-  return `${decoded.message.id} ${id} ${frame.ext}`;
+/** With a message's id, it names one message from one sender: two ECUs that send the same PGN are two streams. */
+export function senderOf({ id, ext }: CanFrame, isJ1939: boolean): number {
+  return (isJ1939 ? id & J1939_WITHOUT_PRIORITY : id) | (ext ? EXTENDED : 0);
+}
+
+/** A map by stream. It is looked into for every frame, so no key is built. */
+export class StreamMap<State> {
+  size = 0;
+  private readonly byMessage = new Map<number, Map<number, State>>();
+
+  get(messageId: number, sender: number): State | undefined {
+    return this.byMessage.get(messageId)?.get(sender);
+  }
+
+  set(messageId: number, sender: number, state: State): void {
+    const bySender = this.byMessage.get(messageId) ?? new Map<number, State>();
+    if (!bySender.has(sender)) this.size++;
+    this.byMessage.set(messageId, bySender.set(sender, state));
+  }
+
+  delete(messageId: number, sender: number): void {
+    if (this.byMessage.get(messageId)?.delete(sender)) this.size--;
+  }
+
+  values(): State[] {
+    return [...this.byMessage.values()].flatMap((bySender) => [...bySender.values()]);
+  }
+
+  clear(): void {
+    this.byMessage.clear();
+    this.size = 0;
+  }
 }
 
 /** What is remembered of each stream. When it is full it starts afresh. */
-export class StreamTable<State> {
-  private readonly states = new Map<string, State>();
+export class StreamTable<State> extends StreamMap<State> {
+  constructor(private readonly create: () => State) {
+    super();
+  }
 
-  constructor(private readonly create: () => State) {}
-
-  of(frame: CanFrame, decoded: Decoded): State {
-    const key = streamOf(frame, decoded);
-    let state = this.states.get(key);
+  of(messageId: number, sender: number): State {
+    let state = this.get(messageId, sender);
     if (state === undefined) {
-      if (this.states.size >= MOST_STREAMS) this.states.clear();
-      this.states.set(key, (state = this.create()));
+      if (this.size >= MOST_STREAMS) this.clear();
+      this.set(messageId, sender, (state = this.create()));
     }
     return state;
   }

@@ -1,6 +1,13 @@
 import { setOwn } from "../../base/records";
 import { evaluate, isCompilable, literal, underConditions } from "./codegen";
-import { type Aspects, type Decoder, generalDecoder, rawInFrame } from "./decode-general";
+import {
+  type Aspects,
+  type Decoder,
+  generalDecoder,
+  generalRangeCheck,
+  type RangeCheck,
+  rawInFrame,
+} from "./decode-general";
 import { type Field, piecesOf, slice } from "../plan/field";
 import { isHeld, type MessagePlan } from "../plan/message-plan";
 import { toValue } from "../plan/raw";
@@ -55,25 +62,68 @@ const ASPECT_CODE: Record<keyof Aspects, (signal: SignalPlan, index: number) => 
     signal.description.unit ? storeCode(signal, index, `s${index}.description.unit`) : "",
 };
 
-/** Straight-line code for frames of the message's size; it hands other frames to the general path. */
+/** Straight-line code for the signals that a frame of the message's size holds, and the test for any other frame. */
+function straightCode(
+  plan: MessagePlan,
+  codeOf: (signal: SignalPlan, index: number) => string,
+): { signals: SignalPlan[]; body: string; isOtherFrame: string } {
+  const { size } = plan.description;
+  const signals = plan.signals.filter((signal) => isHeld(signal, size, true));
+  const guards = [`frame.data.length ${signals.length < plan.signals.length ? "!==" : "<"} ${literal(size)}`];
+  if (signals.some((signal) => !isHeld(signal, size, false))) guards.push("!frame.ext");
+  const body = underConditions(
+    signals,
+    (signal, index) =>
+      (signal.isSelector ? `r${index} = ${rawCode(signal, index)}; ` : "") + codeOf(signal, index),
+  );
+  return { signals, body, isOtherFrame: guards.join(" || ") };
+}
+
+/** Many messages have no labels, units or ranges. They share one function, which stays in the processor's cache. */
+function isIdle({ signals }: MessagePlan, codeOf: (signal: SignalPlan, index: number) => string): boolean {
+  return signals.every((signal, index) => codeOf(signal, index) === "");
+}
+
+const noValues = (): Record<string, never> => ({});
+const noNames = (): string[] => [];
+
+/** It hands frames of other sizes to the general path. */
 export function compileDecoder<Aspect extends keyof Aspects>(
   plan: MessagePlan,
   aspect: Aspect,
 ): Decoder<Aspect> | undefined {
   if (!isCompilable(plan)) return undefined;
-  const { size } = plan.description;
-  const signals = plan.signals.filter((signal) => isHeld(signal, size, true));
-  const guards = [`frame.data.length ${signals.length < plan.signals.length ? "!==" : "<"} ${literal(size)}`];
-  if (signals.some((signal) => !isHeld(signal, size, false))) guards.push("!frame.ext");
-  const codeOf = (signal: SignalPlan, index: number): string =>
-    (signal.isSelector ? `r${index} = ${rawCode(signal, index)}; ` : "") + ASPECT_CODE[aspect](signal, index);
+  if (isIdle(plan, ASPECT_CODE[aspect])) return noValues;
+  const { signals, body, isOtherFrame } = straightCode(plan, ASPECT_CODE[aspect]);
   // A constructor gives all results one shape with no name in the source; computed keys are half as fast.
   const source = `
     function Result(frame, data, id) {
-      ${underConditions(signals, codeOf)}
+      ${body}
     }
     Result.prototype = Object.prototype;
-    return (frame) => ${guards.join(" || ")} ? general(frame) : new Result(frame, frame.data, frame.id);`;
+    return (frame) => ${isOtherFrame} ? general(frame) : new Result(frame, frame.data, frame.id);`;
   const helpers = { general: generalDecoder(plan, aspect), rawInFrame, toValue, setOwn };
   return evaluate(source, signals, helpers) as Decoder<Aspect> | undefined;
+}
+
+function rangeCode(signal: SignalPlan, index: number): string {
+  const { kind, range, capacity } = signal;
+  const isInteger = kind === "integer" || kind === "wide";
+  if (!range || (isInteger && range.min <= capacity.min && range.max >= capacity.max)) return "";
+  const isInside = `raw >= ${literal(range.min)} && raw <= ${literal(range.max)}`;
+  return `{ const raw = ${rawCode(signal, index)}; if (!(${isInside}) && !s${index}.labels.has(raw)) names.push(n${index}); }`;
+}
+
+export function compileRangeCheck(plan: MessagePlan): RangeCheck | undefined {
+  if (!isCompilable(plan)) return undefined;
+  if (isIdle(plan, rangeCode)) return noNames;
+  const { signals, body, isOtherFrame } = straightCode(plan, rangeCode);
+  const source = `return (frame) => {
+      if (${isOtherFrame}) return general(frame);
+      const data = frame.data, id = frame.id, names = [];
+      ${body}
+      return names;
+    };`;
+  return evaluate(source, signals, { general: generalRangeCheck(plan), rawInFrame }) as
+    RangeCheck | undefined;
 }

@@ -5,7 +5,7 @@ import { wordBytes } from "../plan/field";
 import { isHeld, type MessagePlan } from "../plan/message-plan";
 import { inRanges } from "../description/multiplex";
 import { readRaw, toValue } from "../plan/raw";
-import type { Raw, SignalPlan } from "../plan/signal-plan";
+import { isInRange, type Raw, type SignalPlan } from "../plan/signal-plan";
 
 export function rawInFrame(signal: SignalPlan, { id, data }: CanFrame): Raw {
   return readRaw(signal, signal.field.inId ? wordBytes(id) : data);
@@ -32,6 +32,20 @@ const READERS: { [Aspect in keyof Aspects]: (signal: SignalPlan, raw: Raw) => As
     units: ({ description }) => description.unit || undefined,
   };
 
+function forEachPresent(
+  plan: MessagePlan,
+  frame: CanFrame,
+  visit: (signal: SignalPlan, raw: Raw) => void,
+): void {
+  const selected = new Map<SignalPlan, Raw>();
+  for (const signal of plan.signals) {
+    if (!isHeld(signal, frame.data.length, frame.ext) || !isActive(signal, selected)) continue;
+    const raw = rawInFrame(signal, frame);
+    if (signal.isSelector) selected.set(signal, raw);
+    visit(signal, raw);
+  }
+}
+
 /** The plain path: for frames of any length, and for runtimes that forbid code generation. */
 export function generalDecoder<Aspect extends keyof Aspects>(
   plan: MessagePlan,
@@ -39,14 +53,23 @@ export function generalDecoder<Aspect extends keyof Aspects>(
 ): Decoder<Aspect> {
   return (frame) => {
     const values: Record<string, Aspects[Aspect]> = {};
-    const selected = new Map<SignalPlan, Raw>();
-    for (const signal of plan.signals) {
-      if (!isHeld(signal, frame.data.length, frame.ext) || !isActive(signal, selected)) continue;
-      const raw = rawInFrame(signal, frame);
-      if (signal.isSelector) selected.set(signal, raw);
+    forEachPresent(plan, frame, (signal, raw) => {
       const value = READERS[aspect](signal, raw);
       if (value !== undefined) setOwn(values, signal.name, value);
-    }
+    });
     return values;
+  };
+}
+
+/** Gives the names of the frame's signals that are outside their min and max. */
+export type RangeCheck = (frame: CanFrame) => string[];
+
+export function generalRangeCheck(plan: MessagePlan): RangeCheck {
+  return (frame) => {
+    const names: string[] = [];
+    forEachPresent(plan, frame, (signal, raw) => {
+      if (!isInRange(signal, raw)) names.push(signal.name);
+    });
+    return names;
   };
 }

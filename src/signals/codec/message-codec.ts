@@ -1,8 +1,15 @@
 import { CanError, show } from "../../base/errors";
 import type { CanFrame } from "../../frame/frame";
 import { isRecord, setOwn } from "../../base/records";
-import { compileDecoder } from "./decode-compiled";
-import { type Aspects, type Decoder, generalDecoder, rawInFrame } from "./decode-general";
+import { compileDecoder, compileRangeCheck } from "./decode-compiled";
+import {
+  type Aspects,
+  type Decoder,
+  generalDecoder,
+  generalRangeCheck,
+  type RangeCheck,
+  rawInFrame,
+} from "./decode-general";
 import type { MessageDescription, SignalValue, SignalValues } from "../description/description";
 import { compileEncoder, type Encoder } from "./encode-compiled";
 import { encodeGeneral, type ReadValue, readValues } from "./encode-general";
@@ -11,7 +18,7 @@ import { presentVariant } from "./shared-names";
 import type { Field } from "../plan/field";
 import { addressedId, type J1939Address } from "../j1939";
 import { isHeld, type MessagePlan, planMessage } from "../plan/message-plan";
-import { isInRange, type Raw, type SignalPlan } from "../plan/signal-plan";
+import type { Raw, SignalPlan } from "../plan/signal-plan";
 import { RANGE_MODES, type RangeMode } from "../plan/to-raw";
 
 export interface EncodeOptions {
@@ -41,6 +48,11 @@ export class MessageCodec {
   signals: Decoder<"signals"> = (frame) => (this.signals = this.decoderOf("signals"))(frame);
   labels: Decoder<"labels"> = (frame) => (this.labels = this.decoderOf("labels"))(frame);
   units: Decoder<"units"> = (frame) => (this.units = this.decoderOf("units"))(frame);
+  outOfRange: RangeCheck = (frame) => {
+    this.outOfRange =
+      (this.compile ? compileRangeCheck(this.plan) : undefined) ?? generalRangeCheck(this.plan);
+    return this.outOfRange(frame);
+  };
   private encodeQuickly: Encoder = (...parameters) => {
     this.encodeQuickly =
       (this.compile ? compileEncoder(this.plan) : undefined) ?? ((): undefined => undefined);
@@ -70,14 +82,6 @@ export class MessageCodec {
     return (
       (this.compile ? compileDecoder(this.plan, aspect) : undefined) ?? generalDecoder(this.plan, aspect)
     );
-  }
-
-  outOfRange(frame: CanFrame, decoded: SignalValues): string[] {
-    return this.plan.signals
-      .filter((signal) => signal.range && Object.hasOwn(decoded, signal.name))
-      .filter((signal) => !signal.description.sharesName || isPresent(signal, frame))
-      .filter((signal) => !isInRange(signal, rawInFrame(signal, frame)))
-      .map(({ name }) => name);
   }
 
   notAvailable(frame: CanFrame, decoded: SignalValues, pgn: number): Record<string, Absence> {

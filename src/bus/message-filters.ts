@@ -1,0 +1,17 @@
+import { MAX_EXTENDED_ID } from "../frame/frame";
+import type { MessageDescription } from "../signals/description/description";
+import { frameFormats } from "../signals/description/message-id";
+import type { FrameProcessor } from "../signals/frame-processor";
+import { pgnMask } from "../signals/j1939";
+import { ANY_FRAME, type FrameFilter } from "./filter";
+
+/** Filters that pass every frame of these messages. */
+export function filtersFor(processor: FrameProcessor, messages: Iterable<MessageDescription>): FrameFilter[] {
+  // Then it is not the frame's id that tells the message.
+  if (processor.uniqueId) return [{ ...ANY_FRAME, type: "data" }];
+  return [...messages].map((message) => {
+    const [{ id, j1939 }, [ext]] = [message, frameFormats(message, false)];
+    const mask = j1939 && ext ? pgnMask(id) : MAX_EXTENDED_ID;
+    return { id: id & mask, mask, format: ext ? "extended" : "standard", type: "data" };
+  });
+}
