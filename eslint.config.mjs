@@ -6,6 +6,7 @@ import typescript from "typescript-eslint";
 /** Imports run one way: a folder of src/ may use those that come after it. */
 const LAYERS = [
   "engine",
+  "gateway",
   "rig",
   "protocols",
   "bus",

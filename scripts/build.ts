@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
@@ -74,5 +74,6 @@ rmSync(join(ROOT, "dist"), { recursive: true, force: true });
 execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), "-p", ROOT, "--noCheck"], {
   stdio: "inherit",
 });
+chmodSync(join(ROOT, "dist/cli/main.js"), 0o755);
 const manifest = JSON.parse(read("package.json")) as { "node-red": { nodes: Record<string, string> } };
 Object.keys(manifest["node-red"].nodes).forEach(buildNode);

@@ -1,12 +1,16 @@
+import { SYSTEM_CLOCK } from "../../src/base/clock";
 import { attempt, type CanError } from "../../src/base/errors";
 import type { Settings } from "../../src/base/settings";
+import { LatestValues, readFreshnessRules } from "../../src/gateway/latest-values";
+import { RegisterMap } from "../../src/gateway/register-map";
+import { readRegisterTable } from "../../src/gateway/register-table";
 import { Orders } from "../../src/rig/asked/orders";
 import { readCondition } from "../../src/rig/expectation";
 import { Roster } from "../../src/rig/roster";
 import { Watchdog } from "../../src/rig/watchdog";
 import { MessageCodec } from "../../src/signals/codec/message-codec";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
-import { requireSignal } from "../../src/signals/selection";
+import { requireSignal, select } from "../../src/signals/selection";
 import { readPlainFrames } from "../can-cyclic/plain-frames";
 import { selectFor } from "../can-decode/selection";
 import { readEncodeOptions } from "../can-encode/encode-settings";
@@ -19,6 +23,12 @@ const nothing = (): void => undefined;
 
 const CHECKS = {
   "can-decode": (processor, settings) => selectFor(processor, settings).errors,
+  "can-snapshot": (processor, settings) =>
+    select(processor, settings.texts("messages"), settings.texts("signals")).errors,
+  "modbus-map"(processor, settings) {
+    const values = new LatestValues(processor, readFreshnessRules(settings), SYSTEM_CLOCK, nothing);
+    return new RegisterMap(processor, readRegisterTable(settings), values, new Map()).problems;
+  },
   "can-encode"(processor, settings) {
     const [{ defaults = {}, range }, id, signal] = [
       readEncodeOptions(settings),

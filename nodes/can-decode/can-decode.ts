@@ -43,7 +43,7 @@ function setUp(context: NodeContext): InputHandler {
       const rest: Message = { ...msg, payload: undefined };
       const wrap = (payload: unknown[]): Message => Object.assign(RED.util.cloneMessage(rest), { payload });
       const batch = new FromBatch(output, wrap, send, done);
-const unknown: unknown[] = [];
+      const unknown: unknown[] = [];
       for (const { source, frame, choice } of items) {
         if (choice === "unknown") {
           hint(frame);
@@ -74,7 +74,8 @@ const unknown: unknown[] = [];
         if (Array.isArray(source)) return takeBatch(msg, send, done);
         const frame = frameOf(source);
         const choice = choices.of(frame);
-        if (typeof choice === "object") return pipeline.offer(frame, choice, new FromMessage(output, msg, send, done), true);
+        if (typeof choice === "object")
+          return pipeline.offer(frame, choice, new FromMessage(output, msg, send, done), true);
         if (choice === "unknown") {
           hint(frame);
           send([null, msg]);

@@ -20,7 +20,10 @@ export class Choices {
     deadbands: Deadbands | undefined,
   ) {
     for (const [message, names] of chosen)
-      this.byMessage.set(message, new Choice(processor, message, names === "all" ? undefined : names, deadbands));
+      this.byMessage.set(
+        message,
+        new Choice(processor, message, names === "all" ? undefined : names, deadbands),
+      );
   }
 
   /** Throws for a length that no such frame can have. */

@@ -10,5 +10,6 @@ export function isSecondOutputWired(node: WiredNode): boolean {
 
 /** Node-RED has a quicker way of sending for a node with one output. A deploy that adds a wire ends this. */
 export function dropUnwiredOutput(node: WiredNode): void {
-  if (node.wires?.length === 2 && !isSecondOutputWired(node)) node.updateWires(node.wires.slice(0, 1) as [][]);
+  if (node.wires?.length === 2 && !isSecondOutputWired(node))
+    node.updateWires(node.wires.slice(0, 1) as [][]);
 }

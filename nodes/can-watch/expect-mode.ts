@@ -1,18 +1,21 @@
 import { attempt, type CanError, toError } from "../../src/base/errors";
 import { Settings } from "../../src/base/settings";
 import { ANY_FRAME } from "../../src/bus/filter";
-import { Expectations, readCondition } from "../../src/rig/expectation";
+import { Expectations, readCondition, type Verdict } from "../../src/rig/expectation";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
-import type { InputHandler, NodeContext } from "../runtime/define-node";
+import type { InputHandler, Message, NodeContext } from "../runtime/define-node";
 import { onClose } from "../runtime/lifetime";
 import { standingErrors } from "../runtime/standing-errors";
 import { errorStatus, goodStatus, idleStatus } from "../runtime/status";
 import { useBus } from "../runtime/use-bus";
 import { useDatabase } from "../runtime/use-database";
+import { asStep } from "./step";
 import { withoutBigint } from "./without-bigint";
 
 export function setUpExpect(context: NodeContext): InputHandler {
   const { node, settings, status } = context;
+  const verdicts = new WeakMap<Message, Verdict>();
+  const reported = asStep(context, verdicts);
   const own = Object.fromEntries(
     ["signal", "operator", "value", "tolerance", "timeout"].map((key) => [key, settings.raw(key)]),
   );
@@ -46,6 +49,7 @@ export function setUpExpect(context: NodeContext): InputHandler {
       expectations.expect(condition, (result) => {
         if (result instanceof Error) return done(result);
         const { passed, elapsedMs } = result;
+        verdicts.set(msg, result);
         msg.payload = withoutBigint(result);
         // It was meant for this step, not for the next one along the wire.
         delete msg.expect;
@@ -65,5 +69,5 @@ export function setUpExpect(context: NodeContext): InputHandler {
       status.set("activity", idleStatus("waiting"));
     };
   };
-  return useDatabase(context, prepare, { worksUnasked: true });
+  return reported(useDatabase(context, prepare, { worksUnasked: true }));
 }

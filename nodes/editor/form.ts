@@ -1,4 +1,5 @@
 import type { EditorNodeDef } from "node-red";
+import { MAX_TIMER_MS } from "../../src/base/clock";
 import { t } from "./dom";
 
 /** What the nodes in each group of the palette share. */
@@ -64,6 +65,12 @@ export const LIMIT_DEFAULTS = {
   maxSize: { value: "", validate: optionalNumber(8, 2 ** 24) },
   queueSize: { value: "", validate: optionalNumber(1, 10_000) },
   maxWait: { value: "", validate: optionalNumber(1, 86_400_000) },
+};
+
+/** For `FRESHNESS_ROWS`. */
+export const FRESHNESS_DEFAULTS = {
+  staleAfter: { value: "", validate: optionalNumber(0, MAX_TIMER_MS) },
+  source: { value: "", validate: optionalNumber(0, 255) },
 };
 
 /** The first of the names and how many more there are. */

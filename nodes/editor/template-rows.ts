@@ -111,6 +111,7 @@ export const LIMIT_ROWS = [
   shortRow("queueSize", "list-ol", { standard: 100 }),
   shortRow("maxWait", "clock-o", { standard: 30_000 }),
 ];
+export const FRESHNESS_ROWS = [shortRow("staleAfter", "hourglass-end"), shortRow("source", "microchip")];
 
 /** What `MessageRows` fills. */
 export function messageChoiceRows(options?: RowOptions): string {

@@ -44,6 +44,7 @@ const ERROR_TEXTS: Record<ErrorCode, string> = {
   CAN_CORRUPT_DATA: "corrupt data",
   MODBUS_INVALID_PDU: "invalid PDU",
   MODBUS_INVALID_FRAME: "invalid frame",
+  MODBUS_CANNOT_LISTEN: "cannot listen",
   CAN_CLOSED: "closed",
 };
 

@@ -38,6 +38,7 @@ export type ErrorCode =
   | "CAN_CORRUPT_DATA"
   | "MODBUS_INVALID_PDU"
   | "MODBUS_INVALID_FRAME"
+  | "MODBUS_CANNOT_LISTEN"
   | "CAN_CLOSED";
 
 /** What an error is about, for a headline. */

@@ -212,6 +212,44 @@ const SET = [
     unitId: "9",
     wires: [[]],
   },
+  { id: "direct", type: "can-decode", ...shared, deadband: "0.5, Speed=2", wires: [[], []] },
+  {
+    id: "snapshot",
+    type: "can-snapshot",
+    ...shared,
+    signals: ["Motion/Speed"],
+    interval: "",
+    output: "signal",
+    names: "signal",
+    topic: "a",
+    statistics: true,
+    labels: true,
+    staleAfter: "0",
+    source: "3",
+    wires: [[]],
+  },
+  {
+    id: "map",
+    type: "modbus-map",
+    ...shared,
+    registers: [
+      { signal: "Motion/Speed", address: "0", type: "int32", wordOrder: "low-first", scale: "100" },
+      { signal: "Brightness", address: 7, writable: true },
+    ],
+    sendWrites: true,
+    listen: false,
+    unitId: "3",
+    outputs: 2,
+    wires: [[], []],
+  },
+  {
+    id: "report",
+    type: "can-report",
+    name: "Gears",
+    steps: ["Motion/Gear <= Drive", "<b>gone</b>"],
+    end: "message",
+    wires: [[], [], []],
+  },
 ];
 /** As someone might write them by hand, and what saving must make of the settings that they leave out. */
 const BARE = [
@@ -251,6 +289,16 @@ const BARE = [
         { service: "currentData", pid: 13 },
       ],
     },
+  ],
+  [
+    {
+      id: "bareDeadband",
+      type: "can-decode",
+      database: "db",
+      deadband: { Speed: 2, Gear: 0 },
+      wires: [[], []],
+    },
+    { deadband: "Speed=2, Gear=0", bus: "" },
   ],
   [
     { id: "bareDb", type: "can-dbc", files: ["a.dbc"] },

@@ -16,7 +16,7 @@ const {
 const { startNodeRed } = require("../support/node-red");
 
 /** These need a Modbus client, a broker or a dashboard: test/peers and test/editor run them. */
-const WITH_PEERS = ["Modbus gateway", "MQTT gateway", "MQTT worker", "Dashboard"];
+const WITH_PEERS = ["Modbus gateway", "MQTT gateway", "MQTT worker", "Log a machine to MQTT", "Dashboard"];
 
 describe("the examples, in a real Node-RED", () => {
   let red;
@@ -44,6 +44,23 @@ describe("the examples, in a real Node-RED", () => {
     },
     async "A whole test"() {
       assert.deepEqual([(await payloads("passed"))[0].value, red.debug("failed")], [0, []]);
+      assert.equal((await payloads("result"))[0].counts.passed, 3);
+    },
+    async "Battery without a DBC"() {
+      assert.deepEqual(Object.assign(...(await payloads("values", 2))), {
+        Charge: 80,
+        Voltage: 53.12,
+        Current: -12.5,
+        Temperature: 21.5,
+      });
+    },
+    async "Simulate an ECU"(flow) {
+      assert.equal((await payloads("changes"))[0].Gear, "Park");
+      await click(flow, "drive at 50");
+      assert.deepEqual(await payloads("changes"), [{ Speed: 50, Gear: "Drive", Acceleration: 0 }]);
+    },
+    async "Modbus over a serial line"() {
+      assert.match((await payloads("answer"))[0].toString("hex"), /^010302109a....$/);
     },
     async "Counters, checksums and faults"() {
       assert.deepEqual(

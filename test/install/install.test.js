@@ -77,7 +77,7 @@ describe("installing", () => {
 
   it("packs nothing stray, and keeps to six dependencies", () => {
     const wanted =
-      /^package\/(?:package\.json|README\.md|LICENSE|docs\/[\w-]+\.md|schema\/.*\.json|examples\/.*\.(?:json|dbc|log)|dist\/(?:src|nodes)\/.*\.(?:js|d\.ts|html|json|svg))$/;
+      /^package\/(?:package\.json|README\.md|LICENSE|docs\/[\w-]+\.md|schema\/.*\.json|examples\/.*\.(?:json|dbc|log)|dist\/(?:src|nodes|cli)\/.*\.(?:js|d\.ts|html|json|svg))$/;
     assert.deepEqual(
       runIn(ROOT, "tar", "tzf", tarball)
         .trim()
@@ -124,6 +124,13 @@ describe("installing", () => {
         assert.equal(fs.existsSync(path.join(userDir, "node_modules/koffi")), flags.length === 0);
         const useBothWays = `const a = require("${manifest.name}"); import("${manifest.name}").then((b) => console.log(a.toFrame("001#").id, b.toFrame("002#").id, typeof b.modbus.parsePdu))`;
         assert.equal(runIn(userDir, process.execPath, "-e", useBothWays), "1 2 function\n");
+        const flowFile = path.join(userDir, "test.json");
+        const patient = (node) => (node.type === "can-watch" ? { ...node, timeout: 10000 } : node);
+        fs.writeFileSync(flowFile, JSON.stringify(exampleFlow("A whole test").map(patient)));
+        assert.match(
+          runIn(ROOT, path.join(userDir, "node_modules/.bin/can-dbc"), "test", flowFile),
+          /3 of 3 steps passed/,
+        );
 
         const red = await startNodeRed({ userDir, flow: exampleFlow("Vehicle demo") });
         try {

@@ -27,6 +27,14 @@ describe("a message that Node-RED cannot copy", () => {
       MOTION,
       CANNOT_COPY,
     ],
+    "when it is decoded in an array": [decoder, [MOTION], CANNOT_COPY],
+    "when its array was held back": [{ ...decoder, interval: 20 }, [MOTION], CANNOT_COPY],
+    "when it asks for a snapshot": [{ type: "can-snapshot", bus: "bus", database: "db" }, "now", CANNOT_COPY],
+    "when it asks for registers": [
+      { type: "modbus-map", bus: "bus", database: "db", registers: [{ signal: "Speed", address: 0 }] },
+      { functionCode: 3, address: 0, quantity: 1 },
+      CANNOT_COPY,
+    ],
     "when it is converted": [{ type: "can-convert" }, MOTION, CANNOT_COPY],
     "when its stream stops": [
       { type: "modbus-pdu", framing: "rtu", timeout: 20 },

@@ -5,10 +5,19 @@ const { onTab, startNodeRed } = require("../support/node-red");
 const { run, startProgram, stopPrograms } = require("../support/programs");
 
 describe("the Modbus gateway example, with mbpoll", () => {
-  let red, port;
+  let red, port, flow;
   before(async () => {
     port = await freePort();
-    red = await startNodeRed({ flow: exampleFlow("Modbus gateway"), env: { MODBUS_PORT: port } });
+    const more = [
+      { signal: "Speed", address: 10, type: "float32" },
+      { signal: "CoolantTemp", address: 12, type: "int32", scale: -1000, wordOrder: "low-first" },
+      { signal: "Brightness", address: 14, type: "float32", wordOrder: "low-first", writable: true },
+      { signal: "Charge", address: 20 },
+    ];
+    const extended = (node) =>
+      node.type === "modbus-map" ? { ...node, port, registers: [...node.registers, ...more] } : node;
+    flow = exampleFlow("Modbus gateway").map(extended);
+    red = await startNodeRed({ flow });
   });
   after(() => Promise.all([red?.stop(), stopPrograms()]));
 
@@ -33,17 +42,33 @@ describe("the Modbus gateway example, with mbpoll", () => {
   });
 
   it("turns a register write into a frame", async () => {
-    assert.match(await mbpoll("-r 2", "2"), /Written 1 references/);
+    assert.match(await mbpoll("-r 2", "2", "100"), /Written 2 references/);
     assert.equal(candump((await red.take("frames to the vehicle"))[0].payload), "200#CA");
     assert.match(await mbpoll("-r 2"), /\[2\]:\s+2\s/);
   });
 
+  it("agrees with it on floats and 32 bits, in both word orders", async () => {
+    assert.match(await mbpoll("-r 10 -t 3:float -B"), /\[10\]:\s+42.5\s/);
+    assert.match(await mbpoll("-r 12 -t 4:int"), /\[12\]:\s+-85000\s/);
+    assert.match(await mbpoll("-r 14 -t 4:float", "40"), /Written 1 references/);
+    assert.equal(candump((await red.take("frames to the vehicle"))[0].payload), "200#52");
+  });
+
   it("answers with the right exceptions", async () => {
-    assert.match(await mbpoll("-r 2 -c 2"), /Illegal data address/);
+    assert.match(await mbpoll("-r 2 -c 3"), /Illegal data address/);
     assert.match(await mbpoll("-r 0", "1"), /Illegal data address/);
     assert.match(await mbpoll("-r 2", "7"), /Illegal data value/);
     assert.match(await mbpoll("-t 0"), /Illegal function/);
+    assert.match(await mbpoll("-r 20"), /Target device failed to respond/);
     assert.deepEqual(red.debug("frames to the vehicle"), []);
+  });
+
+  it("serves no value once its message has stopped", async () => {
+    await red.deploy(
+      flow.filter(({ type }) => type !== "can-cyclic"),
+      "nodes",
+    );
+    await red.until(async () => /Target device failed to respond/.test(await mbpoll("-r 0")));
   });
 
   it("works as well behind Node-RED's own TCP node", async () => {

@@ -10,8 +10,9 @@ async function startBroker() {
     "mosquitto.conf",
     `listener ${port} 127.0.0.1\nallow_anonymous true\nmax_queued_messages 0\nlog_type information\nlog_type subscribe\nset_tcp_nodelay true\n`,
   );
-  const program = startProgram("/usr/sbin/mosquitto", "-c", config);
-  await program.prints(/running/);
+  let program;
+  const start = () => (program = startProgram("/usr/sbin/mosquitto", "-c", config)).prints(/running/);
+  await start();
   const client = await mqtt.connectAsync(`mqtt://127.0.0.1:${port}`);
 
   /** An example flow that uses this broker, with `change` applied to each node. */
@@ -24,7 +25,7 @@ async function startBroker() {
     await until(() => workerCount() > before, "the worker to subscribe");
     return red;
   }
-  return { client, flowOf, startWorker };
+  return { client, flowOf, start, startWorker, stop: () => program.stop() };
 }
 
 module.exports = { startBroker };

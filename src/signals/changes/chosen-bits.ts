@@ -22,7 +22,9 @@ export class ChosenBits {
     this.signals = signals.filter(({ name }) => names?.has(name) ?? true);
     this.selectors = signals.filter(({ isSelector }) => isSelector);
     const inPayload = [...this.signals, ...this.selectors].filter(({ field }) => !field.inId);
-    this.mask = new Uint8Array(inPayload.reduce((most, each) => Math.max(most, Math.ceil(each.bitsNeeded / 8)), 0));
+    this.mask = new Uint8Array(
+      inPayload.reduce((most, each) => Math.max(most, Math.ceil(each.bitsNeeded / 8)), 0),
+    );
     for (const piece of inPayload.flatMap(({ field }) => piecesOf(field)))
       this.mask[piece.byte] = (this.mask[piece.byte] ?? 0) | maskOf(piece);
     this.size = message.size;

@@ -23,13 +23,18 @@ const MOST_EXACT_BITS = 48;
 
 function hasValueForEachRaw({ kind, scaled, scale, field }: SignalPlan): boolean {
   if (kind === "float" || kind === "double") return false;
-  return !scaled || (field.bitLength <= MOST_EXACT_BITS && Math.abs(scale.addend / scale.multiplier) < 2 ** MOST_EXACT_BITS);
+  return (
+    !scaled ||
+    (field.bitLength <= MOST_EXACT_BITS && Math.abs(scale.addend / scale.multiplier) < 2 ** MOST_EXACT_BITS)
+  );
 }
 
 function isTooSmall({ band, states }: Rule, earlier: unknown, value: unknown): boolean {
   const isMeasured = (each: unknown): boolean =>
     (typeof each === "number" || typeof each === "bigint") && !states.has(each);
-  return band > 0 && isMeasured(earlier) && isMeasured(value) && isWithin(band, Number(earlier), Number(value));
+  return (
+    band > 0 && isMeasured(earlier) && isMeasured(value) && isWithin(band, Number(earlier), Number(value))
+  );
 }
 
 /** Compares a message's chosen signals with the values that were last sent. */
@@ -43,12 +48,17 @@ export class Comparison {
     bands: Deadbands | undefined,
   ) {
     for (const signal of bits.signals) {
-      const rule = this.rules.get(signal.name) ?? { signal, band: deadbandOf(bands, bits.message, signal), states: new Set() };
+      const rule = this.rules.get(signal.name) ?? {
+        signal,
+        band: deadbandOf(bands, bits.message, signal),
+        states: new Set(),
+      };
       if (rule.band > 0) for (const raw of signal.labels.keys()) rule.states.add(toValue(signal, raw));
       this.rules.set(signal.name, rule);
     }
     this.goesByBits =
-      !bits.isMultiplexed && [...this.rules.values()].every(({ signal, band }) => band === 0 && hasValueForEachRaw(signal));
+      !bits.isMultiplexed &&
+      [...this.rules.values()].every(({ signal, band }) => band === 0 && hasValueForEachRaw(signal));
   }
 
   /** After a reload, the same number can stand for another label or unit, and that is news too. */

@@ -8,7 +8,8 @@ const HEAD = 2;
 /** Four bytes, the lowest first. Those past the end are 0. */
 function wordAt(bytes: Uint8Array, start: number): number {
   let word = 0;
-  for (let at = Math.min(start + 4, bytes.length) - 1; at >= start; at--) word = (word << 8) | (bytes[at] ?? 0);
+  for (let at = Math.min(start + 4, bytes.length) - 1; at >= start; at--)
+    word = (word << 8) | (bytes[at] ?? 0);
   return word;
 }
 
@@ -26,14 +27,17 @@ export class KnownFrames {
   constructor(mask: Uint8Array) {
     this.size = mask.length;
     this.stride = HEAD + Math.ceil(mask.length / 4);
-    this.words = Array.from({ length: this.stride * 3 }, (_, at) => (at < HEAD ? 0 : wordAt(mask, (at - HEAD) * 4)));
+    this.words = Array.from({ length: this.stride * 3 }, (_, at) =>
+      at < HEAD ? 0 : wordAt(mask, (at - HEAD) * 4),
+    );
   }
 
   isKnown({ id, data }: CanFrame): boolean {
     const { words, stride } = this;
     words[stride] = id;
     words[stride + 1] = Math.min(data.length, this.size);
-    for (let at = HEAD; at < stride; at++) words[stride + at] = wordAt(data, (at - HEAD) * 4) & (words[at] ?? 0);
+    for (let at = HEAD; at < stride; at++)
+      words[stride + at] = wordAt(data, (at - HEAD) * 4) & (words[at] ?? 0);
     for (let index = 0; index < this.count; index++) {
       const start = (index + 2) * stride;
       let at = stride - 1;
@@ -47,7 +51,12 @@ export class KnownFrames {
   protected differsOnlyInBits(): boolean {
     const { words, stride, size } = this;
     const first = 2 * stride;
-    return this.count > 0 && words[stride] === words[first] && words[stride + 1] === size && words[first + 1] === size;
+    return (
+      this.count > 0 &&
+      words[stride] === words[first] &&
+      words[stride + 1] === size &&
+      words[first + 1] === size
+    );
   }
 
   /** Adds the frame that was last asked about. After news, a frame that had none before may have some. */
@@ -61,6 +70,9 @@ export class KnownFrames {
 
   protected firstPayload(): Uint8Array {
     const start = 2 * this.stride + HEAD;
-    return Uint8Array.from({ length: this.size }, (_, at) => (this.words[start + (at >> 2)] ?? 0) >> ((at & 3) * 8));
+    return Uint8Array.from(
+      { length: this.size },
+      (_, at) => (this.words[start + (at >> 2)] ?? 0) >> ((at & 3) * 8),
+    );
   }
 }

@@ -1,0 +1,19 @@
+import type { Step, StepEvent } from "../src/rig/report/test-run";
+import type { FlowNode } from "./flow-file";
+
+/** What the command and the process that runs the flow tell each other. */
+
+export interface Job {
+  nodeRed: string;
+  nodes: FlowNode[];
+  userDir: string;
+  flowFolder: string;
+}
+
+export type News =
+  /** The flows run. `steps` are all of them, and `uncovered` those that no report waits for. */
+  | { type: "started"; steps: Step[]; uncovered: Step[]; hasReports: boolean }
+  | { type: "step"; event: StepEvent }
+  | { type: "reported" }
+  | { type: "log"; text: string }
+  | { type: "cannot run"; cause: string };

@@ -1,0 +1,82 @@
+import { type ChildProcess, fork } from "node:child_process";
+import { join } from "node:path";
+import { type Step, type StepResult, TestRun } from "../src/rig/report/test-run";
+import type { Job, News } from "./protocol";
+
+export interface Printer {
+  step(result: StepResult): void;
+  /** A warning or an error of the flow's. */
+  log(text: string): void;
+}
+
+export interface Ending {
+  run: TestRun;
+  steps: Step[];
+  /** What kept the test from its end. */
+  trouble?: { cause: string; couldRun: boolean };
+}
+
+const CLOSE_MS = 5000;
+/** Time for the flow to write a report that it has just made. */
+const AFTER_REPORT_MS = 300;
+
+function endProcess(child: ChildProcess): Promise<void> {
+  if (child.pid === undefined || child.exitCode !== null || child.signalCode !== null)
+    return Promise.resolve();
+  const impatience = setTimeout(() => child.kill("SIGKILL"), CLOSE_MS);
+  if (child.connected) child.disconnect();
+  return new Promise((resolve) => child.on("exit", () => resolve(clearTimeout(impatience))));
+}
+
+/** Runs the flow until its steps are over, or the time is up. */
+export async function runTest(job: Job, timeoutMs: number, printer: Printer): Promise<Ending> {
+  const child = fork(join(__dirname, "flow-process.js"), {
+    execArgv: [],
+    stdio: ["ignore", "inherit", "inherit", "ipc"],
+  });
+  const ending: Ending = { run: new TestRun(), steps: [] };
+  let started: Extract<News, { type: "started" }> | undefined;
+  let [areReportsDue, isOver] = [true, false];
+  let quiet: NodeJS.Timeout | undefined;
+  let limit: NodeJS.Timeout | undefined;
+
+  await new Promise<void>((resolve) => {
+    const end = (cause?: string, couldRun = false): void => {
+      if (!isOver && cause !== undefined) ending.trouble = { cause, couldRun };
+      isOver = true;
+      resolve();
+    };
+    const take = (news: News): void => {
+      if (news.type === "log") return printer.log(news.text);
+      if (news.type === "cannot run") return end(news.cause);
+      if (news.type === "started") [started, ending.steps] = [news, news.steps];
+      else if (news.type === "reported") areReportsDue = false;
+      else {
+        // The time until Node-RED has started is not the test's.
+        if (!ending.run.hasBegun) ending.run = new TestRun();
+        ending.run.take(news.event);
+        if (news.event.result) printer.step(news.event.result);
+      }
+      clearTimeout(quiet);
+      if (started?.steps.length === 0) return end();
+      const remaining =
+        started && !areReportsDue ? ending.run.remainingMs(started.uncovered, Infinity) : Infinity;
+      if (remaining < Infinity)
+        quiet = setTimeout(end, Math.max(remaining, started?.hasReports ? AFTER_REPORT_MS : 0));
+    };
+    limit = setTimeout(() => {
+      const what = started ? "The test did not end" : "Node-RED did not start the flow";
+      end(`${what} within ${timeoutMs / 1000} s. --timeout gives it longer`, started !== undefined);
+    }, timeoutMs);
+    child.on("message", (news: News) => isOver || take(news));
+    child.on("error", ({ message }) => end(`Node-RED could not be run (${message})`));
+    child.on("exit", (code, signal) =>
+      end(`Node-RED ended in the middle (${signal ?? `exit code ${code}`})`),
+    );
+    for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => end("The test was interrupted"));
+    child.send(job);
+  });
+  for (const timer of [quiet, limit]) clearTimeout(timer);
+  await endProcess(child);
+  return ending;
+}

@@ -1,0 +1,24 @@
+import type { SignalValue } from "../../signals/description/description";
+import type { Verdict } from "../expectation";
+import type { StepResult } from "./test-run";
+
+function plain(value: SignalValue): number | string {
+  if (Buffer.isBuffer(value)) return value.toString("hex").toUpperCase();
+  return typeof value === "number" && Number.isFinite(value) ? value : String(value);
+}
+
+/** Such as "2 (High beam)". */
+export function seenIn({ value, label }: StepResult): string {
+  return value === undefined ? "" : `${value}${label === undefined ? "" : ` (${label})`}`;
+}
+
+export function resultOf(name: string, verdict: Verdict | Error): StepResult {
+  if (verdict instanceof Error) return { name, outcome: "error", message: verdict.message };
+  const { passed, expected, value, label, elapsedMs } = verdict;
+  const result: StepResult = { name, outcome: passed ? "passed" : "failed", expected, elapsedMs };
+  if (value !== undefined) result.value = plain(value);
+  if (label !== undefined) result.label = label;
+  const instead = value === undefined ? "the signal never came" : `its last value was ${seenIn(result)}`;
+  if (!passed) result.message = `Expected ${expected}, but ${instead}`;
+  return result;
+}

@@ -1,0 +1,117 @@
+export type Outcome = "passed" | "failed" | "error" | "not run";
+
+/** A step of a test, as it stands in the flow. */
+export interface Step {
+  id: string;
+  name: string;
+}
+
+export interface StepResult {
+  name: string;
+  /** "error" is a step that could not be judged. */
+  outcome: Outcome;
+  /** The condition, such as "Motion/Speed > 50". */
+  expected?: string;
+  value?: number | string;
+  label?: string;
+  elapsedMs?: number;
+  /** Why it did not pass. */
+  message?: string;
+}
+
+/** A step has begun or, with a result, ended. */
+export interface StepEvent {
+  step: Step;
+  result?: StepResult;
+}
+
+export interface Summary {
+  title: string;
+  /** There is a step, and each one ran and passed. */
+  passed: boolean;
+  counts: Record<"total" | "passed" | "failed" | "errors" | "notRun", number>;
+  startedAt: string;
+  durationMs: number;
+  steps: StepResult[];
+}
+
+/** A test that loops must not fill the memory. Further results are counted, and some of the failures kept. */
+const MOST_RESULTS = 10_000;
+/** Time for a step's message to reach the next step, or the same one again. */
+const SETTLE_MS = 250;
+/** A failure usually ends a chain of steps, and the rest will never begin. */
+const AFTER_FAILURE_MS = 2000;
+
+const COUNTED_AS = { passed: "passed", failed: "failed", error: "errors", "not run": "notRun" } as const;
+
+/** Gathers the results of one run of a test. */
+export class TestRun {
+  private readonly startedAt = new Date();
+  private readonly start = performance.now();
+  private lastEventAt = this.start;
+  private readonly results: StepResult[] = [];
+  private readonly counts = { total: 0, passed: 0, failed: 0, errors: 0, notRun: 0 };
+  private readonly ran = new Set<string>();
+  /** How many runs of each step wait for their signal. */
+  private readonly waiting = new Map<string, { step: Step; count: number }>();
+
+  get hasBegun(): boolean {
+    return this.ran.size > 0;
+  }
+
+  take({ step, result }: StepEvent): void {
+    const count = (this.waiting.get(step.id)?.count ?? 0) + (result ? -1 : 1);
+    if (count > 0) this.waiting.set(step.id, { step, count });
+    else this.waiting.delete(step.id);
+    this.lastEventAt = performance.now();
+    this.ran.add(step.id);
+    if (!result) return;
+    this.counts.total++;
+    this.counts[COUNTED_AS[result.outcome]]++;
+    if (this.results.length < MOST_RESULTS * (result.outcome === "passed" ? 1 : 2)) this.results.push(result);
+  }
+
+  /** Milliseconds until the run is over if nothing more happens. It waits `patienceMs` for a step that is missing. */
+  remainingMs(expected: readonly Step[], patienceMs: number): number {
+    if (this.waiting.size > 0) return Infinity;
+    const afterLast =
+      this.counts.passed < this.counts.total ? Math.min(patienceMs, AFTER_FAILURE_MS) : patienceMs;
+    const quietMs = expected.every(({ id }) => this.ran.has(id)) ? SETTLE_MS : afterLast;
+    return Math.max(0, this.lastEventAt + quietMs - performance.now());
+  }
+
+  /** The steps of `expected` that have no result. */
+  unfinished(expected: readonly Step[]): StepResult[] {
+    return [
+      ...[...this.waiting.values()].map(({ step: { name } }) => ({
+        name,
+        outcome: "error" as const,
+        message: "The test ended while this step still waited",
+      })),
+      ...expected
+        .filter(({ id }) => !this.ran.has(id))
+        .map(({ name }) => ({ name, outcome: "not run" as const, message: "This step never ran" })),
+    ];
+  }
+
+  summarise(title: string, expected: readonly Step[]): Summary {
+    const [unfinished, counts] = [this.unfinished(expected), { ...this.counts }];
+    for (const { outcome } of unfinished) counts[COUNTED_AS[outcome]]++;
+    counts.total += unfinished.length;
+    return {
+      title,
+      passed: counts.total > 0 && counts.passed === counts.total,
+      counts,
+      startedAt: this.startedAt.toISOString(),
+      durationMs: Math.round(this.lastEventAt - this.start),
+      steps: [...this.results, ...unfinished],
+    };
+  }
+}
+
+/** Such as "2 of 3 steps passed". */
+export function verdictOf({ counts: { total, passed } }: Summary): string {
+  return total === 0
+    ? "The test has no steps"
+    : `${passed} of ${total} ${total === 1 ? "step" : "steps"} passed`;
+}
