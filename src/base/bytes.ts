@@ -17,7 +17,10 @@ export function toBytes(input: unknown, fail: (cause: string) => Error): Buffer 
   return Buffer.from(list as number[]);
 }
 
+const PLAIN_HEX = /^[0-9a-f]*$/i;
+
 function fromHex(text: string, fail: (cause: string) => Error): Buffer {
+  if (PLAIN_HEX.test(text) && text.length % 2 === 0) return Buffer.from(text, "hex");
   const groups = text.split(/[\s.:,]+/).map((group) => group.replace(/^0x(?=.)/i, ""));
   if (groups.some((group) => group.length % 2 === 1 || /[^0-9a-f]/i.test(group))) {
     throw fail(`${show(text)} is not hex text with two digits for each byte`);

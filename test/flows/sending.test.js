@@ -113,10 +113,11 @@ describe("a real Node-RED that commands a machine through an engine", function (
         name: "Machine",
         env: [property("BUS", "can-bus"), property("DB", "can-dbc")],
         in: [{ wires: [{ id: "cyclic" }] }],
-        out: [{ wires: [{ id: "decode", port: 0 }] }],
+        out: ["decode", "on-bus"].map((id) => ({ wires: [{ id, port: 0 }] })),
       },
       inside({ id: "in", type: "can-in", wires: [["decode"]] }),
-      inside({ id: "decode", type: "can-decode", wires: [[], []] }),
+      inside({ id: "decode", type: "can-decode", bus: "", wires: [[], []] }),
+      inside({ id: "on-bus", type: "can-decode", wires: [[], []] }),
       inside({ id: "cyclic", type: "can-cyclic", messages: [ROW] }),
     ];
     const env = Object.entries({ BUS: "bus", DB: "db" }).map(([name, value]) => ({
@@ -126,12 +127,12 @@ describe("a real Node-RED that commands a machine through an engine", function (
     }));
     const nodes = [
       { id: "command", type: "inject", wires: [["machine"]] },
-      { id: "machine", type: "subflow:sub", env, wires: [["values"]] },
+      { id: "machine", type: "subflow:sub", env, wires: [["wired"], ["direct"]] },
     ];
-    const decodedTopic = async () => {
+    const decodedTopics = async () => {
       await wire.more(3);
       await wire.send([4, "01"]);
-      return (await red.take("values"))[0].topic;
+      return [...(await red.take("wired")), ...(await red.take("direct"))].map(({ topic }) => topic);
     };
     await red.deploy(flowOf(nodes, subflow));
     await red.inject("command", { payload: { Speed: 2000 } });
@@ -139,10 +140,10 @@ describe("a real Node-RED that commands a machine through an engine", function (
     wire.frames.length = 0;
     touch("bus");
     await red.deploy(flowOf(nodes, subflow), "nodes");
-    assert.equal(await decodedTopic(), "State");
+    assert.deepEqual(await decodedTopics(), ["State", "State"]);
     shared.db.files = [tempFile("other.dbc", commandDbc({ id: 9 }).replace("State", "Status"))];
     await red.deploy(flowOf(nodes, subflow), "nodes");
     await until(() => wire.frames.at(-1).id === 9);
-    assert.deepEqual([await decodedTopic(), speeds(), errors()], ["Status", [2000], []]);
+    assert.deepEqual([await decodedTopics(), speeds(), errors()], [["Status", "Status"], [2000], []]);
   });
 });

@@ -196,6 +196,18 @@ describe("can-decode", () => {
     assert.deepEqual(await payloads(flow, 3), [0.1, 0.41, 0.1]);
   });
 
+  it("counts a small change as sent when it goes out beside a large one", async () => {
+    const flow = await start({ signals: ["Speed", "Acceleration"], deadband: 1 });
+    flow.send(
+      "n",
+      ...["00000000", "00C80064", "00C800C8", "00C800C9"].map((data) => ({ payload: `110#${data}` })),
+    );
+    assert.deepEqual(
+      (await payloads(flow, 3)).map(({ Acceleration }) => Acceleration),
+      [0, 1, 2.01],
+    );
+  });
+
   it("lets every change of a state through a deadband", async () => {
     const flow = await start({ signals: ["Gear"], output: "signal", deadband: 5 });
     flow.send("n", { payload: "110#00000000" }, { payload: "110#00002000" });

@@ -52,7 +52,7 @@ function frameOf(id: number, ext: boolean, body: string): CanFrame {
     return remoteFrame(id, ext, Number(match[1] ?? match[2] ?? 0));
   }
   // A classic length code of 9 to 15 still means 8 bytes.
-  const [, beforeLengthCode] = /^(.*)_[9a-f]$/i.exec(body) ?? [];
+  const [, beforeLengthCode] = (body.includes("_") ? /^(.*)_[9a-f]$/i.exec(body) : null) ?? [];
   const data = dataOf(beforeLengthCode ?? body);
   if (beforeLengthCode !== undefined && data.length !== MAX_CLASSIC_LENGTH) {
     throw invalidFrame("a length code after _ needs 8 bytes of data");

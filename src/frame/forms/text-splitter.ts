@@ -22,7 +22,9 @@ export class TextSplitter implements Splitter<CanFrame> {
   }
 
   push(chunk: Buffer): (CanFrame | CanError)[] {
-    return this.lines.push(chunk.toString("latin1")).flatMap((line) => this.read(line));
+    const results: (CanFrame | CanError)[] = [];
+    for (const line of this.lines.push(chunk.toString("latin1"))) results.push(...this.read(line));
+    return results;
   }
 
   end(): (CanFrame | CanError)[] {
@@ -47,7 +49,7 @@ export class TextSplitter implements Splitter<CanFrame> {
         new CanError("CAN_CORRUPT_DATA", `A line is longer than ${LONGEST_LINE} characters`),
       ];
     if (line.trim() === "") return [];
-    const earlier = ONLY_BYTES.test(line) ? [] : this.giveUp();
+    const earlier = !this.unfinished || ONLY_BYTES.test(line) ? [] : this.giveUp();
     const text = this.unfinished ? `${this.unfinished.text} ${line.trim()}` : line;
     const result = orError(() => this.parse(text));
     this.unfinished =
