@@ -1,5 +1,16 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import {
+  chmodSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
@@ -9,6 +20,17 @@ import { buildSync } from "esbuild";
 type Catalogue = Record<string, Record<string, unknown> | string>;
 
 const ROOT = join(__dirname, "..");
+const INPUTS = [
+  "src",
+  "nodes",
+  "cli",
+  "icons",
+  "scripts/build.ts",
+  "tsconfig.json",
+  "package.json",
+  "package-lock.json",
+];
+const STAMP = ".build-stamp";
 const load = createRequire(__filename);
 const read = (...path: string[]): string => readFileSync(join(ROOT, ...path), "utf8");
 
@@ -69,11 +91,33 @@ function buildNode(type: string): void {
   cpSync(join(ROOT, "icons", `${type}.svg`), join(folder, "icons", `${type}.svg`));
 }
 
-rmSync(join(ROOT, "dist"), { recursive: true, force: true });
-// Types are checked by `npm run typecheck`. Here the typings of an optional package may be missing.
-execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), "-p", ROOT, "--noCheck"], {
-  stdio: "inherit",
-});
-chmodSync(join(ROOT, "dist/cli/main.js"), 0o755);
-const manifest = JSON.parse(read("package.json")) as { "node-red": { nodes: Record<string, string> } };
-Object.keys(manifest["node-red"].nodes).forEach(buildNode);
+function build(): void {
+  rmSync(join(ROOT, "dist"), { recursive: true, force: true });
+  // Types are checked by `npm run typecheck`. Here the typings of an optional package may be missing.
+  execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), "-p", ROOT, "--noCheck"], {
+    stdio: "inherit",
+  });
+  chmodSync(join(ROOT, "dist/cli/main.js"), 0o755);
+  const manifest = JSON.parse(read("package.json")) as { "node-red": { nodes: Record<string, string> } };
+  Object.keys(manifest["node-red"].nodes).forEach(buildNode);
+}
+
+/** Of the name and content of every file that goes into a build, or comes out of it. */
+function digest(paths: readonly string[]): string {
+  const hash = createHash("sha256");
+  const add = (path: string): void => {
+    const found = statSync(join(ROOT, path), { throwIfNoEntry: false });
+    if (found?.isDirectory()) for (const name of readdirSync(join(ROOT, path)).sort()) add(join(path, name));
+    else if (found) hash.update(`${path}\0${found.size}\0`).update(readFileSync(join(ROOT, path)));
+  };
+  paths.forEach(add);
+  return hash.digest("hex");
+}
+
+// The inputs are read first, so that an edit during the build causes another.
+const inputs = digest(INPUTS);
+const stamp = (): string => `${inputs} ${digest(["dist"])}`;
+if (!existsSync(join(ROOT, STAMP)) || read(STAMP) !== stamp()) {
+  build();
+  writeFileSync(join(ROOT, STAMP), stamp());
+}

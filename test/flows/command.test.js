@@ -31,8 +31,7 @@ async function test(file, ...more) {
   };
 }
 
-describe("the can-dbc command", function () {
-  this.timeout(90000);
+describe("the can-dbc command", () => {
   const withoutReport = (node) => (node.type === "can-report" ? [] : node);
 
   it("runs the three steps of “A whole test”, and leaves nothing in the flow's folder", async () => {

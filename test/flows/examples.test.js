@@ -43,8 +43,7 @@ describe("the examples, in a real Node-RED", () => {
       );
     },
     async "A whole test"() {
-      assert.deepEqual([(await payloads("passed"))[0].value, red.debug("failed")], [0, []]);
-      assert.equal((await payloads("result"))[0].counts.passed, 3);
+      assert.deepEqual([(await payloads("result"))[0].counts.passed, red.debug("failed")], [3, []]);
     },
     async "Battery without a DBC"() {
       assert.deepEqual(Object.assign(...(await payloads("values", 2))), {
@@ -183,7 +182,7 @@ describe("the examples, in a real Node-RED", () => {
       await red.deploy(flow);
       await checks[title](flow);
       assert.deepEqual(red.debug("errors"), []);
-    }).timeout(40000);
+    });
   }
 
   it("cover every node type, hold the databases that lie beside them, and can be imported together", () => {

@@ -5,8 +5,7 @@ const { assert, corpus, tempFile, tempFolder, VEHICLE } = require("../support/he
 const { onTab, startNodeRed } = require("../support/node-red");
 const { KCD, largeDatabase, SYM } = require("../support/other-databases");
 
-describe("files in a real Node-RED with a small heap and a Project", function () {
-  this.timeout(120000);
+describe("files in a real Node-RED with a small heap and a Project", () => {
   let red;
   const [working, projects] = [tempFolder(), tempFolder()];
   before(async () => {

@@ -2,8 +2,7 @@ const { assert, sleep, VEHICLE } = require("../support/helpers");
 const { onTab, startNodeRed } = require("../support/node-red");
 const { startWire } = require("../support/wire");
 
-describe("a gateway in a real Node-RED, with a bus in an engine", function () {
-  this.timeout(60000);
+describe("a gateway in a real Node-RED, with a bus in an engine", () => {
   let red, wire;
   before(async () => (red = await startNodeRed()));
   beforeEach(async () => (wire = await startWire()));

@@ -6,8 +6,7 @@ const { startWire } = require("../support/wire");
 
 const ROW = { message: "Cmd", cycleTime: 5, values: { Speed: 1 } };
 
-describe("a real Node-RED that commands a machine through an engine", function () {
-  this.timeout(60000);
+describe("a real Node-RED that commands a machine through an engine", () => {
   let red, wire, shared, deploys;
   before(async () => (red = await startNodeRed()));
   beforeEach(async () => {

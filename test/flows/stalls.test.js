@@ -27,8 +27,7 @@ const numbered = (count) =>
   Array.from({ length: count }, (_, index) => [5, index.toString(16).padStart(8, "0")]);
 const numbersOf = (messages) => messages.map(({ payload }) => payload.data.readUInt32BE());
 
-describe("a real Node-RED with a bus in an engine", function () {
-  this.timeout(60000);
+describe("a real Node-RED with a bus in an engine", () => {
   let red, wire;
   before(function () {
     if (process.platform !== "linux") this.skip();

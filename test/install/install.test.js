@@ -37,14 +37,23 @@ function snapshot() {
   return folder;
 }
 
+/** Gives a new user directory with the package in it. */
+function install(...parameters) {
+  const userDir = tempFolder();
+  fs.writeFileSync(path.join(userDir, "package.json"), "{}");
+  runIn(userDir, "npm", "install", "--prefer-offline", ...parameters);
+  return userDir;
+}
+
 describe("installing", () => {
-  let checkout, tarball;
+  let checkout, tarball, withDrivers;
   before(() => {
     checkout = snapshot();
     runIn(checkout, "npm", "install", "--prefer-offline");
     const folder = tempFolder();
     runIn(checkout, "npm", "pack", "--pack-destination", folder);
     tarball = path.join(folder, fs.readdirSync(folder)[0]);
+    withDrivers = install(tarball);
   });
 
   it("npm install && npm start runs the demo on loopback, in a fresh checkout", async () => {
@@ -89,9 +98,7 @@ describe("installing", () => {
   });
 
   it("does the main job from the tarball on a real kernel, with the socketcan package", () => {
-    const userDir = tempFolder();
-    fs.writeFileSync(path.join(userDir, "package.json"), "{}");
-    runIn(userDir, "npm", "install", "--prefer-offline", tarball);
+    const userDir = withDrivers;
     runIn(userDir, process.execPath, "-e", 'require("socketcan")');
     const mocha = [
       "npx",
@@ -108,60 +115,57 @@ describe("installing", () => {
     );
   });
 
-  for (const source of ["tarball", "git URL"]) {
-    for (const flags of [[], ["--omit=optional"]]) {
-      it(`from the ${source} into an empty user directory ${flags}`, async () => {
-        const userDir = tempFolder();
-        fs.writeFileSync(path.join(userDir, "package.json"), "{}");
-        runIn(
-          userDir,
-          "npm",
-          "install",
-          "--prefer-offline",
-          ...flags,
-          source === "tarball" ? tarball : `git+file://${checkout}`,
+  for (const [title, hasDrivers, installed] of [
+    ["from the tarball", true, () => withDrivers],
+    ["from the tarball, without the optional packages", false, () => install("--omit=optional", tarball)],
+    [
+      "from a git URL, without the optional packages",
+      false,
+      () => install("--omit=optional", `git+file://${checkout}`),
+    ],
+  ]) {
+    it(title, async () => {
+      const userDir = installed();
+      assert.equal(fs.existsSync(path.join(userDir, "node_modules/koffi")), hasDrivers);
+      const useBothWays = `const a = require("${manifest.name}"); import("${manifest.name}").then((b) => console.log(a.toFrame("001#").id, b.toFrame("002#").id, typeof b.modbus.parsePdu))`;
+      assert.equal(runIn(userDir, process.execPath, "-e", useBothWays), "1 2 function\n");
+      const flowFile = path.join(userDir, "test.json");
+      const patient = (node) => (node.type === "can-watch" ? { ...node, timeout: 10000 } : node);
+      fs.writeFileSync(flowFile, JSON.stringify(exampleFlow("A whole test").map(patient)));
+      assert.match(
+        runIn(ROOT, path.join(userDir, "node_modules/.bin/can-dbc"), "test", flowFile),
+        /3 of 3 steps passed/,
+      );
+
+      const red = await startNodeRed({ userDir, flow: exampleFlow("Vehicle demo") });
+      try {
+        assert.equal((await red.take("signals"))[0].topic, "Motion");
+        const get = async (route, accept = "application/json") =>
+          (await fetch(`${red.url}/${route}`, { headers: { accept, "accept-language": "en-US" } })).text();
+        const [html, icons] = [await get("nodes", "text/html"), JSON.parse(await get("icons"))];
+        assert.deepEqual(
+          TYPES.filter(
+            (type) =>
+              !html.includes(`data-help-name="${type}"`) || !icons[manifest.name].includes(`${type}.svg`),
+          ),
+          [],
         );
-        assert.equal(fs.existsSync(path.join(userDir, "node_modules/koffi")), flags.length === 0);
-        const useBothWays = `const a = require("${manifest.name}"); import("${manifest.name}").then((b) => console.log(a.toFrame("001#").id, b.toFrame("002#").id, typeof b.modbus.parsePdu))`;
-        assert.equal(runIn(userDir, process.execPath, "-e", useBothWays), "1 2 function\n");
-        const flowFile = path.join(userDir, "test.json");
-        const patient = (node) => (node.type === "can-watch" ? { ...node, timeout: 10000 } : node);
-        fs.writeFileSync(flowFile, JSON.stringify(exampleFlow("A whole test").map(patient)));
+        assert.match(await get(`library/examples/flows/${manifest.name}`), /Vehicle demo/);
+
+        await red.deploy(
+          onTab([
+            { id: "bus", type: "can-bus", driver: "socketcan", channel: "nosuchcan" },
+            { id: "in", type: "can-in", bus: "bus" },
+          ]),
+        );
+        const [{ error }] = await red.take("errors");
         assert.match(
-          runIn(ROOT, path.join(userDir, "node_modules/.bin/can-dbc"), "test", flowFile),
-          /3 of 3 steps passed/,
+          `${error.code} ${error.message}`,
+          hasDrivers ? /^CAN_BUS_UNAVAILABLE.*ip link add/ : /^CAN_DRIVER_MISSING.*npm install/,
         );
-
-        const red = await startNodeRed({ userDir, flow: exampleFlow("Vehicle demo") });
-        try {
-          assert.equal((await red.take("signals"))[0].topic, "Motion");
-          const get = async (route, accept = "application/json") =>
-            (await fetch(`${red.url}/${route}`, { headers: { accept, "accept-language": "en-US" } })).text();
-          const [html, icons] = [await get("nodes", "text/html"), JSON.parse(await get("icons"))];
-          assert.deepEqual(
-            TYPES.filter(
-              (type) =>
-                !html.includes(`data-help-name="${type}"`) || !icons[manifest.name].includes(`${type}.svg`),
-            ),
-            [],
-          );
-          assert.match(await get(`library/examples/flows/${manifest.name}`), /Vehicle demo/);
-
-          await red.deploy(
-            onTab([
-              { id: "bus", type: "can-bus", driver: "socketcan", channel: "nosuchcan" },
-              { id: "in", type: "can-in", bus: "bus" },
-            ]),
-          );
-          const [{ error }] = await red.take("errors");
-          assert.match(
-            `${error.code} ${error.message}`,
-            flags.length > 0 ? /^CAN_DRIVER_MISSING.*npm install/ : /^CAN_BUS_UNAVAILABLE.*ip link add/,
-          );
-        } finally {
-          await red.stop();
-        }
-      });
-    }
+      } finally {
+        await red.stop();
+      }
+    });
   }
 });

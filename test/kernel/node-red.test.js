@@ -24,6 +24,7 @@ const { childrenOf, enginesOf, readProcess } = require("../support/processes");
 const { run, startProgram, stopPrograms } = require("../support/programs");
 const { hexOf, pattern } = require("../support/protocols");
 
+const BINDINGS = ["package", "direct"];
 const bus = (id, channel, more) => ({ id, type: "can-bus", driver: "socketcan", channel, ...more });
 
 /** One in which the package is installed, in place of this checkout. */
@@ -35,7 +36,7 @@ describe("a real Node-RED on a real kernel", () => {
   after(() => red?.stop());
   afterEach(stopPrograms);
 
-  for (const binding of ["package", "direct"]) {
+  for (const binding of BINDINGS) {
     it(`gets 5,000 frames of a stall in order, and sends cycles through it, not as root (${binding})`, async () => {
       const messages = [{ message: "EngineStatus", cycleTime: 10, counter: "Counter" }];
       await red.deploy(
@@ -209,52 +210,53 @@ describe("a real Node-RED on a real kernel", () => {
       assert.deepEqual(bridged.frames(), source.frames());
     });
 
-    for (const binding of ["package", "direct"]) {
-      it(`leaks no process, descriptor, thread or timer in 100 redeploys under traffic (${binding})`, async () => {
-        const nodes = [
-          bus("bus", TEST_LINK, { binding }),
-          { id: "in", type: "can-in", bus: "bus", stateOutput: true, wires: [["out"], []] },
-          { id: "out", type: "can-out", bus: "bus" },
-        ];
-        const count = (folder) => fs.readdirSync(`/proc/${red.child.pid}/${folder}`);
-        const isOwn = (name) => name !== "TCPSocketWrap";
-        const target = (fd) => fs.readlinkSync(`/proc/${red.child.pid}/fd/${fd}`);
-        const usage = async () => {
-          const resources = (await red.resources()).filter(isOwn).sort();
-          const connections = fs.readFileSync("/proc/net/tcp", "utf8");
-          const descriptors = count("fd").filter(
-            (fd) => !connections.includes(` ${/socket:\[(\d+)/.exec(target(fd))?.[1]} `),
-          );
-          return {
-            descriptors: descriptors.length,
-            threads: count("task").length,
-            resources,
-            processes: childrenOf(red.child.pid),
-            sockets: socketsOn(TEST_LINK),
-          };
+    it("leaks no process, descriptor, thread or timer in 100 redeploys under traffic, with both bindings", async () => {
+      const nodes = (binding) => [
+        bus("bus", TEST_LINK, { binding }),
+        { id: "in", type: "can-in", bus: "bus", stateOutput: true, wires: [["out"], []] },
+        { id: "out", type: "can-out", bus: "bus" },
+      ];
+      const count = (folder) => fs.readdirSync(`/proc/${red.child.pid}/${folder}`);
+      const isOwn = (name) => name !== "TCPSocketWrap";
+      const target = (fd) => fs.readlinkSync(`/proc/${red.child.pid}/fd/${fd}`);
+      const usage = async () => {
+        const resources = (await red.resources()).filter(isOwn).sort();
+        const connections = fs.readFileSync("/proc/net/tcp", "utf8");
+        const descriptors = count("fd").filter(
+          (fd) => !connections.includes(` ${/socket:\[(\d+)/.exec(target(fd))?.[1]} `),
+        );
+        return {
+          descriptors: descriptors.length,
+          threads: count("task").length,
+          resources,
+          processes: childrenOf(red.child.pid),
+          sockets: socketsOn(TEST_LINK),
         };
-        const settle = async () => {
-          await red.deploy(onTab([]));
-          await sleep(3000);
-          await red.resources();
-          return usage();
-        };
+      };
+      const settle = async () => {
+        await red.deploy(onTab([]));
+        await sleep(3000);
+        await red.resources();
+        return usage();
+      };
 
-        startProgram("cangen", "-g", "5", TEST_LINK);
-        await red.deploy(onTab(nodes));
-        await red.status("out", /tx/);
-        const before = await settle();
-        // Most deploys meet an engine that is still starting, and every fifth one that is running.
-        for (let round = 0; round < 100; round++) {
-          await red.deploy(onTab(nodes));
-          if (round % 5 === 0) await until(() => socketsOn(TEST_LINK) > 0);
-          assert.equal(childrenOf(red.child.pid).length, 1);
-        }
-        red.statuses = {};
-        await until(() => red.statuses.out?.bus?.sent > 0);
-        assert.deepEqual(await settle(), before);
-        assert.deepEqual([before.processes, before.sockets, red.isRunning()], [[], 0, true]);
-      }).timeout(600000);
-    }
+      startProgram("cangen", "-g", "5", TEST_LINK);
+      for (const binding of BINDINGS) {
+        await red.deploy(onTab(nodes(binding)));
+        await until(() => socketsOn(TEST_LINK) > 0);
+      }
+      await red.status("out", /tx/);
+      const before = await settle();
+      // Most deploys meet an engine that is still starting, and every fifth one that is running.
+      for (let round = 0; round < 100; round++) {
+        await red.deploy(onTab(nodes(BINDINGS[round % 2])));
+        if (round % 5 === 0) await until(() => socketsOn(TEST_LINK) > 0);
+        assert.equal(childrenOf(red.child.pid).length, 1);
+      }
+      red.statuses = {};
+      await until(() => red.statuses.out?.bus?.sent > 0);
+      assert.deepEqual(await settle(), before);
+      assert.deepEqual([before.processes, before.sockets, red.isRunning()], [[], 0, true]);
+    }).timeout(600000);
   });
 });

@@ -124,7 +124,7 @@ describe("can-decode's three forms", () => {
         }
       }),
       200,
-    )).timeout(120000);
+    ));
 });
 
 describe("can-decode", () => {

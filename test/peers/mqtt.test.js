@@ -6,8 +6,7 @@ const { stopPrograms } = require("../support/programs");
 const DBC = `${VEHICLE}BO_ 1 Odometer: 8 Rig\n SG_ Pulses : 7|64@0+ (1,0) [0|0] "" Rig\n`;
 const withDatabase = (node) => (node.type === "can-dbc" ? { ...node, text: DBC } : node);
 
-describe("the MQTT examples, with mosquitto and two workers", function () {
-  this.timeout(90000);
+describe("the MQTT examples, with mosquitto and two workers", () => {
   let broker, gateway;
   const processes = [];
   const heard = [];

@@ -44,5 +44,5 @@ describe("another Node.js for the engine", () => {
     const { bus } = await red.status("broken", /bus unavailable/);
     assert.match(bus.error.message, /could not be started.*ENOENT.*\.gone is Node.js 20 or later/);
     await red.stop();
-  }).timeout(60000);
+  });
 });

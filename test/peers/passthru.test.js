@@ -51,7 +51,7 @@ describe("the passthru driver", () => {
     await bus.send("123#CAFE", "18DAF110#01");
     assert.deepEqual(await bus.take(2), ["124#CAFE", "18DAF111#01"]);
     await qt.prints(/ 123 {3}\[2\] {2}CA FE\n18DAF110 {3}\[1\] {2}01/);
-  }).timeout(120000);
+  });
 
   it("copes with the open library for the OpenPort", async () => {
     const device = newBus();
@@ -101,7 +101,7 @@ describe("the passthru driver", () => {
       await bus.reaches("connected");
       await bus.send("123#");
       assert.deepEqual(await bus.take(), ["123#"]);
-    }).timeout(40000);
+    });
   }
 
   it("takes a write to an unplugged adapter for the outage, and not for a fault of the frame", async () => {
@@ -118,7 +118,7 @@ describe("the passthru driver", () => {
       device.clear("unplugged");
     }
     assert.deepEqual(errors, []);
-  }).timeout(40000);
+  });
 
   it("does not send a frame that grew old while the library hung or was full", async () => {
     const device = newBus();
@@ -149,7 +149,7 @@ describe("the passthru driver", () => {
     await sleep(200);
     red.child.kill("SIGKILL");
     await until(() => !isAlive(engine), "the engine to go").finally(() => device.clear("hanging"));
-  }).timeout(60000);
+  });
 
   it("does not send frames that were withdrawn while the device was full", async () => {
     const device = newBus();

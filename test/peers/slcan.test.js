@@ -149,7 +149,7 @@ describe("the slcan driver", () => {
       await until(() => adapter.frames.at(-1) === "t0020");
       assert.ok(adapter.frames.length <= 18, String(adapter.frames.length));
       assert.ok(results.filter(({ status }) => status === "fulfilled").length <= 16);
-    }).timeout(40000);
+    });
   }
 
   it("waits for a port that is missing, and returns after it is unplugged", async () => {

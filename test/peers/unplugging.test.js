@@ -36,5 +36,5 @@ describe("an adapter that is unplugged", () => {
       );
       socat = await plugIn();
     }
-  }).timeout(60000);
+  });
 });

@@ -2,8 +2,7 @@ const { closeBuses, openBus } = require("../support/bus");
 const { assert, freePort, sleep, until } = require("../support/helpers");
 const { qtPeer, startProgram, stopPrograms } = require("../support/programs");
 
-describe("the virtualcan driver, with Qt's plugin", function () {
-  this.timeout(120000);
+describe("the virtualcan driver, with Qt's plugin", () => {
   afterEach(() => Promise.all([closeBuses(), stopPrograms()]));
 
   async function startQt(channel) {

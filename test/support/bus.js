@@ -90,14 +90,15 @@ function backToBackSuite(title, pair) {
       fd: [`123##0${"AB".repeat(12)}`, `18DAF110##0${"01".repeat(64)}`],
       esi: ["123##301", "123##1"],
     };
-    for (const [capability, texts] of Object.entries(optional)) {
-      it(`carries ${capability} frames, or refuses them if it does not declare that`, async () => {
-        const [a, b] = await connect();
-        if (!a.capabilities[capability]) return assert.rejects(a.send(texts[0]), canError("CAN_UNSUPPORTED"));
-        await a.send(...texts);
-        assert.deepEqual(await b.take(texts.length), texts);
-      });
-    }
+    it("carries remote, FD and ESI frames, or refuses those that it does not declare", async () => {
+      const [a, b] = await connect();
+      for (const [capability, texts] of Object.entries(optional)) {
+        if (a.capabilities[capability]) {
+          await a.send(...texts);
+          assert.deepEqual(await b.take(texts.length), texts);
+        } else await assert.rejects(a.send(texts[0]), canError("CAN_UNSUPPORTED"), capability);
+      }
+    });
 
     it("marks its own frames as echo, or refuses the setting", async () => {
       const [first] = await pair();

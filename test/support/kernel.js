@@ -16,11 +16,17 @@ const socketsOn = (name) =>
 const receiversInKernel = () =>
   Number(/(\d+) current receive list entries/.exec(fs.readFileSync("/proc/net/can/stats", "utf8"))[1]);
 
+let candumps = 0;
+
 /** candump, once it listens. Its default buffer holds 278 frames, which one burst can overrun. */
 async function startCandump(name) {
-  const before = socketsOn(name);
-  const program = startProgram("candump", "-L", "-d", "-r", "16000000", name);
-  await until(() => socketsOn(name) > before, "candump to listen");
+  // A filter that only this candump has shows its socket among others that come and go.
+  const mark = `cadd${String(++candumps).padStart(3, "0")}`;
+  const program = startProgram("candump", "-L", "-d", "-r", "16000000", `${name},0:0,1${mark}:1FFFFFFF`);
+  await until(() => {
+    assert.equal(program.errors, "");
+    return fs.readFileSync("/proc/net/can/rcvlist_fil", "utf8").includes(mark);
+  }, "candump to listen");
   function frames() {
     assert.equal(/^DROPCOUNT.*/m.exec(program.output)?.[0], undefined, "candump itself lost frames");
     return program.lines().map((line) => line.split(" ")[2]);

@@ -251,6 +251,6 @@ describe("a database that the heap cannot hold", () => {
         { env: { ...process.env, FORCE_COLOR: "0" } },
       );
       assert.equal(stdout.trim(), "CAN_LIMIT_EXCEEDED 400");
-    }).timeout(120000);
+    });
   }
 });

@@ -80,7 +80,7 @@ describe("Reassembler", () => {
         };
         fc.assert(fc.property(rounds, fc.array(fc.nat(3), { minLength: 1 }), check), SEED);
         assert.ok(lostInAll > 100);
-      }).timeout(120000);
+      });
     }
   }
 
