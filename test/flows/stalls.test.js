@@ -2,6 +2,7 @@ const { once } = require("node:events");
 const fs = require("node:fs");
 const path = require("node:path");
 const { assert, sleep, tempFile, tempFolder, until } = require("../support/helpers");
+const { assertNoLeaks } = require("../support/leaks");
 const { onTab, startNodeRed } = require("../support/node-red");
 const { enginesOf, isAlive } = require("../support/processes");
 const { startWire } = require("../support/wire");
@@ -178,6 +179,16 @@ describe("a real Node-RED with a bus in an engine", () => {
     await wire.more(5);
   });
 
+  it("leaks no process, descriptor, thread or timer in 100 redeploys under traffic", async () => {
+    const sending = setInterval(() => wire.send([2, ""]), 5);
+    try {
+      const buses = [{ id: "bus", type: "can-bus", ...wire.settings }];
+      await assertNoLeaks(red, { buses, sockets: wire.clients, rounds: 100 });
+    } finally {
+      clearInterval(sending);
+    }
+  });
+
   it("does not miss a message in a stall, but does when it really stops", async () => {
     const messages = [{ message: "State", cycleTime: 500 }];
     const sending = setInterval(() => wire.send([2, ""]), 2);
@@ -186,8 +197,11 @@ describe("a real Node-RED with a bus in an engine", () => {
         { id: "watch", type: "can-watch", bus: "bus", database: "db", messages, wires: [["events"]] },
       ]);
       await red.status("watch", /watching/);
-      // So many that the first of the watched frames comes long after the stall has ended.
-      await red.whileStalled(() => wire.send(...numbered(100000)).then(() => sleep(2500)));
+      // So many that the flow takes long to catch up. The watched frame is among them, so that the wire has no gap.
+      await red.whileStalled(async () => {
+        for (let part = 0; part < 100; part++) await wire.send(...numbered(1000), [2, ""]);
+        await sleep(2500);
+      });
       await red.until(() => red.statuses.watch.text === "watching 1");
       await sleep(1000);
       assert.deepEqual(red.debug("events"), []);

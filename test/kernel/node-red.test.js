@@ -5,7 +5,6 @@ const {
   exampleFile,
   processorOf,
   ROOT,
-  sleep,
   tempFolder,
   until,
   VEHICLE,
@@ -19,8 +18,9 @@ const {
   useSlcanLink,
   useTestLink,
 } = require("../support/kernel");
+const { assertNoLeaks } = require("../support/leaks");
 const { onTab, startNodeRed } = require("../support/node-red");
-const { childrenOf, enginesOf, readProcess } = require("../support/processes");
+const { enginesOf, readProcess } = require("../support/processes");
 const { run, startProgram, stopPrograms } = require("../support/programs");
 const { hexOf, pattern } = require("../support/protocols");
 
@@ -30,15 +30,31 @@ const bus = (id, channel, more) => ({ id, type: "can-bus", driver: "socketcan", 
 /** One in which the package is installed, in place of this checkout. */
 const userDir = process.env.CAN_USER_DIR;
 
+/** No flow here uses these, and an emulated machine takes long to load their libraries. */
+const nodesExcludes = [
+  "10-mqtt",
+  "10-function",
+  "21-httpin",
+  "21-httprequest",
+  "22-websocket",
+  "70-HTML",
+  "70-JSON",
+  "70-XML",
+  "70-YAML",
+  "80-template",
+  "10-file",
+  "23-watch",
+].map((name) => `${name}.js`);
+
 describe("a real Node-RED on a real kernel", () => {
   let red;
-  before(async () => (red = await startNodeRed({ notAsRoot: true, userDir })));
+  before(async () => (red = await startNodeRed({ notAsRoot: true, userDir, settings: { nodesExcludes } })));
   after(() => red?.stop());
   afterEach(stopPrograms);
 
   for (const binding of BINDINGS) {
     it(`gets 5,000 frames of a stall in order, and sends cycles through it, not as root (${binding})`, async () => {
-      const messages = [{ message: "EngineStatus", cycleTime: 10, counter: "Counter" }];
+      const messages = [{ message: "EngineStatus", cycleTime: 50, counter: "Counter" }];
       await red.deploy(
         onTab([
           bus("bus", "vcan0", { binding, stallLimit: 300000 }),
@@ -48,20 +64,23 @@ describe("a real Node-RED on a real kernel", () => {
         ]),
       );
       await red.status(binding, /connected/);
-      const candump = await startCandump("vcan0");
-      const cycles = () => candump.frames().filter((text) => !text.startsWith("555#"));
+      const { frames: cycles } = await startCandump("vcan0", "000:400");
       await red.until(() => cycles().length > 0);
       assert.doesNotMatch(readProcess(enginesOf(red.child.pid)[0], "status"), /^Uid:\s0/m);
 
       await red.whileStalled(async () => {
-        const before = cycles().length;
-        // Paced, because the emulated machine cannot read as fast as it can flood.
-        await startProgram("cangen", ..."-g 2 -n 5000 -I 555 -L 4 -D i vcan0".split(" ")).exited;
-        await until(() => cycles().length >= before + 100, "cycles during the stall");
+        // An emulated machine cannot read as fast as it can flood. Each cycle shows that the engine has had a turn.
+        for (let burst = 0; burst < 50; burst++) {
+          run("cangen", ...`-g 0 -n 100 -I ${(0x500 + burst).toString(16)} -L 1 -D i vcan0`.split(" "));
+          for (let turn = 0; turn < 3; turn++) {
+            const before = cycles().length;
+            await until(() => cycles().length > before, "a cycle during the stall");
+          }
+        }
       });
       const frames = await red.take("frames", 5000);
       assert.deepEqual(
-        frames.map(({ payload }) => payload.data.readUInt32LE()),
+        frames.map(({ payload: { id, data } }) => (id - 0x500) * 100 + data[0]),
         [...Array(5000).keys()],
       );
       const vehicle = processorOf(VEHICLE);
@@ -185,7 +204,7 @@ describe("a real Node-RED on a real kernel", () => {
     useTestLink();
 
     it("bridges FD frames with their flags unchanged", async () => {
-      const buses = [bus("from", "vcan0", { fd: true }), bus("to", TEST_LINK, { fd: true })];
+      const buses = [bus("from", "vcan0", { fd: true }), bus("to", TEST_LINK, { fd: true, maxAge: 30000 })];
       await red.deploy(
         onTab([
           ...buses,
@@ -193,7 +212,7 @@ describe("a real Node-RED on a real kernel", () => {
           { id: "fdOut", type: "can-out", bus: "to" },
         ]),
       );
-      await red.status("fdIn", /connected/);
+      await Promise.all(["fdIn", "fdOut"].map((id) => red.status(id, /connected/)));
       const [source, bridged] = [await startCandump("vcan0"), await startCandump(TEST_LINK)];
       const frames = [
         "123##0",
@@ -210,53 +229,13 @@ describe("a real Node-RED on a real kernel", () => {
       assert.deepEqual(bridged.frames(), source.frames());
     });
 
-    it("leaks no process, descriptor, thread or timer in 100 redeploys under traffic, with both bindings", async () => {
-      const nodes = (binding) => [
-        bus("bus", TEST_LINK, { binding }),
-        { id: "in", type: "can-in", bus: "bus", stateOutput: true, wires: [["out"], []] },
-        { id: "out", type: "can-out", bus: "bus" },
-      ];
-      const count = (folder) => fs.readdirSync(`/proc/${red.child.pid}/${folder}`);
-      const isOwn = (name) => name !== "TCPSocketWrap";
-      const target = (fd) => fs.readlinkSync(`/proc/${red.child.pid}/fd/${fd}`);
-      const usage = async () => {
-        const resources = (await red.resources()).filter(isOwn).sort();
-        const connections = fs.readFileSync("/proc/net/tcp", "utf8");
-        const descriptors = count("fd").filter(
-          (fd) => !connections.includes(` ${/socket:\[(\d+)/.exec(target(fd))?.[1]} `),
-        );
-        return {
-          descriptors: descriptors.length,
-          threads: count("task").length,
-          resources,
-          processes: childrenOf(red.child.pid),
-          sockets: socketsOn(TEST_LINK),
-        };
-      };
-      const settle = async () => {
-        await red.deploy(onTab([]));
-        await sleep(3000);
-        await red.resources();
-        return usage();
-      };
-
-      startProgram("cangen", "-g", "5", TEST_LINK);
-      for (const binding of BINDINGS) {
-        await red.deploy(onTab(nodes(binding)));
-        await until(() => socketsOn(TEST_LINK) > 0);
-      }
-      await red.status("out", /tx/);
-      const before = await settle();
-      // Most deploys meet an engine that is still starting, and every fifth one that is running.
-      for (let round = 0; round < 100; round++) {
-        await red.deploy(onTab(nodes(BINDINGS[round % 2])));
-        if (round % 5 === 0) await until(() => socketsOn(TEST_LINK) > 0);
-        assert.equal(childrenOf(red.child.pid).length, 1);
-      }
-      red.statuses = {};
-      await until(() => red.statuses.out?.bus?.sent > 0);
-      assert.deepEqual(await settle(), before);
-      assert.deepEqual([before.processes, before.sockets, red.isRunning()], [[], 0, true]);
+    it("leaks nothing in redeploys under traffic, with both bindings", async () => {
+      startProgram("cangen", "-g", "20", TEST_LINK);
+      await assertNoLeaks(red, {
+        buses: BINDINGS.map((binding) => bus("bus", TEST_LINK, { binding, maxAge: 30000 })),
+        sockets: () => socketsOn(TEST_LINK),
+        rounds: 10,
+      });
     }).timeout(600000);
   });
 });

@@ -15,7 +15,10 @@ async function until(
   what = String(check),
   timeoutMs = Number(process.env.CAN_TEST_PATIENCE_MS ?? 15000),
 ) {
-  for (const end = performance.now() + timeoutMs; performance.now() < end; await sleep(5)) {
+  const start = performance.now();
+  const waited = () => performance.now() - start;
+  // A long wait means a slow machine, whose time the checks should not take.
+  for (; waited() < timeoutMs; await sleep(Math.min(50, 5 + waited() / 50))) {
     const result = await check();
     if (result) return result;
   }

@@ -19,10 +19,17 @@ const receiversInKernel = () =>
 let candumps = 0;
 
 /** candump, once it listens. Its default buffer holds 278 frames, which one burst can overrun. */
-async function startCandump(name) {
+async function startCandump(name, filter = "0:0") {
   // A filter that only this candump has shows its socket among others that come and go.
   const mark = `cadd${String(++candumps).padStart(3, "0")}`;
-  const program = startProgram("candump", "-L", "-d", "-r", "16000000", `${name},0:0,1${mark}:1FFFFFFF`);
+  const program = startProgram(
+    "candump",
+    "-L",
+    "-d",
+    "-r",
+    "16000000",
+    `${name},${filter},1${mark}:1FFFFFFF`,
+  );
   await until(() => {
     assert.equal(program.errors, "");
     return fs.readFileSync("/proc/net/can/rcvlist_fil", "utf8").includes(mark);

@@ -128,11 +128,13 @@ async function startNodeRed({ flow = [], settings = {}, userDir, env, ownGroup, 
     else if (msg) red.debug(debug).push(msg);
     else red.statuses[id] = status;
   });
-  await red.until(
-    () => red.starts > 0 && red.log.includes("Server now running"),
-    "Node-RED to start",
-    240000,
-  );
+  await red
+    .until(() => red.starts > 0 && red.log.includes("Server now running"), "Node-RED to start", 280000)
+    .catch((error) => {
+      // Left running, it would keep the tests from ever ending.
+      child.kill("SIGKILL");
+      throw error;
+    });
   return red;
 }
 
