@@ -85,12 +85,14 @@ for (const binding of ["package", "direct"]) {
 
     it("delivers every frame through a throttled link whose own queue is long", async () => {
       // Here the socket's send buffer fills first, which is where a blocking send would wait.
-      link.throttle("32kbit", 100000);
+      // The link all but stands until that is seen, or a slow machine would never fill the buffer.
+      link.throttle("512bit", 100000);
       const candump = await startCandump(TEST_LINK);
       const bus = await openBus(socketcan(binding, { maxAge: 60000 }));
       const sending = bus.send(...counting(1000));
       const isMidway = ({ sent }) => sent > 0 && sent < 1000;
       await until(() => isMidway(bus.connection.report()), "the engine to answer while frames wait");
+      link.throttle("32kbit", 100000);
       await sending;
       await candump.prints(/123#03E7/);
       assert.deepEqual(candump.frames(), counting(1000));

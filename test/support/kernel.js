@@ -53,7 +53,10 @@ function useTestLink() {
   });
   afterEach(remove);
   const throttle = (rate, limit) =>
-    run("tc", ...`qdisc add dev ${TEST_LINK} root tbf rate ${rate} burst 160 limit ${limit}`.split(" "));
+    run(
+      "tc",
+      ...`qdisc replace dev ${TEST_LINK} root handle 1: tbf rate ${rate} burst 160 limit ${limit}`.split(" "),
+    );
   // candump sees a frame on vcan when it is queued; this counts those that have left the queue.
   const transmitted = () => Number(fs.readFileSync(`/sys/class/net/${TEST_LINK}/statistics/tx_packets`));
   return { create, remove, throttle, transmitted };
