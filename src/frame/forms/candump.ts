@@ -11,6 +11,7 @@ import {
   remoteFrame,
 } from "../frame";
 import { checkHeader, checkLength } from "../validity";
+import { readPlainFrame, readPlainLine } from "./candump-plain";
 
 const BRS_FLAG = 1;
 const ESI_FLAG = 2;
@@ -22,6 +23,8 @@ const LINE = /^(?:\((\d+\.\d+)\)\s+\S+\s+)?([^\s#]*)#(\S*)(?:\s+([RT]))?$/;
 /** Reads `123#DEADBEEF`, `123#R3`, `123##1AABB`, or a whole line of a candump log. */
 export function parseCandump(text: string): CanFrame {
   const line = text.trim();
+  const plain = line.length <= LONGEST_LINE && (readPlainLine(line) ?? readPlainFrame(line, 0));
+  if (plain) return plain;
   const match = line.length <= LONGEST_LINE ? LINE.exec(line) : null;
   if (!match) throw invalidFrame(`${show(text)} is not candump text such as 123#DEADBEEF`);
   const [, seconds, idText = "", body = "", direction] = match;

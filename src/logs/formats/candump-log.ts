@@ -1,14 +1,8 @@
 import { localZone, readOffset, type TimeZone } from "../../base/time-zone";
 import { formatCandumpLine, parseCandump } from "../../frame/forms/candump";
+import { readPlainLine } from "../../frame/forms/candump-plain";
 import { parseCandumpScreen } from "../../frame/forms/candump-screen";
-import {
-  dataFrame,
-  MAX_CLASSIC_LENGTH,
-  MAX_EXTENDED_ID,
-  MAX_FD_LENGTH,
-  parseHexId,
-  formatId,
-} from "../../frame/frame";
+import { MAX_CLASSIC_LENGTH, MAX_FD_LENGTH, parseHexId, formatId } from "../../frame/frame";
 import {
   decimal,
   type LineReader,
@@ -31,25 +25,6 @@ const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d)([.,]\d+)? ?(\S*)$/
 /** An id before the `#` of the log form, or before the length of the screen form. */
 const ID = /(?<=^|\s)(?:0x)?[0-9A-F]{1,8}(?=#|\s{1,16}[[{])/i;
 
-const HEX_DIGITS = Int8Array.from({ length: 256 }, (_, code) =>
-  "0123456789abcdef".indexOf(String.fromCharCode(code).toLowerCase()),
-);
-
-function digitAt(line: string, at: number): number {
-  return HEX_DIGITS[line.charCodeAt(at)] ?? -1;
-}
-
-/** Negative if a character is no digit of the radix. */
-function digitsAt(line: string, from: number, to: number, radix: number): number {
-  let value = 0;
-  for (let at = from; at < to; at++) {
-    const digit = digitAt(line, at);
-    if (digit < 0 || digit >= radix) return -1;
-    value = value * radix + digit;
-  }
-  return value;
-}
-
 function milliseconds(seconds: string): number {
   return Number(`${seconds.replace(",", ".")}e3`);
 }
@@ -71,40 +46,19 @@ class CandumpReader implements LineReader {
   ) {}
 
   read(line: string): LineResult {
-    const plain = this.readPlainLine(line);
-    if (plain) return plain;
+    const plain = readPlainLine(line);
+    if (plain) return onChannel(plain, this.channelOf(line), undefined);
     if (REMARK.test(line)) return "skipped";
     const padded = line.replace(ID, paddedId);
     return this.readLogLine(padded) ?? this.readScreenLine(padded);
   }
 
-  /** `(1700000000.123456) can0 123#DEADBEEF`, which is nearly every line of a log, without a regular expression. */
-  private readPlainLine(line: string): LogFrame | undefined {
-    const close = line.indexOf(")");
-    const point = close - 7;
-    const idStart = line.indexOf(" ", close + 2) + 1;
-    const hash = line.charAt(idStart + 3) === "#" ? idStart + 3 : idStart + 8;
-    const digits = line.length - hash - 1;
-    const hasPlainTime = point > 1 && point <= 11 && line.charAt(0) === "(" && line.charAt(point) === ".";
-    if (!hasPlainTime || line.charAt(close + 1) !== " " || idStart <= close + 3) return undefined;
-    if (line.charAt(hash) !== "#" || digits % 2 !== 0 || digits > 2 * MAX_CLASSIC_LENGTH) return undefined;
-    const seconds = digitsAt(line, 1, point, 10);
-    const micros = digitsAt(line, point + 1, close, 10);
-    const id = digitsAt(line, idStart, hash, 16);
-    if (seconds < 0 || micros < 0 || id < 0 || id > MAX_EXTENDED_ID) return undefined;
-    const data = Buffer.allocUnsafe(digits >> 1);
-    for (let index = 0, at = hash + 1; at < line.length; index++, at += 2) {
-      const byte = (digitAt(line, at) << 4) | digitAt(line, at + 1);
-      if (byte < 0) return undefined;
-      data[index] = byte;
-    }
-    if (idStart - close - 3 !== this.channel.length || !line.startsWith(this.channel, close + 2))
-      this.channel = line.slice(close + 2, idStart - 1);
-    return onChannel(
-      dataFrame(id, hash - idStart === 8, data),
-      this.channel,
-      (seconds * 1e6 + micros) / 1000,
-    );
+  /** Lines of one channel share its name. */
+  private channelOf(plainLine: string): string {
+    const start = plainLine.indexOf(")") + 2;
+    if (plainLine.charAt(start + this.channel.length) !== " " || !plainLine.startsWith(this.channel, start))
+      this.channel = plainLine.slice(start, plainLine.indexOf(" ", start));
+    return this.channel;
   }
 
   private readLogLine(line: string): LogFrame | undefined {
