@@ -11,7 +11,7 @@ import {
   remoteFrame,
 } from "../frame";
 import { checkHeader, checkLength } from "../validity";
-import { readPlainFrame, readPlainLine } from "./candump-plain";
+import { PlainLines, readPlainFrame } from "./candump-plain";
 
 const BRS_FLAG = 1;
 const ESI_FLAG = 2;
@@ -19,11 +19,12 @@ const ESI_FLAG = 2;
 // A log line of 64 dotted bytes is a quarter of this.
 const LONGEST_LINE = 1024;
 const LINE = /^(?:\((\d+\.\d+)\)\s+\S+\s+)?([^\s#]*)#(\S*)(?:\s+([RT]))?$/;
+const plainLines = new PlainLines();
 
 /** Reads `123#DEADBEEF`, `123#R3`, `123##1AABB`, or a whole line of a candump log. */
 export function parseCandump(text: string): CanFrame {
   const line = text.trim();
-  const plain = line.length <= LONGEST_LINE && (readPlainLine(line) ?? readPlainFrame(line, 0));
+  const plain = line.length <= LONGEST_LINE && (plainLines.read(line) ?? readPlainFrame(line, 0));
   if (plain) return plain;
   const match = line.length <= LONGEST_LINE ? LINE.exec(line) : null;
   if (!match) throw invalidFrame(`${show(text)} is not candump text such as 123#DEADBEEF`);

@@ -1,6 +1,6 @@
 import { localZone, readOffset, type TimeZone } from "../../base/time-zone";
 import { formatCandumpLine, parseCandump } from "../../frame/forms/candump";
-import { readPlainLine } from "../../frame/forms/candump-plain";
+import { PlainLines } from "../../frame/forms/candump-plain";
 import { parseCandumpScreen } from "../../frame/forms/candump-screen";
 import { MAX_CLASSIC_LENGTH, MAX_FD_LENGTH, parseHexId, formatId } from "../../frame/frame";
 import {
@@ -36,7 +36,7 @@ function paddedId(text: string): string {
 }
 
 class CandumpReader implements LineReader {
-  private channel = "";
+  private readonly plainLines = new PlainLines();
   private elapsed = 0;
 
   /** `-td` prints the time since the frame before. */
@@ -46,19 +46,11 @@ class CandumpReader implements LineReader {
   ) {}
 
   read(line: string): LineResult {
-    const plain = readPlainLine(line);
-    if (plain) return onChannel(plain, this.channelOf(line), undefined);
+    const plain = this.plainLines.read(line);
+    if (plain) return onChannel(plain, this.plainLines.channel, undefined);
     if (REMARK.test(line)) return "skipped";
     const padded = line.replace(ID, paddedId);
     return this.readLogLine(padded) ?? this.readScreenLine(padded);
-  }
-
-  /** Lines of one channel share its name. */
-  private channelOf(plainLine: string): string {
-    const start = plainLine.indexOf(")") + 2;
-    if (plainLine.charAt(start + this.channel.length) !== " " || !plainLine.startsWith(this.channel, start))
-      this.channel = plainLine.slice(start, plainLine.indexOf(" ", start));
-    return this.channel;
   }
 
   private readLogLine(line: string): LogFrame | undefined {

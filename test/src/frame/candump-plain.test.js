@@ -1,8 +1,9 @@
 const { assert, canError, internal, toFrame } = require("../../support/helpers");
 const { check, fc, mutationsOf } = require("../../support/mutate");
 
-const { readPlainFrame, readPlainLine } = internal("frame/forms/candump-plain");
-const readPlain = (text) => readPlainLine(text) ?? readPlainFrame(text, 0);
+const { PlainLines, readPlainFrame } = internal("frame/forms/candump-plain");
+const lines = new PlainLines();
+const readPlain = (text) => lines.read(text) ?? readPlainFrame(text, 0);
 
 const SAMPLES = [
   "7FF#",
@@ -42,8 +43,22 @@ describe("the usual spelling of candump text", () => {
     assert.ok(taken > 100, `only ${taken} texts were in the usual spelling`);
   });
 
+  it("follows the channel from line to line", () => {
+    for (const channel of ["can0", "can01", "can", "can1", "can0"]) {
+      assert.equal(lines.read(`(1.000000) ${channel} 123#00`).id, 0x123);
+      assert.equal(lines.channel, channel);
+    }
+  });
+
   it("leaves what is unusual or invalid to the general reader", () => {
-    for (const text of ["800#00", "123#001122334455667788", "123#0", "(1.000000) can\t0 123#00"])
+    for (const text of [
+      "800#00",
+      "80000123#00",
+      "12G#00",
+      "123#001122334455667788",
+      "123#0",
+      "(1.000000) can\t0 123#00",
+    ])
       assert.throws(() => toFrame(text), canError("CAN_INVALID_FRAME"));
     assert.deepEqual(toFrame("20000040#0000000000000000").error.classes, ["bus-off"]);
     assert.equal(toFrame("(9999999999.999999) can0 123#00").timestamp, Number("9999999999999.999"));
