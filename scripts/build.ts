@@ -91,12 +91,27 @@ function buildNode(type: string): void {
   cpSync(join(ROOT, "icons", `${type}.svg`), join(folder, "icons", `${type}.svg`));
 }
 
+/** Cyclic messages are silent while an engine starts, and one file loads much sooner than its many modules. */
+function joinEngine(): void {
+  const main = join(ROOT, "dist/src/engine/process/main.js");
+  buildSync({
+    absWorkingDir: ROOT,
+    entryPoints: [main],
+    outfile: main,
+    allowOverwrite: true,
+    bundle: true,
+    platform: "node",
+    packages: "external",
+  });
+}
+
 function build(): void {
   rmSync(join(ROOT, "dist"), { recursive: true, force: true });
   // Types are checked by `npm run typecheck`. Here the typings of an optional package may be missing.
   execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), "-p", ROOT, "--noCheck"], {
     stdio: "inherit",
   });
+  joinEngine();
   chmodSync(join(ROOT, "dist/cli/main.js"), 0o755);
   const manifest = JSON.parse(read("package.json")) as { "node-red": { nodes: Record<string, string> } };
   Object.keys(manifest["node-red"].nodes).forEach(buildNode);
