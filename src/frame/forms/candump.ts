@@ -24,10 +24,11 @@ const plainLines = new PlainLines();
 /** Reads `123#DEADBEEF`, `123#R3`, `123##1AABB`, or a whole line of a candump log. */
 export function parseCandump(text: string): CanFrame {
   const line = text.trim();
-  const plain = line.length <= LONGEST_LINE && (plainLines.read(line) ?? readPlainFrame(line, 0));
+  if (line.length > LONGEST_LINE) throw notCandump(text);
+  const plain = plainLines.read(line) ?? readPlainFrame(line, 0);
   if (plain) return plain;
-  const match = line.length <= LONGEST_LINE ? LINE.exec(line) : null;
-  if (!match) throw invalidFrame(`${show(text)} is not candump text such as 123#DEADBEEF`);
+  const match = LINE.exec(line);
+  if (!match) throw notCandump(text);
   const [, seconds, idText = "", body = "", direction] = match;
   if (!/^(?:[0-9a-f]{3}|[0-9a-f]{8})$/i.test(idText)) {
     throw invalidFrame(`id ${show(idText)} must be 3 hex digits (standard) or 8 (extended)`);
@@ -38,6 +39,10 @@ export function parseCandump(text: string): CanFrame {
   checkHeader(frame);
   checkLength(frame);
   return frame;
+}
+
+function notCandump(text: string): Error {
+  return invalidFrame(`${show(text)} is not candump text such as 123#DEADBEEF`);
 }
 
 // Moving the point in the text avoids the rounding of a multiplication.
