@@ -82,6 +82,29 @@ describe("from an empty flow, accepting every default", () => {
     await red.status(input, /^virtual, rx \d+$/);
   });
 
+  it("to a signal with a range, on some pages of a selector that is then renamed", async () => {
+    await edit(await editor.drop("can-decode", 450, 100));
+    await add("database", "can-dbc");
+    await page.getByRole("button", { name: "Own signals" }).click();
+    await page.getByRole("button", { name: "Add a message" }).click();
+    await page.keyboard.type("0x300");
+    for (const name of ["Page", "Level"]) {
+      await page.getByRole("button", { name: "Add a signal" }).click();
+      await page.keyboard.type(name);
+    }
+    await page.getByLabel("Range, labels and multiplexer").nth(1).click();
+    await field("min", 1).fill("10");
+    await field("max", 1).fill("200");
+    await field("selector", 1).selectOption("Page");
+    await field("pages", 1).fill("1, 4 to 7");
+    await page.locator(".can-own-signal [data-field=name]").first().fill("Kind");
+    await editor.screenshot("own-multiplexer", ".red-ui-tray");
+    const [download] = await Promise.all([page.waitForEvent("download"), page.click("#can-export")]);
+    const [{ signals }] = parseDbc(fs.readFileSync(await download.path())).messages;
+    const { min, max, multiplex } = signals.find(({ name }) => name === "Level");
+    assert.deepEqual([min, max, JSON.stringify(multiplex)], [10, 200, '{"Kind":[[1,1],[4,7]]}']);
+  });
+
   it("to live values and a cyclic answer from a maker's table, with no JSON typed", async () => {
     const wire = await startWire();
     const battery = setInterval(() => wire.send([0x356, "C01483FF0000"]), 100);

@@ -104,6 +104,27 @@ describe("can-watch", () => {
     assert.deepEqual([returned.payload.event, returned.frame.id], ["returned", 0x110]);
   });
 
+  it("finds NaN out of range", async () => {
+    const dbc = 'BO_ 1 Valve: 4 X\n SG_ Flow : 0|32@1- (1,0) [-10|10] "" X\nSIG_VALTYPE_ 1 Flow : 1;';
+    const flow = await load([
+      virtualBus("a"),
+      virtualBus("b"),
+      textDatabase(dbc),
+      { id: "send", type: "can-out", bus: "a" },
+      watch({ wires: [["events"]] }),
+    ]);
+    await flow.status("watch", /watching 1/);
+    flow.send("send", ...["0000803F", "0000C07F", "00000040"].map((data) => ({ payload: `001#${data}` })));
+    const events = [await flow.next("events"), await flow.next("events")];
+    assert.deepEqual(
+      events.map(({ payload }) => [payload.event, payload.value]),
+      [
+        ["out-of-range", NaN],
+        ["in-range", 2],
+      ],
+    );
+  });
+
   it("passes and fails test steps, by its own condition or the message's", async () => {
     const step = watch({
       mode: "expect",
