@@ -4,7 +4,7 @@ import type { BusConfiguration } from "../bus/configure";
 import type { ConnectionEvents } from "../bus/connection";
 import type { Receiver } from "../bus/receivers";
 import type { BusReport, ConnectionState } from "../bus/report";
-import type { SendCallback } from "../bus/transmit-queue";
+import type { SendCallback, SendOptions } from "../bus/transmit-queue";
 import type { CanFrame } from "../frame/frame";
 import type { BusCycleRunner } from "../rig/bus-cycler";
 import type { EndpointHandles } from "./endpoints/handles";
@@ -24,7 +24,7 @@ export interface Bus extends EventEmitter<ConnectionEvents> {
   /** Returns the function that ends the subscription. */
   subscribe(receiver: Receiver): () => void;
   /** Calls back once the device has taken all the frames. If one of them can never be sent, none is. */
-  send(frames: readonly CanFrame[], done: SendCallback): void;
+  send(frames: readonly CanFrame[], done: SendCallback, options?: Pick<SendOptions, "waited">): void;
   /** Fails what still waits of the frames that were sent with this callback. */
   withdraw(done: SendCallback): void;
   /** `onError` hears of frames that fail, and of a pause in a stall. */

@@ -8,7 +8,7 @@ import type { ConnectionEvents } from "../../bus/connection";
 import { type ControllerState, unavailable } from "../../bus/device";
 import type { Receiver } from "../../bus/receivers";
 import { type BusReport, type ConnectionState, COUNTERS, noCounts } from "../../bus/report";
-import { closedBus, type SendCallback } from "../../bus/transmit-queue";
+import { closedBus, type SendCallback, type SendOptions } from "../../bus/transmit-queue";
 import type { CanFrame } from "../../frame/frame";
 import type { BusCycleRunner } from "../../rig/bus-cycler";
 import type { Bus } from "../bus";
@@ -78,8 +78,8 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     };
   }
 
-  send(frames: readonly CanFrame[], done: SendCallback): void {
-    this.requests.send(frames, done);
+  send(frames: readonly CanFrame[], done: SendCallback, options?: Pick<SendOptions, "waited">): void {
+    this.requests.send(frames, done, options?.waited);
   }
 
   withdraw(done: SendCallback): void {

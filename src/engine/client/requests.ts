@@ -27,7 +27,7 @@ export class Requests {
   /** Frames that are neither sent nor failed, as far as is known here. */
   queued = 0;
   private readonly asked = new Map<number, Request>();
-  private readonly held: Held[] = [];
+  private held: Held[] = [];
   private lastId = 0;
   private engine: EngineProcess | undefined;
   private outage: Error = new CanError("CAN_BUS_UNAVAILABLE", "the bus has not been opened");
@@ -40,14 +40,15 @@ export class Requests {
     private readonly mustWait: () => boolean,
   ) {}
 
-  send(frames: readonly CanFrame[], done: SendCallback): void {
+  /** `waited` is how many milliseconds old the frames are already. */
+  send(frames: readonly CanFrame[], done: SendCallback, waited = 0): void {
     const refusal = this.closedBy ?? this.refusalOf(frames);
     this.queued += frames.length;
     const request = { frames: frames.length, done };
     if (refusal) return this.fail(request, refusal);
-    this.held.push({ ...request, bytes: packFrames(frames), at: machineTime() });
+    this.held.push({ ...request, bytes: packFrames(frames), at: machineTime() - waited });
     if (this.engine) this.passHeld();
-    else if (!this.expiry) this.expire();
+    else if (!this.expiry || waited > 0) this.expire();
   }
 
   release(): void {
@@ -128,10 +129,11 @@ export class Requests {
   private readonly expire = (): void => {
     const { maxAge } = this.configuration;
     const now = machineTime();
-    const fresh = this.held.findIndex(({ at }) => now - at < maxAge);
-    const expired = this.held.splice(0, fresh < 0 ? this.held.length : fresh);
-    const [next] = this.held;
-    this.expiry = next && setTimeout(this.expire, Math.ceil(next.at + maxAge - now));
+    const expired = this.held.filter(({ at }) => now - at >= maxAge);
+    this.held = this.held.filter(({ at }) => now - at < maxAge);
+    const oldest = this.held.reduce((earliest, { at }) => Math.min(earliest, at), Infinity);
+    clearTimeout(this.expiry);
+    this.expiry = oldest < Infinity ? setTimeout(this.expire, Math.ceil(oldest + maxAge - now)) : undefined;
     for (const request of expired) this.fail(request, expiredInOutage(maxAge, this.outage));
   };
 }
