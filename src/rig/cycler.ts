@@ -1,3 +1,4 @@
+import { TIMER_SLACK_MS } from "../base/clock";
 import type { CanFrame } from "../frame/frame";
 import { Cycle, type CycleChange, type CyclePlan } from "./cycle";
 import { whenOverdue } from "../base/deadline";
@@ -76,7 +77,13 @@ export class Cycler implements CycleRunner {
   private allow(timeLeft: number): void {
     const { clock } = this.scheduler;
     const wasStale = clock.now() >= this.freshUntil;
-    this.freshUntil = clock.now() + timeLeft;
+    const freshUntil = clock.now() + timeLeft;
+    // The timer follows a deadline that moves later, but not one that moves earlier.
+    if (!wasStale && freshUntil < this.freshUntil - TIMER_SLACK_MS) {
+      this.cancelExpiry?.();
+      this.cancelExpiry = undefined;
+    }
+    this.freshUntil = freshUntil;
     if (wasStale && timeLeft <= 0) return;
     this.cancelExpiry ??= whenOverdue(clock, () => this.freshUntil, this.expire);
   }

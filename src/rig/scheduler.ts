@@ -19,7 +19,7 @@ interface Slot {
  */
 export class Scheduler {
   private readonly slots = new Map<Task, Slot>();
-  private cancel: (() => void) | undefined;
+  private timer: { runAt: number; cancel(): void } | undefined;
   private isHeld = false;
 
   constructor(
@@ -50,16 +50,21 @@ export class Scheduler {
     };
   }
 
+  /** A timer that is early enough is left alone. Set afresh at each change, it would never run in a flood of them. */
   private arm(): void {
-    this.cancel?.();
-    if (this.isHeld) return;
-    let earliest = Infinity;
-    for (const { runAt } of this.slots.values()) earliest = Math.min(earliest, runAt);
-    const delay = Math.max(1, Math.round(earliest - this.clock.now()));
-    this.cancel = earliest === Infinity ? undefined : this.clock.after(delay, () => this.runDue());
+    let runAt = Infinity;
+    if (!this.isHeld) for (const slot of this.slots.values()) runAt = Math.min(runAt, slot.runAt);
+    const now = this.clock.now();
+    if (this.timer && runAt < Infinity && this.timer.runAt <= Math.max(runAt, now + 1)) return;
+    this.timer?.cancel();
+    this.timer = undefined;
+    if (runAt === Infinity) return;
+    const delay = Math.max(1, Math.round(runAt - now));
+    this.timer = { runAt, cancel: this.clock.after(delay, () => this.runDue()) };
   }
 
   private runDue(): void {
+    this.timer = undefined;
     const now = this.clock.now();
     for (const [task, slot] of this.slots) {
       if (slot.runAt > now + TIMER_SLACK_MS) continue;

@@ -47,6 +47,20 @@ describe("cyclic sending", () => {
     assert.deepEqual([sent.length, sent.at(-1).time], [3000, 59983]);
   });
 
+  for (const [title, disturb] of Object.entries({
+    values: (sender, step) => sender.take({ values: { EngineSpeed: step } }),
+    "starts and stops of another message": (sender, step) => sender[step % 2 ? "start" : "stop"]("Motion"),
+  })) {
+    it(`keeps every cycle while ${title} come four times a millisecond`, () => {
+      const { clock, sender, sent } = rig({ messages: ["EngineStatus", "Motion"] });
+      for (let step = 0; step < 3990; step++) {
+        disturb(sender, step);
+        clock.advance(0.25);
+      }
+      assert.equal(sent.filter(({ name }) => name === "EngineStatus").length, 50);
+    });
+  }
+
   it("sends no burst after a stall, and rejoins its old grid", () => {
     const { clock, column, cycler } = rig({ messages: ["EngineStatus"] });
     clock.advance(30);
