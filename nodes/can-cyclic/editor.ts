@@ -25,6 +25,7 @@ interface Properties extends EditorNodeProperties, RigProperties {
   database: string;
   frames?: PlainFrame[];
   autostart?: boolean;
+  waitForValues?: boolean;
   range?: string;
   inputTimeout?: string;
   onTimeout?: string;
@@ -55,6 +56,7 @@ RED.nodes.registerType<Properties>("can-cyclic", {
     messages: { value: [], validate: checkedAtDeploy(lacking) },
     frames: { value: [] },
     autostart: { value: true },
+    waitForValues: { value: false },
     range: { value: "error" },
     inputTimeout: { value: "", validate: optionalNumber(0, MAX_TIMER_MS) },
     onTimeout: { value: "stop" },
@@ -99,6 +101,7 @@ RED.nodes.registerType<Properties>("can-cyclic", {
     const isPlain = valueOf(field("kind")) === "frames";
     [this.messages, this.frames] = isPlain ? [[], editedFrames()] : [rows?.settings, []];
     if (isPlain) field("ecu").val("");
+    if (isPlain) field("waitForValues").prop("checked", false);
     if (isPlain) field("database").val("_ADD_");
     field("outputs").val(configNode(valueOf(field("bus"))) ? 0 : 1);
   },

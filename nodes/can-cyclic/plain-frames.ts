@@ -43,9 +43,13 @@ export function readPlainFrames(
     throw settings.invalid("frames", "empty while messages of a database are chosen");
   if (new Set(names).size < names.length)
     throw settings.invalid("frames", "a list in which each id stands once");
+  const rows = messages.map(({ name, signals }) => ({
+    message: name,
+    values: Object.fromEntries(signals.map((signal) => [signal.name, signal.startValue])),
+  }));
   return {
     processor: new FrameProcessor({ messages }),
-    settings: new Settings({ ...settings.values, messages: names }),
+    settings: new Settings({ ...settings.values, messages: rows }),
   };
 }
 

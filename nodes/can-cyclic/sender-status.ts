@@ -1,11 +1,33 @@
+import type { NodeStatus } from "node-red";
 import type { CycleRunner } from "../../src/rig/cycler";
 import type { CyclicSender } from "../../src/rig/cyclic-sender";
 import type { NodeContext } from "../runtime/define-node";
 import { every } from "../runtime/lifetime";
-import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
+import {
+  errorStatus,
+  goodStatus,
+  idleStatus,
+  LONGEST_TEXT,
+  shortCount,
+  warningStatus,
+} from "../runtime/status";
 
 const LOOK_MS = 1000;
 const WARNING_MS = 5000;
+/** A status has room for one name. After this long, the log names the rest. */
+const LONG_WAIT_MS = 5000;
+const MOST_NAMED = 20;
+
+function waitingStatus([first = "", ...others]: readonly string[]): NodeStatus {
+  const text = `needs ${first.slice(first.indexOf("/") + 1)}`;
+  const counted = `${text} +${others.length}`;
+  return warningStatus(others.length > 0 && counted.length <= LONGEST_TEXT ? counted : text);
+}
+
+function waitingText(paths: readonly string[]): string {
+  const more = paths.length > MOST_NAMED ? ` and ${paths.length - MOST_NAMED} more` : "";
+  return `Waiting for values. A message is not sent until each of its signals has one, from the flow or from the message's Details. None has come for ${paths.slice(0, MOST_NAMED).join(", ")}${more}`;
+}
 
 /** Shows what is being sent and, for a while, that cycles were left out. Returns the function that updates it. */
 export function followSender(
@@ -15,17 +37,30 @@ export function followSender(
 ): () => void {
   let seen = 0;
   let warnUntil = 0;
+  /** Undefined while it waits for nothing, and Infinity once the wait has been logged. */
+  let logWaitAt: number | undefined;
   const show = (): void => {
-    const [{ sending }, { skipped }] = [sender, runner];
-    if (skipped > seen) [seen, warnUntil] = [skipped, performance.now() + WARNING_MS];
+    const { sending, waitingFor } = sender;
+    const { skipped } = runner;
+    const now = performance.now();
+    if (skipped > seen) warnUntil = now + WARNING_MS;
+    seen = skipped;
+    logWaitAt = waitingFor.length > 0 ? (logWaitAt ?? now + LONG_WAIT_MS) : undefined;
     let shown = goodStatus(`sending ${sending}`);
     const problem = sender.problems[0] ?? sender.timeoutError;
     if (problem) shown = errorStatus(problem);
+    else if (waitingFor.length > 0) shown = waitingStatus(waitingFor);
     else if (sending === 0) shown = idleStatus("stopped");
-    else if (performance.now() < warnUntil) shown = warningStatus(`${shortCount(skipped)} skipped so far`);
+    else if (now < warnUntil) shown = warningStatus(`${shortCount(skipped)} skipped so far`);
     // Status nodes pass on the whole object.
-    status.set("activity", Object.assign(shown, { cyclic: { sending, skipped } }));
+    const cyclic = { sending, skipped, ...(waitingFor.length > 0 && { waitingFor }) };
+    status.set("activity", Object.assign(shown, { cyclic }));
   };
-  every(node, LOOK_MS, () => (runner.skipped > 0 ? show() : undefined));
+  every(node, LOOK_MS, () => {
+    if (runner.skipped > 0) show();
+    if (logWaitAt === undefined || performance.now() < logWaitAt) return;
+    logWaitAt = Infinity;
+    node.warn(waitingText(sender.waitingFor));
+  });
   return show;
 }

@@ -22,6 +22,7 @@ export default [
     when: "kind=frames",
   }),
   checkRow("autostart"),
+  checkRow("waitForValues", { when: "kind=messages" }),
   shortRow("inputTimeout", "heartbeat"),
   selectRow("onTimeout", "hand-stop-o", ["stop", "defaults"]),
   hidden("outputs"),

@@ -1,7 +1,7 @@
 import type { Node, NodeStatus } from "node-red";
 import { CanError, type ErrorCode } from "../../src/base/errors";
 
-const LONGEST_TEXT = 19;
+export const LONGEST_TEXT = 19;
 const UPDATE_MS = 400;
 const FLASH_MS = 5000;
 

@@ -1,28 +1,41 @@
 import { CanError, show } from "../base/errors";
+import type { Settings } from "../base/settings";
 import type { CanFrame } from "../frame/frame";
 import type { FrameProcessor } from "../signals/frame-processor";
-import type { RangeMode } from "../signals/plan/to-raw";
+import { RANGE_MODES, type RangeMode } from "../signals/plan/to-raw";
 import type { AskedMessage } from "./asked/asked-messages";
 import { Rendering } from "./asked/rendering";
 import { Sheets } from "./asked/sheets";
 import type { CyclePlan, Fault } from "./cycle";
 import type { ChosenMessage } from "./message-choice";
+import { MissingValues } from "./missing-values";
 import { Protection } from "./protection";
+
+/** The settings that hold for all of a sender's messages. */
+export interface ValueRules {
+  range: RangeMode;
+  waitsForValues: boolean;
+}
+
+export function readValueRules(settings: Settings): ValueRules {
+  return { range: settings.choice("range", RANGE_MODES), waitsForValues: settings.flag("waitForValues") };
+}
 
 /** One message of a cyclic sender, in one version of the database. */
 export class CyclicMessage {
   readonly plan: CyclePlan;
-  /** What is sent before any value is given. */
+  /** What is sent before any value is given. There are none if it waits for values. */
   readonly startFrames: CanFrame[];
   rendering: Rendering;
   private readonly protection: Protection;
   private readonly sheets: Sheets;
+  private readonly missing: MissingValues | undefined;
 
   /** Throws if its settings do not suit this version. Given values that do not are problems of `rendering`. */
   constructor(
     processor: FrameProcessor,
     { message, row, period }: ChosenMessage,
-    range: RangeMode,
+    { range, waitsForValues }: ValueRules,
     readonly asked: AskedMessage,
     notify: (text: string) => void,
   ) {
@@ -49,8 +62,15 @@ export class CyclicMessage {
     const atStart = new Rendering(this.sheets, new Map());
     const [problem] = atStart.problems;
     if (problem) throw problem;
-    this.startFrames = atStart.frames;
+    this.missing = waitsForValues ? new MissingValues(this.sheets, this.protection.fields) : undefined;
+    this.startFrames = this.missing?.in(atStart.frames, new Map()).length ? [] : atStart.frames;
     this.rendering = new Rendering(this.sheets, asked.values(), notify);
+  }
+
+  /** The signals that need a value before it can be sent. */
+  get waitingFor(): string[] {
+    if (!this.missing || this.rendering.hasProblems) return [];
+    return this.missing.in(this.rendering.frames, this.asked.values());
   }
 
   /** After the given values have been forgotten. */

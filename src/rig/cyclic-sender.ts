@@ -1,12 +1,11 @@
 import { CanError } from "../base/errors";
 import type { Settings } from "../base/settings";
 import type { FrameProcessor } from "../signals/frame-processor";
-import { RANGE_MODES } from "../signals/plan/to-raw";
 import type { Orders } from "./asked/orders";
 import type { ValueChange } from "./asked/rendering";
 import type { CycleChange, Fault } from "./cycle";
 import type { CycleRunner } from "./cycler";
-import type { CyclicMessage } from "./cyclic-message";
+import { type CyclicMessage, readValueRules } from "./cyclic-message";
 import { InputTimeout } from "./input-timeout";
 import { Roster, type Topic } from "./roster";
 import { changeRoster } from "./roster-change";
@@ -48,7 +47,7 @@ export class CyclicSender {
     private readonly events: SenderEvents,
     clock: Clock = SYSTEM_CLOCK,
   ) {
-    settings.choice("range", RANGE_MODES);
+    readValueRules(settings);
     this.timeout = new InputTimeout(settings, orders, clock, {
       isArmed: () => this.messages.some(({ asked }) => orders.isRunning(asked)),
       timeOut: (error) => this.timeOut(error),
@@ -65,6 +64,13 @@ export class CyclicSender {
       ...(this.roster?.problems ?? []),
       ...this.messages.flatMap(({ rendering }) => rendering.problems),
     ];
+  }
+
+  /** As "Message/Signal": what needs a value before the messages that should run can be sent. */
+  get waitingFor(): string[] {
+    return this.messages
+      .filter(({ asked }) => this.orders.isRunning(asked))
+      .flatMap(({ plan, waitingFor }) => waitingFor.map((signal) => `${plan.message.name}/${signal}`));
   }
 
   get timeoutError(): CanError | undefined {
@@ -183,9 +189,9 @@ export class CyclicSender {
     this.events.error(error);
   }
 
-  private isSent({ asked, rendering }: CyclicMessage): boolean {
+  private isSent({ asked, rendering, waitingFor }: CyclicMessage): boolean {
     const isTimedOut = this.orders.hasTimedOut && this.timeout.action === "stop";
-    return this.orders.isRunning(asked) && !isTimedOut && !rendering.hasProblems;
+    return this.orders.isRunning(asked) && !isTimedOut && !rendering.hasProblems && waitingFor.length === 0;
   }
 
   private stateOf(message: CyclicMessage): CycleChange {

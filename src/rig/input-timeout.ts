@@ -17,6 +17,7 @@ export interface TimeoutSubject {
 export class InputTimeout {
   readonly action: "stop" | "defaults" | undefined;
   private readonly limit: number | undefined;
+  private readonly waitsForValues: boolean;
   private cancel: (() => void) | undefined;
 
   constructor(
@@ -27,6 +28,7 @@ export class InputTimeout {
   ) {
     const action = settings.choice("onTimeout", ["stop", "defaults"]);
     this.limit = settings.number("inputTimeout", 0, MAX_TIMER_MS) || undefined;
+    this.waitsForValues = settings.flag("waitForValues");
     this.action = this.limit === undefined ? undefined : action;
   }
 
@@ -36,7 +38,10 @@ export class InputTimeout {
   }
 
   get error(): CanError {
-    const result = this.action === "stop" ? "sending has stopped" : "the start values are sent";
+    const fallback = this.waitsForValues
+      ? "only the values in the node's rows are sent"
+      : "the start values are sent";
+    const result = this.action === "stop" ? "sending has stopped" : fallback;
     return new CanError(
       "CAN_INPUT_TIMEOUT",
       `No values came for ${this.limit} ms (the input timeout), so ${result} until new ones come`,

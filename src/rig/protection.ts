@@ -100,16 +100,19 @@ export class Protection {
     }
     if (counterSignal && counterSignal === checksumSignal)
       throw settings.invalid("counter", "another signal than the checksum");
-    if (
-      [this.counter?.field, this.checksum?.field, this.nibbleField].some(
-        (field) => field && bitsNeeded(field) > this.size * 8,
-      )
-    ) {
+    if (this.fields.some((field) => bitsNeeded(field) > this.size * 8)) {
       throw new CanError(
         "CAN_INVALID_SETTING",
         `The counter and checksum do not fit the ${this.size} bytes of ${show(message.name)}`,
       );
     }
+  }
+
+  /** The bits that it writes. */
+  get fields(): Field[] {
+    return [this.counter?.field, this.checksum?.field, this.nibbleField].filter(
+      (field) => field !== undefined,
+    );
   }
 
   get hasCounter(): boolean {

@@ -3,11 +3,10 @@ import type { Settings } from "../base/settings";
 import { setOwn } from "../base/records";
 import type { MessageDescription, SignalDescription } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
-import { RANGE_MODES } from "../signals/plan/to-raw";
 import { SignalFinder } from "../signals/selection";
 import type { AskedMessage } from "./asked/asked-messages";
 import type { Orders } from "./asked/orders";
-import { CyclicMessage } from "./cyclic-message";
+import { CyclicMessage, readValueRules } from "./cyclic-message";
 import { type ChosenMessage, chooseMessages } from "./message-choice";
 
 export type Topic = string | number | undefined;
@@ -29,11 +28,11 @@ export class Roster {
     private readonly orders: Orders,
     notify: (text: string) => void,
   ) {
-    const range = settings.choice("range", RANGE_MODES);
+    const rules = readValueRules(settings);
     orders.messages.follow(processor.messages);
     for (const choice of this.choose(settings)) {
       const asked = orders.messages.of(choice.message);
-      const entry = orError(() => new CyclicMessage(processor, choice, range, asked, notify));
+      const entry = orError(() => new CyclicMessage(processor, choice, rules, asked, notify));
       this.entries.set(choice.message, entry);
       if (entry instanceof CanError) this.problems.push(entry);
       else this.usable.push(entry);

@@ -84,6 +84,11 @@ export class MessageCodec {
     );
   }
 
+  /** Those that the frame holds, on its page. */
+  signalsIn(frame: CanFrame): SignalPlan[] {
+    return this.plan.signals.filter((signal) => isPresent(signal, frame));
+  }
+
   notAvailable(frame: CanFrame, decoded: SignalValues, pgn: number): Record<string, Absence> {
     const absences: Record<string, Absence> = {};
     for (const signal of this.plan.signals) {

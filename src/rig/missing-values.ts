@@ -1,0 +1,53 @@
+import type { CanFrame } from "../frame/frame";
+import { type Field, maskOf, piecesOf, wordBytes } from "../signals/plan/field";
+import type { GivenValues } from "./asked/asked-messages";
+import type { Sheet, Sheets } from "./asked/sheets";
+
+/** Finds the signals of a message that would go out with a value that nobody gave. */
+export class MissingValues {
+  private readonly inRow: Set<string>;
+  /** A frame is encoded afresh whenever one of its signals is given a value. */
+  private readonly byFrame = new WeakMap<CanFrame, string[]>();
+
+  /** `filledIn` are the bits that the sender writes by itself, such as a counter. */
+  constructor(
+    private readonly sheets: Sheets,
+    private readonly filledIn: readonly Field[],
+  ) {
+    const { defaults = {}, range } = sheets.options;
+    this.inRow = new Set(sheets.whole.read(defaults, range).map(({ signal }) => signal.name));
+  }
+
+  /** `frames` has one for each sheet, and was made of `given`. */
+  in(frames: readonly CanFrame[], given: GivenValues): string[] {
+    const names = this.sheets.all.flatMap((sheet, index) => {
+      const frame = frames[index];
+      if (!frame) return [];
+      const missing = this.byFrame.get(frame) ?? this.inFrame(sheet, frame, given);
+      this.byFrame.set(frame, missing);
+      return missing;
+    });
+    return [...new Set(names)];
+  }
+
+  /** It goes by bits, since a signal that only shows another's bits in its own way needs no value. */
+  private inFrame({ codec, page }: Sheet, frame: CanFrame, given: GivenValues): string[] {
+    const knownInId = wordBytes(codec.plan.fixedIdBits >>> 0);
+    const knownInData = Buffer.alloc(frame.data.length);
+    const markKnown = (field: Field): void => {
+      const known = field.inId ? knownInId : knownInData;
+      for (const piece of piecesOf(field)) known[piece.byte] = (known[piece.byte] ?? 0) | maskOf(piece);
+    };
+    const isKnown = (field: Field): boolean => {
+      const known = field.inId ? knownInId : knownInData;
+      return piecesOf(field).every((piece) => (~(known[piece.byte] ?? 0) & maskOf(piece)) === 0);
+    };
+
+    const signals = codec.signalsIn(frame);
+    this.filledIn.forEach(markKnown);
+    if (codec.plan.payloadId) markKnown(codec.plan.payloadId);
+    for (const { name, field } of signals)
+      if (given.has(name) || this.inRow.has(name) || page?.selectors.has(name)) markKnown(field);
+    return signals.filter(({ field }) => !isKnown(field)).map(({ name }) => name);
+  }
+}
