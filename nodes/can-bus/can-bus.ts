@@ -5,30 +5,57 @@ import { defineNode, type NodeContext } from "../runtime/define-node";
 import { onClose } from "../runtime/lifetime";
 import { repeatedWarnings } from "../runtime/repeated-warnings";
 import { type BusNode, busStatus } from "../runtime/use-bus";
+import { KeptBus } from "./kept-bus";
 import { usualNodePath } from "./node-path";
 import { addBusRoutes } from "./routes";
 
-function setUp({ RED, node, settings, status }: NodeContext): undefined {
+/** A bus is opened only for a node that uses it. Another bus, or another program, may want its device. */
+function closeIfUnused(context: NodeContext, bus: BusNode): void {
+  const { events } = context.deploys;
+  const check = (): void => (bus.isUsed ? undefined : context.setUpAfresh());
+  events.once("started", check);
+  onClose(bus, () => events.off("started", check));
+}
+
+function keepBus(context: NodeContext, bus: BusNode): KeptBus {
+  const { RED, settings, status, deploys } = context;
+  return context.keep({
+    create: () => new KeptBus(createBus(settings, usualNodePath(RED)), deploys.events),
+    adopt({ connection }) {
+      status.set("bus", busStatus(connection));
+      closeIfUnused(context, bus);
+    },
+    end(kept) {
+      if (deploys.events.current?.fateOf(bus) === "changed" && kept.connection.state === "connected")
+        bus.log("The bus's settings have changed, so it neither sends nor receives until it is open again");
+      return kept.close();
+    },
+    endText: "The bus is closed",
+  });
+}
+
+function setUp(context: NodeContext): undefined {
+  const { node, status } = context;
   const bus: BusNode = node;
+  let kept: KeptBus;
   try {
-    bus.connection = createBus(settings, usualNodePath(RED));
+    kept = keepBus(context, bus);
   } catch (thrown) {
     throw (bus.setupError = toError(thrown));
   }
-  const { connection } = bus;
+  const connection = (bus.connection = kept.connection);
   const warn = repeatedWarnings(node);
-  let wasDown = false;
-  connection.on("warning", ({ message }) => {
-    warn(message);
-  });
-  connection.on("state", () => {
-    const { state, error } = connection;
-    status.set("bus", busStatus(connection));
-    if (wasDown && state === "connected") node.log(`Connected to ${connection.configuration.channel}`);
-    wasDown = state === "disconnected";
-    if (error) warn(wasDown ? `${error.message.replace(/\.$/, "")}. Retrying.` : error.message);
-  });
-  onClose(node, () => connection.close());
+  let wasDown = connection.state === "disconnected";
+  kept.listener = {
+    warning: ({ message }) => warn(message),
+    state() {
+      const { state, error } = connection;
+      status.set("bus", busStatus(connection));
+      if (wasDown && state === "connected") node.log(`Connected to ${connection.configuration.channel}`);
+      wasDown = state === "disconnected";
+      if (error) warn(wasDown ? `${error.message.replace(/\.$/, "")}. Retrying.` : error.message);
+    },
+  };
 }
 
 export = (RED: NodeAPI): void => {

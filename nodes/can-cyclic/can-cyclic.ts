@@ -1,24 +1,15 @@
 import type { NodeAPI } from "node-red";
 import { CanError, problemOf } from "../../src/base/errors";
 import { Orders, type Stop } from "../../src/rig/asked/orders";
-import { CyclicSender } from "../../src/rig/cyclic-sender";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
-import {
-  defineNode,
-  type InputHandler,
-  type Message,
-  type NodeContext,
-  reportError,
-} from "../runtime/define-node";
-import { onClose } from "../runtime/lifetime";
+import { defineNode, type InputHandler, type Message, type NodeContext } from "../runtime/define-node";
 import { standingErrors } from "../runtime/standing-errors";
-import { errorStatus } from "../runtime/status";
 import { failMessage } from "../runtime/uncopyable";
 import { guarded, type Handler, useDatabase } from "../runtime/use-database";
 import { asksForMore, isPassedOn, readRequest, stopIn } from "./input";
+import { historyOf, InputsInDeploy } from "./inputs-in-deploy";
 import { readPlainFrames, withBytesAsValues } from "./plain-frames";
-import { busRunner, wireRunner } from "./runners";
-import { followSender } from "./sender-status";
+import { useSender } from "./use-sender";
 
 interface Input {
   msg: Message;
@@ -29,55 +20,38 @@ interface Input {
   hasMore: boolean;
 }
 
-/** Of the messages that were held during a deploy, so that a held start does not undo a later stop. */
-const earlierTurns = new WeakMap<Message, number>();
-
-function noteStop(orders: Orders, msg: Message, isHeld: boolean): boolean {
-  const turn = orders.nextTurn();
-  const stop = stopIn(msg, turn);
-  if (isHeld) earlierTurns.set(msg, turn);
-  if (stop) orders.noteStop(stop);
-  return stop !== undefined;
-}
-
 function setUp(context: NodeContext): InputHandler {
-  const { node, settings, status } = context;
+  const { node, settings } = context;
+  const inDeploy = new InputsInDeploy();
   const orders = context.remember(() => new Orders(settings.flag("autostart", true)), {
-    noteStop,
+    noteStop: (state, msg, isHeld) => inDeploy.note(state, msg, isHeld),
     holdsInputs: true,
+    inFullDeploy: settings.flag("waitForValues") ? "keep" : (state): void => state.reset(),
   });
   const plain = readPlainFrames(settings);
-  const { runner, whenOpen } = settings.text("bus") ? busRunner(context) : wireRunner(context);
-  onClose(node, () => {
-    runner.close();
-    return new Promise<void>((resolve) => runner.whenObeyed(resolve));
-  });
-  const sender = new CyclicSender(plain?.settings ?? settings, orders, runner, {
-    error(error) {
-      reportError(node, error);
-      if (error.code !== "CAN_INPUT_TIMEOUT") status.flash(errorStatus(error));
-      showState();
-    },
-    notice: (text) => node.warn(text),
-  });
-  onClose(node, () => sender.close());
-  const showState = followSender(context, sender, runner);
+  const { kept, showState } = useSender(context, plain?.settings ?? settings, orders);
+  const { sender, runner } = kept;
+  let latest: FrameProcessor | undefined;
+  const take = (msg: Message, turn: number): void => {
+    if (!latest) throw new CanError("CAN_INVALID_COMMAND", "There is no database yet");
+    sender.take(readRequest(latest, plain ? withBytesAsValues(latest, msg) : msg, turn));
+  };
+  inDeploy.standby = { take, obeyStops: () => sender.obeyStops() };
   const reportProblems = standingErrors(node);
   const update = (): void => {
     reportProblems(sender.problems);
     showState();
   };
-  whenOpen(() => sender.markOutletOpen());
 
   const prepare = (processor: FrameProcessor): Handler<Input> => {
+    latest = processor;
     sender.load(processor);
     update();
     return (input, _send, done) => {
       const { msg, turn, stop } = input;
       const isValue = stop?.label !== undefined && sender.roster?.isValue(stop.topic, stop.label);
       if (stop) input.hasMore = asksForMore(msg, sender.roster?.signalOf(stop.topic) !== undefined);
-      if (!stop || isValue || input.hasMore)
-        sender.take(readRequest(processor, plain ? withBytesAsValues(processor, msg) : msg, turn));
+      if (!stop || isValue || input.hasMore) take(msg, turn);
       if (isValue) input.stop = undefined;
       update();
       done();
@@ -85,11 +59,11 @@ function setUp(context: NodeContext): InputHandler {
   };
   const withDatabase = plain
     ? guarded(prepare(plain.processor))
-    : useDatabase<Input>(context, prepare, { worksUnasked: true });
+    : useDatabase<Input>(context, prepare, { worksUnasked: true, onUnusable: () => sender.unload() });
 
   return (msg, send, done) => {
-    const turn = earlierTurns.get(msg) ?? orders.nextTurn();
-    earlierTurns.delete(msg);
+    const { turn, isTaken } = historyOf(msg, orders);
+    if (isTaken) return done();
     const input: Input = { msg, turn, stop: stopIn(msg, turn), hasMore: asksForMore(msg, false) };
     const obey = (stop: Stop): void => {
       orders.noteStop(stop);

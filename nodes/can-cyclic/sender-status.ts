@@ -1,6 +1,4 @@
 import type { NodeStatus } from "node-red";
-import type { CycleRunner } from "../../src/rig/cycler";
-import type { CyclicSender } from "../../src/rig/cyclic-sender";
 import type { NodeContext } from "../runtime/define-node";
 import { every } from "../runtime/lifetime";
 import {
@@ -11,6 +9,7 @@ import {
   shortCount,
   warningStatus,
 } from "../runtime/status";
+import type { KeptSender } from "./kept-sender";
 
 const LOOK_MS = 1000;
 const WARNING_MS = 5000;
@@ -30,12 +29,8 @@ function waitingText(paths: readonly string[]): string {
 }
 
 /** Shows what is being sent and, for a while, that cycles were left out. Returns the function that updates it. */
-export function followSender(
-  { node, status }: NodeContext,
-  sender: CyclicSender,
-  runner: CycleRunner,
-): () => void {
-  let seen = 0;
+export function followSender({ node, status }: NodeContext, kept: KeptSender): () => void {
+  const { sender, runner } = kept;
   let warnUntil = 0;
   /** Undefined while it waits for nothing, and Infinity once the wait has been logged. */
   let logWaitAt: number | undefined;
@@ -43,8 +38,8 @@ export function followSender(
     const { sending, waitingFor } = sender;
     const { skipped } = runner;
     const now = performance.now();
-    if (skipped > seen) warnUntil = now + WARNING_MS;
-    seen = skipped;
+    if (skipped > kept.shownSkipped) warnUntil = now + WARNING_MS;
+    kept.shownSkipped = skipped;
     logWaitAt = waitingFor.length > 0 ? (logWaitAt ?? now + LONG_WAIT_MS) : undefined;
     let shown = goodStatus(`sending ${sending}`);
     const problem = sender.problems[0] ?? sender.timeoutError;

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import type { NodeAPI } from "node-red";
 import type { DatabaseWarning } from "../../src/database/database";
 import { LiveDatabase, type LoadedDatabase } from "../../src/database/live-database";
@@ -22,7 +23,7 @@ function summarise(warnings: readonly DatabaseWarning[]): string {
   ].join("\n  ");
 }
 
-function setUp({ RED, node, settings, status }: NodeContext): undefined {
+function setUp({ RED, node, settings, status, deploys }: NodeContext): undefined {
   const databaseNode: DatabaseNode = node;
   try {
     const { source, options } = readDatabaseSettings(RED, settings);
@@ -34,6 +35,8 @@ function setUp({ RED, node, settings, status }: NodeContext): undefined {
     throw (databaseNode.setupError = toError(thrown));
   }
   const { live } = databaseNode;
+  // The frames that come during a deploy wait for it.
+  deploys.events.waitFor(once(live, "change"));
   let logged: LoadedDatabase | undefined;
   live.on("change", () => {
     const { current, error } = live;

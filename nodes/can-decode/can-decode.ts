@@ -4,6 +4,7 @@ import { filtersFor } from "../../src/bus/message-filters";
 import { mapFrames } from "../../src/frame/to-frame";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { defineNode, type InputHandler, type Message, type NodeContext } from "../runtime/define-node";
+import { holdInputs } from "../runtime/frame-inputs";
 import { frameMessage } from "../runtime/frame-message";
 import { ramp } from "../runtime/ramp";
 import { standingErrors } from "../runtime/standing-errors";
@@ -22,6 +23,7 @@ function setUp(context: NodeContext): InputHandler {
   const { RED, node, settings, status } = context;
   const isAllChosen = settings.texts("messages").length + settings.texts("signals").length === 0;
   dropUnwiredOutput(node);
+  holdInputs(context);
   const output = new Output(RED, settings);
   const pipeline = new Pipeline(context, output);
   const fromBus = new FromBus(node, output);

@@ -48,7 +48,12 @@ function setUp(context: NodeContext): InputHandler {
   const interval = settings.number("interval", 0, MAX_TIMER_MS) || undefined;
   const listed = readRequests(settings, interval !== undefined);
   checkFraming(context, options.tx);
-  const { connection, endpoint } = useEndpoint(context, { kind: "diagnostics", options }, memory);
+  const { connection, endpoint } = useEndpoint(
+    context,
+    { kind: "diagnostics", options },
+    { isStopped: memory.isStopped },
+    memory,
+  );
   const asker = new Asker(context, endpoint, options.maxSize);
   const poller = new Poller(context, connection, interval, (done) =>
     runAll(listed, (request, each) => asker.ask(request, undefined, each), done),

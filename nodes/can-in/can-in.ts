@@ -2,10 +2,10 @@ import type { Node, NodeAPI } from "node-red";
 import type { Bus } from "../../src/engine/bus";
 import { ANY_FRAME, ERROR_FRAMES, readFilter } from "../../src/bus/filter";
 import { defineNode, type NodeContext } from "../runtime/define-node";
-import { every, onClose } from "../runtime/lifetime";
+import { every } from "../runtime/lifetime";
 import { frameMessage } from "../runtime/frame-message";
 import { ramp } from "../runtime/ramp";
-import { onBusState, reportOutages, useBus } from "../runtime/use-bus";
+import { onBusState, receiveFrames, reportOutages, useBus } from "../runtime/use-bus";
 
 const REPORT_MS = 1000;
 
@@ -26,13 +26,12 @@ function setUp(context: NodeContext): undefined {
 
   const connection = useBus(context, "received");
   reportOutages(context, connection);
-  const unsubscribe = connection.subscribe({
+  receiveFrames(node, connection, {
     filters,
     receive(frame) {
       ramp.send(node, frameMessage(frame));
     },
   });
-  onClose(node, unsubscribe);
   if (settings.flag("stateOutput")) sendStates(node, connection);
 }
 

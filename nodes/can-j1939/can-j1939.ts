@@ -66,6 +66,7 @@ function setUp(context: NodeContext): InputHandler {
     context,
     { kind: "j1939", options },
     { isStopped: memory.isStopped || isListenOnly, onState, onNews: (news) => outputs.tellNews(news) },
+    memory,
   );
   const run = (task: J1939Task, cause: Message | undefined, done: Done): void =>
     endpoint.ask(task, done, (reply) => outputs.tellReply(task, reply, cause));

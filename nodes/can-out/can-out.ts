@@ -1,12 +1,23 @@
 import type { NodeAPI } from "node-red";
+import type { SendCallback } from "../../src/bus/transmit-queue";
 import { toFrames } from "../../src/frame/to-frame";
 import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
+import { onClose } from "../runtime/lifetime";
 import { useBus } from "../runtime/use-bus";
 
 function setUp(context: NodeContext): InputHandler {
   const connection = useBus(context, "sent");
+  const waiting = new Set<SendCallback>();
+  // The bus outlives the node in a deploy, and would go on to send them.
+  onClose(context.node, () => connection.withdraw(waiting));
   return (msg, _send, done) => {
-    connection.send(toFrames(msg.payload), done);
+    const frames = toFrames(msg.payload);
+    const onSent: SendCallback = (error) => {
+      waiting.delete(onSent);
+      done(error);
+    };
+    waiting.add(onSent);
+    connection.send(frames, onSent);
   };
 }
 

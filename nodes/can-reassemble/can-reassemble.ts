@@ -4,10 +4,13 @@ import { candumpId } from "../../src/frame/forms/candump";
 import { asFrameOfAnyLength } from "../../src/frame/to-frame";
 import { Reassembler, type ReassemblerOptions } from "../../src/protocols/reassembler";
 import { defineNode, type InputHandler, type Message, type NodeContext } from "../runtime/define-node";
+import { holdInputs } from "../runtime/frame-inputs";
 import { repeatedWarnings } from "../runtime/repeated-warnings";
 import { goodStatus, shortCount, warningStatus } from "../runtime/status";
 
-function setUp({ node, settings, status }: NodeContext): InputHandler {
+function setUp(context: NodeContext): InputHandler {
+  const { node, settings, status } = context;
+  holdInputs(context);
   const warn = repeatedWarnings(node);
   const reports: Message[] = [];
   const reassembler = new Reassembler({

@@ -154,6 +154,10 @@ function setUp(context: NodeContext): InputHandler {
         )
       : undefined;
   onClose(node, () => {
+    const { player } = replay;
+    // One that loops has no end to miss.
+    if (player && !settings.flag("loop"))
+      node.warn(`The replay was cut off at frame ${player.frames}, by a deploy or a stop of the flows`);
     clearImmediate(autostart);
     replay.stop();
   });

@@ -5,7 +5,7 @@ import type { NodeContext } from "../runtime/define-node";
 import { onClose } from "../runtime/lifetime";
 import { standingErrors } from "../runtime/standing-errors";
 import { errorStatus, goodStatus, warningStatus } from "../runtime/status";
-import { onBusState, reportOutages, useBus, whenOpen } from "../runtime/use-bus";
+import { onBusState, receiveFrames, reportOutages, useBus, whenOpen } from "../runtime/use-bus";
 import { useDatabase } from "../runtime/use-database";
 import { withoutBigint } from "./without-bigint";
 
@@ -36,14 +36,11 @@ export function setUpMonitor(context: NodeContext): undefined {
   whenOpen(node, connection, () => watchdog.start());
   // In a subflow the node can outlive its bus for a moment, and that silence is not the senders'.
   onBusState(node, connection, () => (connection.state === "closed" ? watchdog.close() : undefined));
-  onClose(
-    node,
-    connection.subscribe({
-      filters: [ANY_FRAME],
-      receive: (frame) => watchdog.receive(frame),
-      gap: () => watchdog.forgiveGap(),
-    }),
-  );
+  receiveFrames(node, connection, {
+    filters: [ANY_FRAME],
+    receive: (frame) => watchdog.receive(frame),
+    gap: () => watchdog.forgiveGap(),
+  });
   onClose(node, () => watchdog.close());
   const reportProblems = standingErrors(node);
   useDatabase(

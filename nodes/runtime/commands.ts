@@ -50,11 +50,20 @@ export function isStop(msg: Message, commands: readonly string[]): boolean {
 
 export interface StopMemory {
   isStopped: boolean;
+  /** Hears of a stop that comes while the node cannot work, for what runs on without it. */
+  onStop?: () => void;
 }
 
 /** For a node that starts by itself at deploy: after a stop, a partial deploy must not start it again. */
 export function rememberStop(context: NodeContext, commands: readonly string[]): StopMemory {
+  const noteStop = (memory: StopMemory, msg: Message): boolean => {
+    if (!isStop(msg, commands)) return false;
+    memory.isStopped = true;
+    memory.onStop?.();
+    return true;
+  };
   return context.remember<StopMemory>(() => ({ isStopped: false }), {
-    noteStop: (memory, msg) => isStop(msg, commands) && (memory.isStopped = true),
+    noteStop,
+    inFullDeploy: (memory) => (memory.isStopped = false),
   });
 }

@@ -1,10 +1,14 @@
 import type { Node, NodeAPI, NodeDef, NodeMessage } from "node-red";
 import { CanError, toError } from "../../src/base/errors";
 import { Settings } from "../../src/base/settings";
-import { Deploys, type MemoryOptions } from "./deploys";
+import { flushCutOffs, reportCutOff } from "./cut-offs";
+import { type Deploys, deploysOf } from "./deploys";
+import { settingsIn } from "./flow-changes";
 import { withHeadline } from "./headlines";
 import { cleanUp } from "./lifetime";
+import type { MemoryOptions } from "./memories";
 import { errorStatus, StatusLine } from "./status";
+import type { Survival } from "./survivors";
 import { reportUncopyable } from "./uncopyable";
 
 export type Message = NodeMessage & Record<string, unknown>;
@@ -18,11 +22,24 @@ export interface NodeContext {
   node: Node;
   settings: Settings;
   status: StatusLine;
+  deploys: Deploys;
   /** The config node that a setting names. If a deploy replaces it, this node is set up afresh. */
   configNode(key: string): Node | undefined;
   /** State that outlives a partial deploy which leaves the node's own settings alone. */
   remember<State>(create: () => State, options?: MemoryOptions<State>): State;
+  /** Something that runs on through any deploy which leaves the node's own settings alone. */
+  keep<Thing>(survival: Survival<Thing>): Thing;
+  /** Runs the node's clean-ups, and then sets it up again. */
+  setUpAfresh(): void;
 }
+
+/** A node keeps its state when it is given another of these. */
+const CONFIG_NODE_SETTINGS = ["bus", "database"];
+
+/** What comes to a closing node is counted with all that Node-RED drops for it. */
+const BEING_CLOSED = new CanError("CAN_CLOSED", "The node is being closed");
+
+const closedNodes = new WeakSet<Node>();
 
 type SetUp = (context: NodeContext) => InputHandler | undefined;
 
@@ -41,40 +58,51 @@ export function defineNode(
     run(RED, this, definition, setUp);
   }
   // Now, so that it hears of the first deploy too.
-  Deploys.of(RED);
+  deploysOf(RED);
   RED.nodes.registerType<Node, NodeDef, Record<string, unknown>, object>(type, construct, {
     settings: editorSettings,
   });
 }
 
 function run(RED: NodeAPI, node: Node, definition: NodeDef, setUp: SetUp): void {
-  const [deploys, settings, status] = [Deploys.of(RED), new Settings(definition), new StatusLine(node)];
+  const deploys = deploysOf(RED);
+  const { events, memories, survivors } = deploys;
+  const status = new StatusLine(node);
+  const ownSettings = (): object => settingsIn(definition, CONFIG_NODE_SETTINGS);
   const lookUp = (id: string): Node | null => RED.nodes.getNode(id);
   const inUse = new Map<string, Node | null>();
   const context: NodeContext = {
-    ...{ RED, node, settings, status },
+    ...{ RED, node, settings: new Settings(definition), status, deploys },
     configNode(key) {
-      const id = settings.text(key);
+      const id = context.settings.text(key);
       return inUse.set(id, lookUp(id)).get(id) ?? undefined;
     },
-    remember: (create, options) => deploys.recall(node.id, definition, create, options),
+    remember: (create, options) => memories.recall(node.id, ownSettings(), create, options),
+    keep: (survival) => survivors.keep(node, ownSettings(), survival),
+    setUpAfresh() {
+      void cleanUp(node);
+      inUse.clear();
+      status.clear();
+      handler = start();
+    },
   };
   const refusing =
     (error: Error): InputHandler =>
     (msg, _send, done) =>
-      done(deploys.takes(node.id, msg) ? undefined : error);
+      done(memories.takes(node.id, msg) ? undefined : error);
   const start = (): InputHandler | undefined => {
     try {
       return setUp(context);
     } catch (thrown) {
       const error = toError(thrown);
+      void survivors.end(node.id);
       status.set("config", errorStatus(error));
       reportError(node, error);
       return refusing(error);
     }
   };
   let handler = start();
-  let held = deploys.takeHeld(node.id);
+  let held = memories.arrive(node);
   // Once the Catch nodes exist, or else before the first later message.
   const receiveHeld = (): void => {
     const messages = held;
@@ -88,22 +116,27 @@ function run(RED: NodeAPI, node: Node, definition: NodeDef, setUp: SetUp): void 
   };
   if (handler) listen(node, handle, status);
 
-  const onStarted = (): void => {
+  const onMade = (): void => {
     // Node-RED restarts the users of a changed config node, but not those that name it through a variable.
-    if ([...inUse].some(([id, configNode]) => lookUp(id) !== configNode)) {
-      void cleanUp(node);
-      inUse.clear();
-      status.clear();
-      handler = start();
-    }
+    if ([...inUse].some(([id, configNode]) => lookUp(id) !== configNode)) context.setUpAfresh();
     receiveHeld();
   };
-  deploys.onStarted.add(onStarted);
+  const resume = (): void => context.setUpAfresh();
+  // After a partial deploy that fails, Node-RED says that the flows are stopped, but leaves the other nodes running.
+  const onFailed = (): void => {
+    const error = new CanError("CAN_CLOSED", "The node has stopped, because the flows did not start");
+    handler = refusing(error);
+    void cleanUp(node);
+    status.set("config", { ...errorStatus(error), text: "flows not started" });
+    events.off("starting", resume).once("starting", resume);
+  };
+  events.on("made", onMade).on("failed", onFailed);
   node.on("close", (done: () => void) => {
-    deploys.onStarted.delete(onStarted);
-    handler = refusing(new CanError("CAN_CLOSED", "The node is being closed"));
-    void cleanUp(node).then(done);
-    deploys.leave(node.id);
+    events.off("made", onMade).off("failed", onFailed).off("starting", resume);
+    closedNodes.add(node);
+    handler = refusing(BEING_CLOSED);
+    void cleanUp(node).then(flushCutOffs).then(done);
+    memories.leave(node);
   });
 }
 
@@ -111,6 +144,7 @@ function listen(node: Node, handler: InputHandler, status: StatusLine): void {
   node.on("input", (msg, send, done) => {
     const finish: Done = (error) => {
       if (error) status.flash(errorStatus(error));
+      if (error && error !== BEING_CLOSED && closedNodes.has(node)) reportCutOff(node, error.message);
       try {
         done(error && withHeadline(error, node.type));
       } catch (thrown) {
@@ -128,6 +162,7 @@ function listen(node: Node, handler: InputHandler, status: StatusLine): void {
 /** For an error that no message caused. It waits a turn, because at deploy the Catch nodes may not exist yet. */
 export function reportError(node: Node, error: Error): void {
   setImmediate(() => {
-    node.error(withHeadline(error, node.type), {});
+    // The Catch nodes may have been closed too, so this one goes to the log.
+    node.error(withHeadline(error, node.type), closedNodes.has(node) ? undefined : {});
   });
 }

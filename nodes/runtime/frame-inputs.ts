@@ -1,7 +1,12 @@
 import { isRecord } from "../../src/base/records";
 import type { CanFrame } from "../../src/frame/frame";
 import { mapFrames, toFrameOfAnyLength } from "../../src/frame/to-frame";
-import type { Message } from "./define-node";
+import type { Message, NodeContext } from "./define-node";
+
+/** For a node that frames are wired to: those that come while a partial deploy restarts it are kept for it. */
+export function holdInputs(context: NodeContext): void {
+  context.remember(() => undefined, { holdsInputs: true });
+}
 
 /** For a node that takes other messages too. A Modbus request has `data` as well. */
 export function holdsFrames({ payload }: Message): boolean {

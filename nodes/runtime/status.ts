@@ -78,6 +78,7 @@ const LAYERS = [
   "flash",
   "bus trouble",
   "database trouble",
+  "lag",
   "activity",
   "answers",
   "bus",

@@ -1,4 +1,5 @@
 import type { Node, NodeStatus } from "node-red";
+import type { Receiver } from "../../src/bus/receivers";
 import type { Bus } from "../../src/engine/bus";
 import { CanError } from "../../src/base/errors";
 import { type NodeContext, reportError } from "./define-node";
@@ -9,6 +10,8 @@ import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "
 export interface BusNode extends Node {
   connection?: Bus;
   setupError?: Error;
+  /** A node has asked for it. */
+  isUsed?: boolean;
 }
 
 const COUNTER_UPDATE_MS = 1000;
@@ -21,17 +24,24 @@ export function connectionOf(bus: BusNode | null | undefined): Bus {
   throw bus?.setupError ?? new CanError("CAN_INVALID_SETTING", "No CAN bus is chosen, or it is disabled");
 }
 
+/** Undefined while the flow keeps up. */
+export function lagStatus(lagMs: number): NodeStatus | undefined {
+  return lagMs >= NOTABLE_LAG_MS
+    ? warningStatus(`${shortCount(Math.round(lagMs / 1000))} s behind`)
+    : undefined;
+}
+
 export function busStatus(connection: Bus, counter?: "received" | "sent"): NodeStatus {
   const report = connection.report();
   const { state, controller, dropped, lagMs } = report;
   const { driver, receiveOwn } = connection.configuration;
+  const behind = counter === "received" ? lagStatus(lagMs) : undefined;
   let status: NodeStatus;
   if (state !== "connected") status = connection.error ? errorStatus(connection.error) : idleStatus(state);
   else if (controller === "bus-off") status = { fill: "red", shape: "dot", text: "bus off" };
   else if (controller === "silent") status = warningStatus("converter silent");
   else if (controller !== "active") status = warningStatus(`error ${controller}`);
-  else if (counter === "received" && lagMs >= NOTABLE_LAG_MS)
-    status = warningStatus(`${shortCount(Math.round(lagMs / 1000))} s behind`);
+  else if (behind) status = behind;
   else if (counter === "received" && dropped > 0)
     status = warningStatus(`rx ${shortCount(report.received)} lost ${shortCount(dropped)}`);
   else if (counter === "received" && report.received === 0 && report.sent > 0 && !receiveOwn)
@@ -59,15 +69,22 @@ export function whenOpen(node: Node, connection: Bus, action: () => void): void 
 /** The connection of the node's `bus` setting. Its state and the given counter show in the node's status. */
 export function useBus(context: NodeContext, counter: "received" | "sent"): Bus {
   const { node, status } = context;
-  const connection = connectionOf(context.configNode("bus"));
+  const bus: BusNode | undefined = context.configNode("bus");
+  const connection = connectionOf(bus);
   const show = (): void => {
     status.setShared("bus", busStatus(connection, counter));
   };
   every(node, COUNTER_UPDATE_MS, show);
   onBusState(node, connection, show);
-  connection.start();
+  if (bus) bus.isUsed = true;
+  connection.start(context.deploys.survivors.whenSortedOut());
   show();
   return connection;
+}
+
+/** Subscribes for as long as the node lives. After a deploy, it first gets the frames that came meanwhile. */
+export function receiveFrames(node: Node, connection: Bus, receiver: Receiver): void {
+  onClose(node, connection.subscribe(receiver, node.id));
 }
 
 /** Hands each outage to the Catch nodes once, for a node that has no message to fail. */

@@ -35,15 +35,21 @@ export function guarded<Input>(handler: Handler<Input>): Handler<Input> {
   };
 }
 
+interface DatabaseOptions {
+  /** The node may have no input to fail, so it tells Catch nodes by itself that there is no database. */
+  worksUnasked?: boolean;
+  /** The database has failed to load, and there is no earlier version. */
+  onUnusable?: () => void;
+}
+
 /**
  * Runs a node on the database of its `database` setting. `prepare` makes the input handler, again for each
- * version of the database. Inputs that come while it first loads wait their turn. A node that `worksUnasked`
- * may have no input to fail, so it tells Catch nodes by itself that there is no database.
+ * version of the database. Inputs that come while it first loads wait their turn.
  */
 export function useDatabase<Input = Message>(
   context: NodeContext,
   prepare: (processor: FrameProcessor) => Handler<Input>,
-  { worksUnasked = false } = {},
+  { worksUnasked = false, onUnusable }: DatabaseOptions = {},
 ): Handler<Input> {
   const { node, status } = context;
   const databaseNode: DatabaseNode | undefined = context.configNode("database");
@@ -88,6 +94,7 @@ export function useDatabase<Input = Message>(
       handler = prepareOrFail(processor);
     } else if (!live.current && live.error) {
       handler = failWith(live.error);
+      onUnusable?.();
       if (worksUnasked) report([live.error]);
     }
     if (handler) for (const input of waiting.splice(0)) handle(...input);

@@ -4,12 +4,16 @@ import type { Bus } from "../../src/engine/bus";
 import type { EndpointHandle, EndpointUser } from "../../src/engine/endpoints/handle";
 import type { EndpointSpec, Kinds } from "../../src/engine/endpoints/kinds";
 import { frameOf, type Framing } from "../../src/protocols/isotp/frames";
+import type { StopMemory } from "./commands";
+import { reportCutOff } from "./cut-offs";
 import { type Message, type NodeContext, reportError } from "./define-node";
-import { onClose } from "./lifetime";
+import { every } from "./lifetime";
 import { ramp } from "./ramp";
 import { errorStatus } from "./status";
 import { reportUncopyable } from "./uncopyable";
-import { connectionOf, reportOutages, useBus } from "./use-bus";
+import { connectionOf, lagStatus, reportOutages, useBus } from "./use-bus";
+
+const LAG_SHOWN_MS = 1000;
 
 export function readQueueSize(settings: Settings): number {
   return settings.wholeNumber("queueSize", 1, 10_000) ?? 100;
@@ -21,22 +25,61 @@ export function checkFraming(context: NodeContext, framing: Framing): void {
   if (refusal) throw refusal;
 }
 
-/** Runs a protocol beside the connection of the node's bus, for as long as the node lives. */
+type Listener<Kind extends keyof Kinds> = Pick<EndpointUser<Kind>, "onNews" | "onState">;
+
+/** Shows how far the flow is behind, until no more news comes that has waited. */
+function showLag({ node, status }: NodeContext): (lagMs: number) => void {
+  let isShown = false;
+  let isFresh = false;
+  const show = (lagMs: number): void => {
+    const behind = lagStatus(lagMs);
+    if (behind || isShown) status.set("lag", behind);
+    isShown = behind !== undefined;
+    isFresh = true;
+  };
+  every(node, LAG_SHOWN_MS, () => {
+    if (!isFresh) show(0);
+    isFresh = false;
+  });
+  return show;
+}
+
+/**
+ * Runs a protocol beside the connection of the node's bus. A deploy that leaves the node's settings alone ends only
+ * its jobs. `memory` is for a node that a stop holds until a start.
+ */
 export function useEndpoint<Kind extends keyof Kinds>(
   context: NodeContext,
   spec: EndpointSpec<Kind>,
-  user: Omit<EndpointUser<Kind>, "queueSize" | "onError">,
+  listener: Listener<Kind> & { isStopped: boolean },
+  memory?: StopMemory,
 ): { connection: Bus; endpoint: EndpointHandle<Kind> } {
   const { node, settings, status } = context;
   const queueSize = readQueueSize(settings);
   const connection = useBus(context, "sent");
-  const onError = (error: Error): void => {
-    status.flash(errorStatus(error));
-    reportError(node, error);
+  const user: EndpointUser<Kind> = {
+    ...listener,
+    queueSize,
+    onError(error) {
+      status.flash(errorStatus(error));
+      reportError(node, error);
+    },
+    onLag: showLag(context),
+    onUntaken: (count) =>
+      reportCutOff(node, "They had been received, but the flow had not taken them", count),
   };
   reportOutages(context, connection);
-  const endpoint = connection.endpoints.add(spec, { ...user, queueSize, onError });
-  onClose(node, () => endpoint.close());
+  const { endpoint } = context.keep({
+    create: () => ({ connection, endpoint: connection.endpoints.add(spec, user) }),
+    suits: (kept) => kept.connection === connection,
+    leave: (kept) => kept.endpoint.leave(),
+    adopt: (kept) => kept.endpoint.adopt(user),
+    end: (kept) => kept.endpoint.close(),
+    // "Tester present" must not hold an ECU in its session for longer than it does in a stall.
+    patienceMs: spec.kind === "diagnostics" ? connection.configuration.stallLimit : undefined,
+    endText: "The node's protocol has stopped",
+  });
+  if (memory) memory.onStop = (): void => endpoint.stop(() => undefined);
   return { connection, endpoint };
 }
 

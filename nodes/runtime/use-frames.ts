@@ -40,7 +40,7 @@ export function useFrames(
   let unsubscribe: (() => void) | undefined;
   const subscribe = (filters: readonly FrameFilter[], receive: (frame: CanFrame) => void): void => {
     const earlier = unsubscribe;
-    unsubscribe = bus?.subscribe({ filters, receive });
+    unsubscribe = bus?.subscribe({ filters, receive }, context.node.id);
     // Only now, so that the device's filters never shut out what both ask for.
     earlier?.();
   };

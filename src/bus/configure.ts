@@ -20,6 +20,7 @@ export interface BusConfiguration extends CommonSettings, QueueLimits {
 
 /** Ten seconds of the fullest bus: the shortest CAN FD frames, at 1 and 8 Mbit/s. */
 const DEFAULT_BACKLOG = 300_000;
+export const DEFAULT_STALL_LIMIT_MS = 5000;
 
 function unsupported(driver: string, what: string): CanError {
   return new CanError("CAN_UNSUPPORTED", `The ${driver} driver, as it is set, cannot ${what}`);
@@ -66,7 +67,7 @@ export function configureBus(settings: Settings, isInEngine = false): BusConfigu
     queueSize: settings.wholeNumber("queueSize", 1, 1_000_000) ?? 10_000,
     maxAge: settings.number("maxAge", 1, MAX_TIMER_MS) ?? 1000,
     backlog: settings.wholeNumber("backlog", 1, 10_000_000) ?? DEFAULT_BACKLOG,
-    stallLimit: settings.number("stallLimit", 10, MAX_TIMER_MS) ?? 5000,
+    stallLimit: settings.number("stallLimit", 10, MAX_TIMER_MS) ?? DEFAULT_STALL_LIMIT_MS,
     nodePath: settings.text("nodePath").trim() || undefined,
   };
 }

@@ -74,6 +74,11 @@ export class Connection extends EventEmitter<ConnectionEvents> {
     this.queue.push(frames, done, options);
   }
 
+  /** Fails the waiting frames whose `isWanted` has turned false, without waiting for the device. */
+  dropUnwanted(): void {
+    this.queue.dropUnwanted();
+  }
+
   report(): BusReport {
     const { state, controller, error, counts, queue } = this;
     return {

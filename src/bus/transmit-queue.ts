@@ -98,11 +98,31 @@ export class TransmitQueue {
       sender,
       done,
     };
+    this.append(batch);
+    this.waiting += frames.length;
+    if (!this.timer) this.pump();
+  }
+
+  dropUnwanted(): void {
+    if (this.pumping) return;
+    let batch = this.first;
+    const unwanted: Batch[] = [];
+    this.first = this.last = undefined;
+    while (batch) {
+      const { next } = batch;
+      batch.next = undefined;
+      if (batch.isWanted?.() === false) unwanted.push(batch);
+      else this.append(batch);
+      batch = next;
+    }
+    for (const each of unwanted) this.settle(each, withdrawn());
+    this.pump();
+  }
+
+  private append(batch: Batch): void {
     if (this.last) this.last.next = batch;
     else this.first = batch;
     this.last = batch;
-    this.waiting += frames.length;
-    if (!this.timer) this.pump();
   }
 
   close(reason: Error): void {
@@ -148,9 +168,14 @@ export class TransmitQueue {
   }
 
   private finish(batch: Batch, error?: Error): "moved" {
-    const { frames, sent } = batch;
     this.first = batch.next;
     if (!this.first) this.last = undefined;
+    this.settle(batch, error);
+    return "moved";
+  }
+
+  private settle(batch: Batch, error?: Error): void {
+    const { frames, sent } = batch;
     this.waiting -= frames.length - sent;
     this.failed += frames.length - sent;
     const isPartial = error instanceof CanError && sent > 0;
@@ -162,7 +187,6 @@ export class TransmitQueue {
           )
         : error,
     );
-    return "moved";
   }
 
   private tooOld({ maxAge, cameTooLate }: Batch): CanError {

@@ -8,6 +8,7 @@ import type { SendCallback, SendOptions } from "../bus/transmit-queue";
 import type { CanFrame } from "../frame/frame";
 import type { BusCycleRunner } from "../rig/bus-cycler";
 import type { EndpointHandles } from "./endpoints/handles";
+import type { Handover } from "./handover";
 
 /** A bus as nodes use it, whether its `Connection` is in the engine or in this process. */
 export interface Bus extends EventEmitter<ConnectionEvents> {
@@ -19,14 +20,18 @@ export interface Bus extends EventEmitter<ConnectionEvents> {
   readonly clock: Clock;
   /** Protocols that must answer in time. They run beside the connection. */
   readonly endpoints: Pick<EndpointHandles, "add">;
-  /** Opens the device, unless that has begun already. */
-  start(): void;
-  /** Returns the function that ends the subscription. */
-  subscribe(receiver: Receiver): () => void;
+  /** Keeps the frames that come during a deploy for the new nodes. */
+  readonly handover: Pick<Handover, "begin" | "end">;
+  /** Opens the device, unless that has begun already. With `isFree`, the device is not touched until that settles. */
+  start(isFree?: Promise<unknown>): void;
+  /** Returns the function that ends the subscription. `owner` names its node, and so the node's successor. */
+  subscribe(receiver: Receiver, owner?: string): () => void;
+  /** An engine keeps what it receives to itself, until the returned function is called. */
+  hold(): () => void;
   /** Calls back once the device has taken all the frames. If one of them can never be sent, none is. */
   send(frames: readonly CanFrame[], done: SendCallback, options?: Pick<SendOptions, "waited">): void;
-  /** Fails what still waits of the frames that were sent with this callback. */
-  withdraw(done: SendCallback): void;
+  /** Fails what still waits of the frames that were sent with this callback, or with one of these. */
+  withdraw(done: SendCallback | ReadonlySet<SendCallback>): void;
   /** `onError` hears of frames that fail, and of a pause in a stall. */
   addCycler(onError: (error: Error) => void): BusCycleRunner;
   report(): BusReport;

@@ -9,7 +9,7 @@ import { type CyclicMessage, readValueRules } from "./cyclic-message";
 import { InputTimeout } from "./input-timeout";
 import { Roster, type Topic } from "./roster";
 import { changeRoster } from "./roster-change";
-import { type Clock, SYSTEM_CLOCK } from "../base/clock";
+import { type Clock, MAX_TIMER_MS, SYSTEM_CLOCK } from "../base/clock";
 
 /** All that one input asks for, apart from a stop. */
 export interface Request {
@@ -38,6 +38,8 @@ export class CyclicSender {
   roster: Roster | undefined;
   private readonly timeout: InputTimeout;
   private isOutletOpen = false;
+  /** From `returnToStartValues` until the next `load`, only these may be sent. */
+  private bridging: ReadonlySet<CyclicMessage> | undefined;
 
   /** Throws if a setting is wrong for every database. */
   constructor(
@@ -87,6 +89,7 @@ export class CyclicSender {
     const { orders, events } = this;
     const notify = (text: string): void => events.notice(text);
     this.roster = undefined;
+    this.bridging = undefined;
     try {
       this.roster = new Roster(processor, this.settings, orders, notify);
       this.takeStops(this.roster);
@@ -104,10 +107,29 @@ export class CyclicSender {
     this.timeout.check();
   }
 
+  /** Nothing is sent until the next `load`. */
+  unload(): void {
+    this.roster = undefined;
+    this.runner.load([], []);
+  }
+
+  /** The flow that gave the values has gone. What is being sent goes on as a new sender would begin, and the rest waits. */
+  returnToStartValues(): void {
+    const { messages, orders, timeout } = this;
+    this.bridging = new Set(messages.filter((message) => orders.autostart && this.isSent(message)));
+    timeout.reset();
+    this.forgetValues();
+    const changes = messages.map((message): CycleChange => ({
+      ...this.contentOf(message),
+      fault: { kind: "none" },
+    }));
+    this.runner.change(changes, timeout.action && MAX_TIMER_MS);
+  }
+
   /** The bus has had its chance to open. */
   markOutletOpen(): void {
     this.isOutletOpen = true;
-    if (!this.roster) return;
+    if (!this.roster || this.bridging) return;
     this.timeout.begin();
     this.runner.change([], this.timeout.timeLeft);
   }
@@ -181,17 +203,20 @@ export class CyclicSender {
   }
 
   private timeOut(error: CanError): void {
-    if (this.timeout.action === "defaults") {
-      for (const asked of this.orders.messages.all) asked.values().clear();
-      for (const message of this.messages) message.renderAgain();
-    }
+    if (this.timeout.action === "defaults") this.forgetValues();
     this.runner.change(this.messages.map((message) => this.contentOf(message)));
     this.events.error(error);
   }
 
-  private isSent({ asked, rendering, waitingFor }: CyclicMessage): boolean {
+  private forgetValues(): void {
+    this.orders.forgetValues();
+    for (const message of this.messages) message.renderAgain();
+  }
+
+  private isSent(message: CyclicMessage): boolean {
     const isTimedOut = this.orders.hasTimedOut && this.timeout.action === "stop";
-    return this.orders.isRunning(asked) && !isTimedOut && !rendering.hasProblems && waitingFor.length === 0;
+    const isAllowed = this.orders.isRunning(message.asked) && this.bridging?.has(message) !== false;
+    return isAllowed && !isTimedOut && !message.rendering.hasProblems && message.waitingFor.length === 0;
   }
 
   private stateOf(message: CyclicMessage): CycleChange {

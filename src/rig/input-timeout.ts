@@ -78,7 +78,15 @@ export class InputTimeout {
     this.check();
   };
 
+  /** No time runs until it is begun again. */
+  reset(): void {
+    this.close();
+    this.orders.heardAt = undefined;
+    this.orders.hasTimedOut = false;
+  }
+
   close(): void {
     this.cancel?.();
+    this.cancel = undefined;
   }
 }

@@ -116,7 +116,8 @@ export class Watchdog {
     const stream = this.streams.of(decoded.message.id, senderOf(frame, decoded.j1939 !== undefined));
     if (stream.gaps !== this.gaps) [stream.count, stream.gaps] = [undefined, this.gaps];
     const silentMs = Math.round(this.clock.now() - entry.seenAt);
-    entry.seenAt = this.clock.now();
+    // A frame from a backlog can be older than the watch, and silence does not count from before that.
+    entry.seenAt = Math.max(entry.seenAt, this.clock.now());
     if (this.missing.delete(entry.name)) {
       this.arm(entry);
       stream.count = undefined;

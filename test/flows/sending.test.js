@@ -84,12 +84,12 @@ describe("a real Node-RED that commands a machine through an engine", () => {
     await red.inject("arm");
     await Promise.all([red.take("armed"), wire.more(1)]);
     touch("bus");
+    red.log = "";
     const deploying = red.deploy(flowOf([...commanded(), ...slow("b")]), "nodes");
-    await until(() => wire.clients() === 0);
+    await red.until(() => red.log.includes("Stopping modified nodes"));
     await red.inject("command", { payload: "stop" });
-    wire.frames.length = 0;
+    await silence();
     await deploying;
-    await until(() => wire.clients() === 1);
     await sleep(200);
     assert.deepEqual(wire.frames, []);
   });

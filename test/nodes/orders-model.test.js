@@ -161,12 +161,16 @@ class Model {
     });
     await this.rig.change(id, {}, type);
     if (type === "full") this.forget();
-    const errors = this.faults().filter((fault) => id === "db" || fault.startsWith("cyclic")).length;
-    for (const payload of payloads) {
+    const obey = (payload) => {
       if (payload.Speed) this.cyclic = this.merged(this.cyclic, payload);
       else this.set(payload === "start");
       if (payload === "start") this.cyclic = this.merged(this.cyclic, {}, true);
-    }
+    };
+    // What comes before a stop is carried out at once, so the new node never sees a fault that it mends.
+    const early = payloads.includes("stop") ? payloads.indexOf("stop") : payloads.length;
+    payloads.slice(0, early).forEach(obey);
+    const errors = this.faults().filter((fault) => id === "db" || fault.startsWith("cyclic")).length;
+    payloads.slice(early).forEach(obey);
     return errors;
   }
 

@@ -37,6 +37,16 @@ async function startWire() {
     cut() {
       for (const socket of sockets) socket.destroy();
     },
+    /** Nobody can connect until `action` has ended. */
+    async whileAway(action) {
+      const { port } = server.address();
+      wire.close();
+      try {
+        return await action();
+      } finally {
+        await once(server.listen(port, "127.0.0.1"), "listening");
+      }
+    },
     close() {
       wire.cut();
       server.close();

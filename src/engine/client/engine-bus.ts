@@ -13,6 +13,8 @@ import type { CanFrame } from "../../frame/frame";
 import type { BusCycleRunner } from "../../rig/bus-cycler";
 import type { Bus } from "../bus";
 import { EndpointHandles } from "../endpoints/handles";
+import { Handover } from "../handover";
+import { Portions } from "../portions";
 import type { Command, EngineReport } from "../wire/messages";
 import { EngineProcess } from "./engine-process";
 import { Inbox } from "./inbox";
@@ -26,6 +28,9 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   error: Error | undefined;
   readonly clock: Clock;
   readonly endpoints: EndpointHandles;
+  readonly handover: Handover;
+  /** What the engine's reports call for. Each may send a message into the flow. */
+  private readonly reported = new Portions<() => void>((action) => action());
   private controller: ControllerState = "active";
   private readonly inbox: Inbox;
   private readonly requests: Requests;
@@ -45,11 +50,10 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   ) {
     super();
     this.setMaxListeners(0);
-    this.inbox = new Inbox(
-      () => this.tell({ type: "mark" }),
-      (warning) => this.emit("warning", warning),
-    );
-    this.clock = this.inbox.clock;
+    const warn = (warning: Error): void => void this.emit("warning", warning);
+    this.inbox = new Inbox(this.tell, warn);
+    this.handover = new Handover(this.inbox, configuration.backlog);
+    this.clock = this.handover.clock;
     this.requests = new Requests(configuration, () => this.starting?.mustWait === true);
     this.cyclers = new RemoteCyclers(this.tell, this.requests, configuration.stallLimit);
     this.endpoints = new EndpointHandles({
@@ -60,30 +64,33 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     this.on("state", this.endpoints.passHeld);
   }
 
-  start(): void {
+  start(isFree?: Promise<unknown>): void {
     if (this.state === "closed" || this.running) return;
     this.starting = new StartGroupMember(() => {
       this.showEngineState();
       this.requests.release();
     });
-    this.running = this.run(this.settings.raw("maxAge") === undefined ? START_ALLOWANCE_MS : 0, 0);
+    const startAllowance = this.settings.raw("maxAge") === undefined ? START_ALLOWANCE_MS : 0;
+    this.running = this.run(startAllowance, 0, isFree);
   }
 
-  subscribe(receiver: Receiver): () => void {
-    this.inbox.receivers.add(receiver);
-    this.tellReceivers();
-    return () => {
-      this.inbox.receivers.remove(receiver);
-      this.tellReceivers();
-    };
+  subscribe(receiver: Receiver, owner?: string): () => void {
+    return this.handover.subscribe(receiver, owner);
+  }
+
+  hold(): () => void {
+    const ends = [this.inbox.hold(), this.endpoints.pause()];
+    return () => ends.forEach((end) => end());
   }
 
   send(frames: readonly CanFrame[], done: SendCallback, options?: Pick<SendOptions, "waited">): void {
+    // The answers must keep pace with a flow that goes on sending.
+    this.reported.widen();
     this.requests.send(frames, done, options?.waited);
   }
 
-  withdraw(done: SendCallback): void {
-    this.requests.withdraw(done);
+  withdraw(done: SendCallback | ReadonlySet<SendCallback>): void {
+    this.requests.withdraw(typeof done === "function" ? new Set([done]) : done);
   }
 
   addCycler(onError: (error: Error) => void): BusCycleRunner {
@@ -95,6 +102,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     const counts = { ...this.earlier };
     for (const name of COUNTERS) counts[name] += lastReport?.bus[name] ?? 0;
     counts.received += inbox.received;
+    counts.dropped += this.handover.dropped;
     counts.unsent += requests.unsent;
     return {
       state,
@@ -112,6 +120,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     this.setState("closed");
     clearTimeout(this.restart);
     this.inbox.close();
+    this.handover.close();
     this.requests.close(closedBus());
     this.engine?.close();
     await this.running;
@@ -122,19 +131,16 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     return this.engine !== undefined;
   };
 
-  private tellReceivers(): void {
-    const { wanted, wantsSent } = this.inbox.receivers;
-    this.tell({ type: "subscribe", filters: wanted, wantsSent });
-  }
-
-  private async run(startAllowance: number, outageMs: number): Promise<void> {
+  private async run(startAllowance: number, outageMs: number, isFree?: Promise<unknown>): Promise<void> {
     const start = performance.now();
     const engine = (this.engine = new EngineProcess(this.configuration, {
       report: (report) => this.take(report),
       frames: (pipe) => this.inbox.readFrom(pipe),
     }));
     engine.send({ type: "open", settings: this.settings.values, startAllowance });
-    this.tellReceivers();
+    if (isFree) void isFree.then(() => engine.send({ type: "start" }));
+    else engine.send({ type: "start" });
+    this.inbox.tellFilters();
     this.cyclers.restore(outageMs);
     this.endpoints.attach();
     this.requests.attach(engine);
@@ -148,6 +154,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
 
   private lose(fate: string): void {
     this.inbox.finishReading();
+    for (const action of this.reported.takeAll()) action();
     const backlog = (this.lastReport?.backlog ?? 0) + this.inbox.discarded;
     if (backlog > 0) {
       this.earlier.dropped += backlog;
@@ -177,8 +184,9 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
       for (let told = 0; told < count; told++) this.emit("warning", repeated);
     }
     this.cyclers.take(report);
-    this.endpoints.take(report.notes);
-    for (const [request, failure] of report.answers) this.requests.answer(request, failure);
+    for (const delivery of report.deliveries) this.reported.push(() => this.endpoints.take(delivery));
+    for (const [request, failure] of report.answers)
+      this.reported.push(() => this.requests.answer(request, failure));
   }
 
   /** An outage lasts until a new engine has tried the device. */

@@ -14,6 +14,7 @@ export class FrameReader {
   private at = 0;
   private nextPortion: NodeJS.Immediate | undefined;
   private lastPortionAt = 0;
+  private isHeld = false;
 
   constructor(
     private readonly pipe: Readable,
@@ -26,8 +27,16 @@ export class FrameReader {
     });
   }
 
-  get isBehind(): boolean {
-    return this.nextPortion !== undefined;
+  /** The time of the first record that waits here, if one does. */
+  get waitingSince(): number | undefined {
+    const { bytes, at } = this;
+    return endOfRecord(bytes, at) <= bytes.length ? timeOf(bytes, at) : undefined;
+  }
+
+  /** While it is held, nothing is delivered. It goes on in the next turn. */
+  setHeld(isHeld: boolean): void {
+    this.isHeld = isHeld;
+    if (!isHeld) this.nextPortion ??= setImmediate(this.deliver);
   }
 
   private readonly deliver = (): void => {
@@ -40,6 +49,7 @@ export class FrameReader {
       const { bytes, at } = this;
       const end = endOfRecord(bytes, at);
       if (end > bytes.length) break;
+      if (this.isHeld) return void this.pipe.pause();
       if (count === 0) until = timeOf(bytes, at) + turnMs;
       if (count === LARGEST_PORTION || (count >= SMALLEST_PORTION && timeOf(bytes, at) > until)) {
         this.pipe.pause();
@@ -54,6 +64,7 @@ export class FrameReader {
 
   /** Delivers the rest of the last chunk at once, so that no later engine's frames can overtake it. */
   finish(): void {
+    this.setHeld(false);
     while (this.nextPortion) {
       clearImmediate(this.nextPortion);
       this.deliver();

@@ -1,7 +1,9 @@
 import type { Readable } from "node:stream";
 import { toError } from "../../base/errors";
-import { Receivers } from "../../bus/receivers";
+import { type Receiver, Receivers } from "../../bus/receivers";
 import { SYSTEM_CLOCK } from "../../base/clock";
+import type { LiveFrames } from "../handover";
+import type { Command } from "../wire/messages";
 import { machineTime } from "../wire/machine-time";
 import { frameOf, GAP, kindOf, RECEIVED, SENT, timeOf } from "../wire/records";
 import { FrameReader } from "./frame-reader";
@@ -11,34 +13,74 @@ import { StreamClock } from "./stream-clock";
 const IN_TRANSIT_MS = 100;
 
 /** Hands what comes from the engine's backlog to the receivers, each frame at its own time on `clock`. */
-export class Inbox {
+export class Inbox implements LiveFrames {
   /** Not counting error frames. */
   received = 0;
   /** Frames that were still behind when the bus closed. */
   discarded = 0;
-  readonly receivers: Receivers;
   readonly clock: StreamClock;
+  private readonly receivers: Receivers;
   private reader: FrameReader | undefined;
-  private closedAt: number | undefined;
+  private holds = 0;
+  /** Once the bus has closed: frames that came before this time count as lost. */
+  private lostUntil: number | undefined;
 
-  /** `askForMark` gives false if there is no engine to ask. */
+  /** `tell` gives false if there is no engine. */
   constructor(
-    askForMark: () => boolean,
-    private readonly warn: (warning: Error) => void,
+    private readonly tell: (command: Command) => boolean,
+    readonly warn: (warning: Error) => void,
   ) {
     this.receivers = new Receivers((thrown) => warn(toError(thrown)));
     this.clock = new StreamClock(
-      { askForMark: () => (this.reader?.isBehind ? "frames wait" : askForMark() ? "asked" : "no engine") },
+      {
+        askForMark: () =>
+          this.mayHaveFrames ? "frames wait" : tell({ type: "mark" }) ? "asked" : "no engine",
+      },
       { ...SYSTEM_CLOCK, now: machineTime },
     );
   }
 
   get lagMs(): number {
-    return this.reader?.isBehind ? Math.round(this.clock.lagMs) : 0;
+    const since = this.reader?.waitingSince;
+    return since === undefined ? 0 : Math.max(0, Math.round(machineTime() - since));
+  }
+
+  private get mayHaveFrames(): boolean {
+    return this.holds > 0 || this.reader?.waitingSince !== undefined;
+  }
+
+  subscribe(receiver: Receiver): () => void {
+    this.receivers.add(receiver);
+    this.tellFilters();
+    return () => {
+      this.receivers.remove(receiver);
+      this.tellFilters();
+    };
+  }
+
+  /** Tells the engine which frames to forward. */
+  tellFilters(): void {
+    const { wanted, wantsSent } = this.receivers;
+    this.tell({ type: "subscribe", filters: wanted, wantsSent });
   }
 
   readFrom(pipe: Readable): void {
     this.reader = new FrameReader(pipe, this.take);
+    this.followHolds();
+  }
+
+  /** Frames stay in the engine's backlog, and `clock` stands still, until the returned function is called. */
+  hold(): () => void {
+    this.holds++;
+    this.followHolds();
+    return () => {
+      this.holds--;
+      this.followHolds();
+    };
+  }
+
+  private followHolds(): void {
+    this.reader?.setHeld(this.holds > 0 && this.lostUntil === undefined);
   }
 
   /** The engine has gone. */
@@ -47,14 +89,15 @@ export class Inbox {
   }
 
   close(): void {
-    this.closedAt ??= machineTime();
+    this.lostUntil ??= machineTime() - (this.holds > 0 ? 0 : IN_TRANSIT_MS);
+    this.followHolds();
   }
 
   private readonly take = (bytes: Buffer, at: number): void => {
     const kind = kindOf(bytes, at);
     try {
-      if (this.closedAt !== undefined) {
-        if (kind === RECEIVED && timeOf(bytes, at) < this.closedAt - IN_TRANSIT_MS) this.discarded++;
+      if (this.lostUntil !== undefined) {
+        if (kind === RECEIVED && timeOf(bytes, at) < this.lostUntil) this.discarded++;
       } else if (kind === SENT) {
         this.receivers.tellSent(frameOf(bytes, at));
       } else if (kind === GAP) {

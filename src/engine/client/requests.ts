@@ -63,11 +63,12 @@ export class Requests {
     }
   }
 
-  withdraw(done: SendCallback): void {
-    for (const [id, request] of this.asked)
-      if (request.done === done) this.engine?.send({ type: "withdraw", request: id });
-    const index = this.held.findIndex((request) => request.done === done);
-    if (index >= 0) for (const request of this.held.splice(index, 1)) this.fail(request, withdrawn());
+  withdraw(callbacks: ReadonlySet<SendCallback>): void {
+    const requests = [...this.asked].filter(([, { done }]) => callbacks.has(done)).map(([id]) => id);
+    if (requests.length > 0) this.engine?.send({ type: "withdraw", requests });
+    const unwanted = this.held.filter(({ done }) => callbacks.has(done));
+    this.held = this.held.filter(({ done }) => !callbacks.has(done));
+    for (const request of unwanted) this.fail(request, withdrawn());
   }
 
   /** Calls back once the engine has obeyed, or has gone. */

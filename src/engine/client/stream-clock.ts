@@ -34,11 +34,6 @@ export class StreamClock implements Clock {
     private readonly real: Clock = SYSTEM_CLOCK,
   ) {}
 
-  /** How old the last frame or mark is. */
-  get lagMs(): number {
-    return this.real.now() - this.reached;
-  }
-
   now(): number {
     return this.handling ?? this.real.now();
   }

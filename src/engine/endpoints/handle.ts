@@ -1,16 +1,18 @@
+import { SYSTEM_CLOCK } from "../../base/clock";
 import { CanError, errorOf } from "../../base/errors";
 import type { ConnectionState } from "../../bus/report";
 import { type SendCallback, withdrawn } from "../../bus/transmit-queue";
-import type { EndpointState } from "../../protocols/talk/endpoint";
+import { type EndpointState, stopped } from "../../protocols/talk/endpoint";
 import { machineTime } from "../wire/machine-time";
 import type { EndpointSpec, Kinds } from "./kinds";
-import { type EndpointCommand, type Note, pack, type Packed, unpack } from "./notes";
+import { type Delivery, type EndpointCommand, type Note, pack, type Packed, unpack } from "./notes";
+import { NoteReader } from "./note-reader";
 
 /** What a handle needs of its bus. */
 export interface HostLine {
   readonly bus: { readonly state: ConnectionState; readonly error: Error | undefined };
   tell(command: EndpointCommand): void;
-  /** Calls back once the commands so far are in force, and their notes have come. */
+  /** Calls back once the commands so far are in force, and their prompt notes have come. */
   whenObeyed(done: () => void): void;
 }
 
@@ -21,30 +23,42 @@ export interface EndpointUser<Kind extends keyof Kinds> {
   onNews?(news: Kinds[Kind]["news"]): void;
   onState?(state: EndpointState): void;
   onError(error: Error): void;
+  /** How far the flow is behind the endpoint. */
+  onLag?(lagMs: number): void;
+  /** So many messages came too late for this user, and no other will get them. */
+  onUntaken?(count: number): void;
 }
 
 interface Asked<Reply> {
   done: SendCallback;
   onReply: ((reply: Reply) => void) | undefined;
   /** Until the bus has opened. */
-  held?: { request: Packed; since: number };
+  held?: { request: Packed; cancelExpiry(): void };
 }
 
 /** Stands in for an endpoint that runs beside the connection. Each job is ended exactly once. */
 export class EndpointHandle<Kind extends keyof Kinds> {
+  readonly reader: NoteReader;
   private readonly jobs = new Map<number, Asked<Kinds[Kind]["reply"]>>();
   private lastJob = 0;
   private isStopped: boolean;
   private isClosed = false;
+  private state: EndpointState | undefined;
+  /** Ends the pause that lasts while it has no user. */
+  private readOn: (() => void) | undefined;
 
   constructor(
     private readonly endpoint: number,
     private readonly spec: EndpointSpec<Kind>,
-    private readonly user: EndpointUser<Kind>,
+    private user: EndpointUser<Kind>,
     private readonly line: HostLine,
     private readonly forget: () => void,
   ) {
     this.isStopped = user.isStopped;
+    this.reader = new NoteReader(
+      (note) => this.hear(note),
+      () => line.tell({ endpoint, action: "more" }),
+    );
   }
 
   ask(
@@ -54,9 +68,15 @@ export class EndpointHandle<Kind extends keyof Kinds> {
   ): void {
     const refusal = this.isClosed ? withdrawn() : this.refusalOf(1);
     if (refusal) return done(refusal);
-    const job = { done, onReply, held: { request: pack(request), since: machineTime() } };
-    this.jobs.set(++this.lastJob, job);
-    this.pass(this.lastJob, job);
+    const packed = pack(request);
+    const id = ++this.lastJob;
+    const job: Asked<Kinds[Kind]["reply"]> = { done, onReply };
+    this.jobs.set(id, job);
+    if (this.line.bus.state !== "connecting") return this.pass(id, packed);
+    const { maxWait } = this.spec.options;
+    const cause = `Not sent within ${maxWait} ms: the device was being opened`;
+    const expire = (): void => this.end(id, new CanError("CAN_SEND_TIMEOUT", cause));
+    job.held = { request: packed, cancelExpiry: SYSTEM_CLOCK.after(maxWait, expire) };
   }
 
   /** Throws unless so many more jobs can be taken. */
@@ -77,12 +97,27 @@ export class EndpointHandle<Kind extends keyof Kinds> {
     this.line.tell({ endpoint: this.endpoint, action: "start" });
   }
 
+  /** Its user has gone, and that ends its jobs. The endpoint goes on, and keeps its news for the next user. */
+  async leave(): Promise<void> {
+    this.readOn ??= this.reader.pause();
+    await this.endJobs("withdraw");
+  }
+
+  /** The new user is told the present state, and then the news that has waited. */
+  adopt(user: EndpointUser<Kind>): void {
+    this.user = user;
+    if (user.isStopped && !this.isStopped) this.stop(() => undefined);
+    else if (!user.isStopped && this.isStopped) this.start();
+    else if (this.state) this.reader.putFirst({ type: "state", state: this.state });
+    this.readOn?.();
+    this.readOn = undefined;
+  }
+
   async close(): Promise<void> {
     this.isClosed = true;
-    this.order("remove");
-    // So that a message which went out in the last moment is not reported as lost.
-    if (this.jobs.size > 0) await new Promise<void>((resolve) => this.line.whenObeyed(resolve));
-    this.forget();
+    this.tellUntaken(this.reader.close());
+    await this.endJobs("remove");
+    this.line.whenObeyed(this.forget);
   }
 
   /** For a host that does not know the endpoint yet. */
@@ -94,55 +129,82 @@ export class EndpointHandle<Kind extends keyof Kinds> {
 
   /** What the host had may or may not have gone out, so it must not be sent again. */
   detach(outage: CanError): void {
-    this.user.onState?.({ phase: "silent" });
+    this.reader.putLast({ type: "state", state: { phase: "silent" } });
     for (const [id, { held }] of [...this.jobs])
       this.end(id, held ? outage : new CanError(outage.code, `Not known to be sent: ${outage.message}`));
   }
 
   /** For a change of the bus's state. */
   passHeld(): void {
-    for (const [id, job] of [...this.jobs]) this.pass(id, job);
+    if (this.line.bus.state === "connecting") return;
+    for (const [id, job] of [...this.jobs]) {
+      const { held } = job;
+      job.held = undefined;
+      held?.cancelExpiry();
+      if (held) this.pass(id, held.request);
+    }
   }
 
-  take(note: Note): void {
-    if (note.type === "done") this.end(note.job, note.problem && errorOf(note.problem));
-    else if (this.isClosed) return;
-    else if (note.type === "reply")
-      this.jobs.get(note.job)?.onReply?.(unpack(note.reply) as Kinds[Kind]["reply"]);
-    else if (note.type === "news") this.user.onNews?.(unpack(note.news) as Kinds[Kind]["news"]);
-    else if (note.type === "state") this.user.onState?.(note.state);
-    else this.user.onError(errorOf(note.problem));
+  take(delivery: Delivery): void {
+    if (delivery.type === "prompt") return this.hear(delivery.note);
+    if (delivery.type === "removed") return this.tellUntaken(delivery.untaken);
+    this.user.onLag?.(delivery.lagMs);
+    this.reader.take(delivery.notes);
+    if (this.isClosed) this.tellUntaken(this.reader.close());
+  }
+
+  private hear(note: Note): void {
+    switch (note.type) {
+      case "done":
+        return this.end(note.job, note.problem && errorOf(note.problem));
+      case "reply":
+        return this.jobs.get(note.job)?.onReply?.(unpack(note.reply) as Kinds[Kind]["reply"]);
+      case "news":
+        return this.user.onNews?.(unpack(note.news) as Kinds[Kind]["news"]);
+      case "state":
+        this.state = note.state;
+        return this.user.onState?.(note.state);
+      case "error":
+        return this.user.onError(errorOf(note.problem));
+    }
+  }
+
+  private tellUntaken(count: number): void {
+    if (count > 0) this.user.onUntaken?.(count);
   }
 
   private refusalOf(more: number): CanError | undefined {
-    const [{ size }, { queueSize }] = [this.jobs, this.user];
+    const { size } = this.jobs;
+    const { queueSize } = this.user;
     const cause = `The node's queue is full: ${size} messages wait, ${more} more came, and it holds ${queueSize}`;
     return size + more > queueSize ? new CanError("CAN_QUEUE_FULL", cause) : undefined;
   }
 
-  private order(action: "stop" | "remove"): void {
+  private order(action: "stop" | "withdraw" | "remove"): void {
     this.line.tell({ endpoint: this.endpoint, action });
     for (const [id, { held }] of [...this.jobs]) if (held) this.end(id, withdrawn());
   }
 
-  private pass(id: number, job: Asked<Kinds[Kind]["reply"]>): void {
-    const [{ held }, { state, error }, { maxWait }] = [job, this.line.bus, this.spec.options];
-    if (!held || state === "connecting") return;
-    job.held = undefined;
-    const at = machineTime();
+  private async endJobs(action: "withdraw" | "remove"): Promise<void> {
+    this.order(action);
+    const open = [...this.jobs.keys()];
+    // So that a message which went out in the last moment is not reported as lost.
+    if (open.length > 0) await new Promise<void>((resolve) => this.line.whenObeyed(resolve));
+    // Those whose replies the user will never take.
+    for (const id of open) this.end(id, stopped());
+  }
+
+  private pass(job: number, request: Packed): void {
+    const { state, error } = this.line.bus;
     if (error || state !== "connected")
-      this.end(id, error ?? new CanError("CAN_CLOSED", `Not sent: the bus is ${state}`));
-    else if (at - held.since > maxWait)
-      this.end(
-        id,
-        new CanError("CAN_SEND_TIMEOUT", `Not sent within ${maxWait} ms: the device was being opened`),
-      );
-    else this.line.tell({ endpoint: this.endpoint, action: "ask", job: id, request: held.request, at });
+      this.end(job, error ?? new CanError("CAN_CLOSED", `Not sent: the bus is ${state}`));
+    else this.line.tell({ endpoint: this.endpoint, action: "ask", job, request, at: machineTime() });
   }
 
   private end(id: number, error: Error | undefined): void {
     const job = this.jobs.get(id);
     this.jobs.delete(id);
+    job?.held?.cancelExpiry();
     job?.done(error);
   }
 }

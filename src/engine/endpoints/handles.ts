@@ -1,9 +1,9 @@
 import type { CanError } from "../../base/errors";
 import { EndpointHandle, type EndpointUser, type HostLine } from "./handle";
 import type { EndpointSpec, Kinds } from "./kinds";
-import type { Note } from "./notes";
+import type { Delivery } from "./notes";
 
-type AnyHandle = Pick<EndpointHandle<keyof Kinds>, "attach" | "detach" | "passHeld" | "take">;
+type AnyHandle = Pick<EndpointHandle<keyof Kinds>, "attach" | "detach" | "passHeld" | "take" | "reader">;
 
 /** Node-RED's end of the endpoints of one bus. */
 export class EndpointHandles {
@@ -32,7 +32,13 @@ export class EndpointHandles {
     for (const handle of this.all.values()) handle.passHeld();
   };
 
-  take(notes: readonly Note[]): void {
-    for (const note of notes) this.all.get(note.endpoint)?.take(note);
+  take(delivery: Delivery): void {
+    this.all.get(delivery.endpoint)?.take(delivery);
+  }
+
+  /** The endpoints keep their news until the returned function is called. */
+  pause(): () => void {
+    const ends = [...this.all.values()].map(({ reader }) => reader.pause());
+    return () => ends.forEach((end) => end());
   }
 }

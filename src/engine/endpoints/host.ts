@@ -4,55 +4,82 @@ import { closedBus } from "../../bus/transmit-queue";
 import { Turns } from "../../protocols/talk/turns";
 import { HostedEndpoint } from "./hosted-endpoint";
 import { Mailbox } from "./mailbox";
-import type { EndpointCommand, Note } from "./notes";
+import type { Delivery, EndpointCommand, Note } from "./notes";
 
 /** The endpoints of one bus, wherever its connection runs. */
 export class EndpointHost {
-  private readonly all = new Map<number, HostedEndpoint>();
-  private readonly mailbox = new Mailbox();
+  private readonly all = new Map<number, { hosted: HostedEndpoint; mailbox: Mailbox }>();
   private readonly turns = new Turns();
+  /** For endpoints that have gone. */
+  private lastDeliveries: Delivery[] = [];
   private isClosed = false;
 
-  /** `onNotes` is called when there is something to take. */
+  /** `onDeliveries` is called when there is something to take. */
   constructor(
     private readonly connection: Connection,
-    private readonly onNotes: () => void,
+    private readonly onDeliveries: () => void,
     private readonly isPaused = (): boolean => false,
   ) {}
 
   obey(command: EndpointCommand): void {
     const { endpoint } = command;
-    const hosted = this.all.get(endpoint);
-    if (command.action === "add") {
-      const { spec, isStopped } = command;
-      const shared = { isPaused: this.isPaused, turns: this.turns, isClosed: (): boolean => this.isClosed };
-      if (this.isClosed) return;
-      this.all.set(
-        endpoint,
-        new HostedEndpoint(endpoint, spec, isStopped, this.connection, this.post, shared),
-      );
-    } else if (command.action === "ask") {
-      if (hosted) hosted.ask(command);
-      else this.post({ endpoint, type: "done", job: command.job, problem: problemOf(closedBus()) });
-    } else if (command.action === "remove") {
-      hosted?.close();
-      this.all.delete(endpoint);
-    } else hosted?.setStopped(command.action === "stop");
+    const { hosted, mailbox } = this.all.get(endpoint) ?? {};
+    switch (command.action) {
+      case "add":
+        return this.add(command);
+      case "ask":
+        return hosted ? hosted.ask(command) : this.refuse(command);
+      case "start":
+      case "stop":
+        return hosted?.setStopped(command.action === "stop");
+      case "withdraw":
+        return hosted?.withdrawJobs();
+      case "more":
+        mailbox?.askForMore();
+        return mailbox?.hasDeliveries ? this.onDeliveries() : undefined;
+      case "remove":
+        return this.remove(endpoint);
+    }
   }
 
-  takeNotes(): Note[] {
-    return this.mailbox.take();
+  takeDeliveries(): Delivery[] {
+    const last = this.lastDeliveries;
+    this.lastDeliveries = [];
+    return last.concat(...[...this.all.values()].map(({ mailbox }) => mailbox.take()));
   }
 
   /** For good. */
   close(): void {
     this.isClosed = true;
-    for (const hosted of this.all.values()) hosted.close();
-    this.all.clear();
+    for (const endpoint of [...this.all.keys()]) this.remove(endpoint);
   }
 
-  private readonly post = (note: Note): void => {
-    this.mailbox.add(note);
-    this.onNotes();
-  };
+  private add({ endpoint, spec, isStopped }: Extract<EndpointCommand, { action: "add" }>): void {
+    if (this.isClosed) return;
+    const mailbox = new Mailbox(endpoint);
+    const post = (note: Note): void => {
+      mailbox.add(note);
+      if (mailbox.hasDeliveries) this.onDeliveries();
+    };
+    const shared = { isPaused: this.isPaused, turns: this.turns, isClosed: (): boolean => this.isClosed };
+    this.all.set(endpoint, {
+      mailbox,
+      hosted: new HostedEndpoint(spec, isStopped, this.connection, post, shared),
+    });
+  }
+
+  private refuse({ endpoint, job }: Extract<EndpointCommand, { action: "ask" }>): void {
+    const note: Note = { type: "done", job, problem: problemOf(closedBus()) };
+    this.lastDeliveries.push({ endpoint, type: "prompt", note });
+    this.onDeliveries();
+  }
+
+  private remove(endpoint: number): void {
+    const entry = this.all.get(endpoint);
+    if (!entry) return;
+    this.all.delete(endpoint);
+    entry.hosted.close();
+    this.lastDeliveries = this.lastDeliveries.concat(entry.mailbox.takeLast());
+    this.onDeliveries();
+  }
 }

@@ -1,62 +1,63 @@
 import { SYSTEM_CLOCK } from "../../base/clock";
-import { CanError, problemOf } from "../../base/errors";
+import { CanError, problemOf, toError } from "../../base/errors";
 import type { Connection } from "../../bus/connection";
 import { passesAny } from "../../bus/filter";
 import { type CanFrame, copyFrame } from "../../frame/frame";
-import { type Endpoint, type Link, stopped } from "../../protocols/talk/endpoint";
+import { type Endpoint, type Link, stopped, transferFailed } from "../../protocols/talk/endpoint";
 import { machineTime } from "../wire/machine-time";
+import { guardedLink } from "./guarded-link";
 import { createEndpoint, type EndpointSpec } from "./kinds";
 import { type EndpointCommand, type Note, pack, unpack } from "./notes";
 
 /** What the endpoints of a bus have in common. */
 export type Shared = Pick<Link, "isPaused" | "turns"> & { isClosed: () => boolean };
 
-/** Joins one endpoint to a connection, and takes it through outages and stops. */
+/** So that one which throws at every frame does not flood the bus or the flow. */
+const REPLACE_AFTER_MS = 1000;
+
+/**
+ * Joins one endpoint to a connection, and takes it through outages and stops. One that throws is in no known state,
+ * so it is replaced. The bus and its other endpoints go on.
+ */
 export class HostedEndpoint {
-  private readonly endpoint: Endpoint<unknown, unknown>;
-  private readonly unsubscribe: () => void;
+  private endpoint: Endpoint<unknown, unknown> | undefined;
+  private unsubscribe: (() => void) | undefined;
   private isRunning = false;
   private heard: CanFrame[] = [];
   /** Frames that were handed over before the latest halt must not leave. */
   private halts = 0;
+  /** Nothing of an endpoint that has been given up runs again. */
+  private crashes = 0;
+  private lastCrash: CanError | undefined;
+  private cancelReplacement: (() => void) | undefined;
+  private readonly openJobs = new Set<number>();
 
   constructor(
-    private readonly id: number,
-    spec: EndpointSpec,
+    private readonly spec: EndpointSpec,
     private isStopped: boolean,
     private readonly connection: Connection,
     private readonly post: (note: Note) => void,
-    shared: Shared,
+    private readonly shared: Shared,
   ) {
-    this.endpoint = createEndpoint(spec, this.linkOf(shared));
-    const { filters } = this.endpoint;
-    this.unsubscribe = connection.subscribe({
-      filters,
-      receive: (frame) => !frame.echo && this.hear(frame),
-      // To an endpoint, the other nodes of its own bus are on the wire like any ECU.
-      sent: (frame, sender) => {
-        if (sender !== this && passesAny(filters, frame))
-          this.hear(Object.assign(copyFrame(frame), { echo: false }));
-      },
-    });
     connection.on("state", this.follow);
-    this.follow();
+    this.create();
   }
 
   ask({ job, request, at }: Extract<EndpointCommand, { action: "ask" }>): void {
-    const [endpoint, { maxAge }] = [this.id, this.connection.configuration];
-    const done = (error?: Error): void =>
-      this.post({ endpoint, type: "done", job, problem: error && problemOf(error) });
-    const reply = (value: unknown): void => this.post({ endpoint, type: "reply", job, reply: pack(value) });
-    if (!this.isRunning) done(this.outage);
-    else if (machineTime() - at <= maxAge) this.endpoint.submit({ request: unpack(request), reply, done });
-    else
-      done(
-        new CanError(
-          "CAN_SEND_TIMEOUT",
-          `Not sent within ${maxAge} ms: the process that runs the bus was busy`,
-        ),
-      );
+    const { maxAge } = this.connection.configuration;
+    const done = (error?: Error): void => this.endJob(job, error);
+    const reply = (value: unknown): void => this.post({ type: "reply", job, reply: pack(value) });
+    this.openJobs.add(job);
+    if (!this.endpoint) return done(this.lastCrash);
+    if (!this.isRunning) return done(this.outage);
+    if (machineTime() - at <= maxAge)
+      return this.guard(() => this.endpoint?.submit({ request: unpack(request), reply, done }));
+    const cause = `Not sent within ${maxAge} ms: the process that runs the bus was busy`;
+    done(new CanError("CAN_SEND_TIMEOUT", cause));
+  }
+
+  withdrawJobs(): void {
+    if (this.isRunning) this.guard(() => this.endpoint?.withdrawJobs(stopped()));
   }
 
   setStopped(isStopped: boolean): void {
@@ -68,8 +69,9 @@ export class HostedEndpoint {
 
   close(): void {
     this.connection.off("state", this.follow);
-    this.unsubscribe();
     this.halt(stopped());
+    this.unsubscribe?.();
+    this.cancelReplacement?.();
   }
 
   private get outage(): Error {
@@ -78,19 +80,75 @@ export class HostedEndpoint {
     );
   }
 
+  private create(): void {
+    const { crashes } = this;
+    const link = guardedLink(this.plainLink(), (action) => {
+      if (crashes === this.crashes) this.guard(action);
+    });
+    this.guard(() => {
+      this.endpoint = createEndpoint(this.spec, link);
+      const { filters } = this.endpoint;
+      this.unsubscribe = this.connection.subscribe({
+        filters,
+        receive: (frame) => !frame.echo && this.hear(frame),
+        // To an endpoint, the other nodes of its own bus are on the wire like any ECU.
+        sent: (frame, sender) => {
+          if (sender !== this && passesAny(filters, frame))
+            this.hear(Object.assign(copyFrame(frame), { echo: false }));
+        },
+      });
+    });
+    this.follow();
+  }
+
+  private guard(action: () => void): void {
+    try {
+      action();
+    } catch (thrown) {
+      this.giveUp(toError(thrown));
+    }
+  }
+
+  private giveUp({ message }: Error): void {
+    const crash = transferFailed(
+      `The node's protocol failed with an internal error, and starts again: ${message}`,
+    );
+    const { endpoint } = this;
+    this.endpoint = undefined;
+    this.crashes++;
+    this.forgetRun();
+    this.unsubscribe?.();
+    if (endpoint) this.shared.turns.end(endpoint);
+    for (const job of [...this.openJobs]) this.endJob(job, crash);
+    this.post({ type: "state", state: { phase: "silent" } });
+    if (crash.message !== this.lastCrash?.message) this.post({ type: "error", problem: problemOf(crash) });
+    this.lastCrash = crash;
+    this.cancelReplacement?.();
+    this.cancelReplacement = SYSTEM_CLOCK.after(REPLACE_AFTER_MS, () => this.create());
+  }
+
+  private endJob(job: number, error: Error | undefined): void {
+    if (this.openJobs.delete(job)) this.post({ type: "done", job, problem: error && problemOf(error) });
+  }
+
   private readonly follow = (): void => {
     const isUp = this.connection.state === "connected" && !this.connection.error;
     if (!isUp) return this.halt(this.outage);
-    if (this.isRunning) return;
+    if (this.isRunning || !this.endpoint) return;
     this.isRunning = true;
-    this.endpoint.run(this.isStopped);
+    this.guard(() => this.endpoint?.run(this.isStopped));
   };
 
   private halt(reason: Error): void {
     if (!this.isRunning) return;
-    [this.isRunning, this.heard] = [false, []];
+    this.forgetRun();
+    this.guard(() => this.endpoint?.halt(reason));
+  }
+
+  private forgetRun(): void {
+    this.isRunning = false;
+    this.heard = [];
     this.halts++;
-    this.endpoint.halt(reason);
   }
 
   // In a later turn, since on a virtual bus an answer comes within the call that sends its question.
@@ -100,22 +158,25 @@ export class HostedEndpoint {
 
   private readonly deliver = (): void => {
     const { halts } = this;
-    for (const frame of this.heard.splice(0)) if (halts === this.halts) this.endpoint.receive(frame);
+    this.guard(() => {
+      for (const frame of this.heard.splice(0)) if (halts === this.halts) this.endpoint?.receive(frame);
+    });
   };
 
-  private linkOf({ isClosed, ...shared }: Shared): Link<unknown> {
-    const endpoint = this.id;
+  private plainLink(): Link<unknown> {
+    const { isClosed, isPaused, turns } = this.shared;
     return {
       clock: SYSTEM_CLOCK,
-      ...shared,
+      isPaused,
+      turns,
       send: (frames, done, isWanted) => {
         const { halts } = this;
         const isCurrent = (): boolean => halts === this.halts && !isClosed() && isWanted?.() !== false;
         this.connection.send(frames, done, { isWanted: isCurrent, sender: this });
       },
-      tell: (news) => this.post({ endpoint, type: "news", news: pack(news) }),
-      fail: (error) => this.post({ endpoint, type: "error", problem: problemOf(error) }),
-      show: (state) => this.post({ endpoint, type: "state", state }),
+      tell: (news) => this.post({ type: "news", news: pack(news) }),
+      fail: (error) => this.post({ type: "error", problem: problemOf(error) }),
+      show: (state) => this.post({ type: "state", state }),
     };
   }
 }

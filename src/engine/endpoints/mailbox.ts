@@ -1,54 +1,109 @@
-import { addTo } from "../../base/records";
-import { type Note, sizeOf } from "./notes";
+import { PORTION } from "../portions";
+import { type Delivery, type Note, sizeOf } from "./notes";
 
 /** Ten seconds of a full J1939 bus at 500 kbit/s. */
 const MOST_NEWS = 40_000;
 const MOST_BYTES = 48 * 2 ** 20;
+const PORTION_BYTES = 2 ** 20;
 
-function isNews({ type }: Note): boolean {
-  return type === "news" || type === "error";
+interface Entry {
+  note: Note;
+  at: number;
+  bytes: number;
 }
 
-function weightOf(note: Note): number {
-  return note.type === "news" ? sizeOf(note.news) : 0;
+function isOfJob({ type }: Note): boolean {
+  return type === "reply" || type === "done";
 }
 
-/** The notes that Node-RED has not taken. Past its limits it drops the oldest news, but never a job's notes. */
+/**
+ * The notes of one endpoint that Node-RED has not taken. It gives a portion each time that one is asked for, so a
+ * slow flow leaves the rest here. Past its limits it drops the oldest news, but never a job's notes.
+ */
 export class Mailbox {
-  private notes: Note[] = [];
+  private entries: Entry[] = [];
+  /** The end of a job need not wait behind news, unless replies of that job do. */
+  private prompt: Note[] = [];
+  private readonly jobsWithReplies = new Set<number>();
   private count = 0;
   private bytes = 0;
-  private readonly lost = new Map<number, number>();
+  private lost = 0;
+  private isAsked = true;
+
+  constructor(private readonly endpoint: number) {}
+
+  get hasDeliveries(): boolean {
+    return this.prompt.length > 0 || (this.isAsked && this.entries.length > 0);
+  }
 
   add(note: Note): void {
-    this.notes.push(note);
-    if (isNews(note) || note.type === "state") this.count++;
-    this.bytes += weightOf(note);
+    if (note.type === "reply") this.jobsWithReplies.add(note.job);
+    if (note.type === "done" && !this.jobsWithReplies.delete(note.job)) return void this.prompt.push(note);
+    const entry = { note, at: performance.now(), bytes: note.type === "news" ? sizeOf(note.news) : 0 };
+    this.entries.push(entry);
+    this.tally(entry, 1);
     if (this.count > MOST_NEWS || this.bytes > MOST_BYTES) this.thin();
   }
 
-  take(): Note[] {
-    const warnings = [...this.lost].map(([endpoint, count]): Note => {
-      const message = `${count} received messages were lost, because Node-RED did not take them in time`;
-      return { endpoint, type: "error", problem: { code: "CAN_QUEUE_FULL", message } };
-    });
-    const { notes } = this;
-    [this.notes, this.count, this.bytes] = [[], 0, 0];
-    this.lost.clear();
-    return [...warnings, ...notes];
+  askForMore(): void {
+    this.isAsked = true;
+  }
+
+  take(): Delivery[] {
+    const { endpoint } = this;
+    const [oldest] = this.entries;
+    const portion: Delivery[] =
+      this.isAsked && oldest
+        ? [{ endpoint, type: "portion", notes: this.takePortion(), lagMs: performance.now() - oldest.at }]
+        : [];
+    return [
+      ...portion,
+      ...this.prompt.splice(0).map((note): Delivery => ({ endpoint, type: "prompt", note })),
+    ];
+  }
+
+  /** For an endpoint that has gone: the ends of its jobs, and a count of the rest. */
+  takeLast(): Delivery[] {
+    const { endpoint } = this;
+    const notes = [...this.entries.map(({ note }) => note), ...this.prompt];
+    const ends = notes.filter(({ type }) => type === "done");
+    const untaken = this.lost + notes.filter(({ type }) => type === "news" || type === "reply").length;
+    return [
+      ...ends.map((note): Delivery => ({ endpoint, type: "prompt", note })),
+      { endpoint, type: "removed", untaken },
+    ];
+  }
+
+  private takePortion(): Note[] {
+    const notes: Note[] = [];
+    const bytesBefore = this.bytes;
+    for (const entry of this.entries) {
+      if (notes.length === PORTION || bytesBefore - this.bytes > PORTION_BYTES) break;
+      this.tally(entry, -1);
+      notes.push(entry.note);
+    }
+    this.entries.splice(0, notes.length);
+    this.isAsked = false;
+    if (this.lost === 0) return notes;
+    const message = `${this.lost} received messages were lost, because Node-RED did not take them in time`;
+    this.lost = 0;
+    return [{ type: "error", problem: { code: "CAN_QUEUE_FULL", message } }, ...notes];
+  }
+
+  private tally({ note, bytes }: Entry, sign: 1 | -1): void {
+    if (!isOfJob(note)) this.count += sign;
+    this.bytes += sign * bytes;
   }
 
   /** By a tenth, so that this is seldom needed. */
   private thin(): void {
-    const states = new Map<number, Note[]>();
-    for (const note of this.notes) if (note.type === "state") addTo(states, note.endpoint, note);
-    this.notes = this.notes.filter((note) => {
+    const latestState = this.entries.findLast(({ note }) => note.type === "state");
+    const newest = this.entries.at(-1);
+    this.entries = this.entries.filter((entry) => {
       const isOver = this.count > MOST_NEWS * 0.9 || this.bytes > MOST_BYTES * 0.9;
-      const isOutdated = note.type === "state" && note !== states.get(note.endpoint)?.at(-1);
-      if (!isOver || !(isNews(note) || isOutdated)) return true;
-      this.count--;
-      this.bytes -= weightOf(note);
-      if (!isOutdated) this.lost.set(note.endpoint, (this.lost.get(note.endpoint) ?? 0) + 1);
+      if (!isOver || isOfJob(entry.note) || entry === latestState || entry === newest) return true;
+      this.tally(entry, -1);
+      if (entry.note.type !== "state") this.lost++;
       return false;
     });
   }

@@ -51,17 +51,19 @@ export class Engine {
       this.reportIfDue();
     });
     this.reportSoon();
-    // After the commands that came with "open", which say what to receive, or to close again.
-    setImmediate(() => this.connection.start());
   }
 
   obey(command: Exclude<Command, { type: "open" | "close" }>, attached: Buffer): void {
     this.cyclers.hearMaster();
     switch (command.type) {
+      case "start":
+        // After the commands that came with it, which say what to receive, or to close again.
+        return void setImmediate(() => this.connection.start());
       case "send":
         return this.send(command, unpackFrames(attached));
       case "withdraw":
-        return void this.wanted.delete(command.request);
+        for (const request of command.requests) this.wanted.delete(request);
+        return this.connection.dropUnwanted();
       case "subscribe":
         return this.forwarder.subscribe(command.filters, command.wantsSent);
       case "cycle":
@@ -146,7 +148,7 @@ export class Engine {
     const report: EngineReport = {
       bus,
       backlog: backlog.size,
-      notes: this.endpoints.takeNotes(),
+      deliveries: this.endpoints.takeDeliveries(),
       answers,
       warnings: [...this.warnings.values()],
       cyclers: this.areCyclersDue || cyclers.hasErrors ? cyclers.takeReports() : undefined,

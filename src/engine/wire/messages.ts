@@ -2,7 +2,7 @@ import type { Problem } from "../../base/errors";
 import type { FrameFilter } from "../../bus/filter";
 import type { BusReport } from "../../bus/report";
 import type { CycleChange, CyclePlan } from "../../rig/cycle";
-import type { EndpointCommand, Note } from "../endpoints/notes";
+import type { Delivery, EndpointCommand } from "../endpoints/notes";
 import { packFrames, unpackFrames } from "./records";
 
 /**
@@ -19,10 +19,12 @@ export type PackedChange = Omit<CycleChange, "frames" | "fallback"> & { frames?:
 export type Command =
   /** For up to `startAllowance` ms, waiting for the engine to start does not make a frame old. */
   | { type: "open"; settings: object; startAllowance: number }
+  /** Opens the device. */
+  | { type: "start" }
   | { type: "subscribe"; filters: readonly FrameFilter[]; wantsSent: boolean }
   /** The frames are attached. `at` is machine time; so is `heldUntil`, if they waited for other engines to start. */
   | { type: "send"; request: number; at: number; heldUntil?: number }
-  | { type: "withdraw"; request: number }
+  | { type: "withdraw"; requests: number[] }
   /** With `plans`, it replaces the cycler's messages. At the machine time `freshUntil`, their frames are too old. */
   | {
       type: "cycle";
@@ -58,7 +60,7 @@ export interface EngineReport {
   /** Frames that have not fitted the pipe yet. */
   backlog: number;
   /** From endpoints. They go before the answers. */
-  notes: Note[];
+  deliveries: Delivery[];
   answers: [request: number, failure?: Problem][];
   warnings: [warning: Problem, count: number][];
   /** Only in the answer to a heartbeat, or when there is an error to tell. */

@@ -80,6 +80,13 @@ export class DiagnosticClient implements Endpoint<Buffer, DiagnosticReply> {
     this.link.turns.end(this);
   }
 
+  withdrawJobs(reason: Error): void {
+    const { keepsSession } = this;
+    this.halt(reason);
+    this.keepsSession = keepsSession;
+    this.rest();
+  }
+
   receive(frame: CanFrame): void {
     const bytes = this.receiver.bytesOf(frame);
     if (bytes && typeOf(bytes) === FLOW_CONTROL) return this.sender.takeFlowControl(bytes);

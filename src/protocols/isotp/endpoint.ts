@@ -41,9 +41,13 @@ export class IsoTpEndpoint implements Endpoint<Buffer> {
     // It sends nothing of its own accord.
   }
 
-  halt(reason: Error): void {
+  withdrawJobs(reason: Error): void {
     this.sender.cancel();
     this.queue.failAll(reason);
+  }
+
+  halt(reason: Error): void {
+    this.withdrawJobs(reason);
     this.receiver.dropAll(`receiving was ended (${reason.message})`);
   }
 

@@ -141,10 +141,14 @@ export class J1939Participant implements Endpoint<J1939Task, J1939Reply> {
     );
   }
 
-  private loseAddress(error: Error): void {
+  withdrawJobs(error: Error): void {
     for (const job of this.held.splice(0)) job.done(error);
     this.outbox.failAll(error);
     this.requester.failAll(error);
+  }
+
+  private loseAddress(error: Error): void {
+    this.withdrawJobs(error);
     this.receiver.dropAddressed(`receiving was ended (${error.message})`);
   }
 }

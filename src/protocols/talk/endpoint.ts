@@ -10,7 +10,7 @@ import type { Turns } from "./turns";
 export interface Link<News = never> {
   readonly clock: Clock;
   /** Shared by the endpoints of the bus. */
-  readonly turns: Turns;
+  readonly turns: Pick<Turns, "take" | "end">;
   /** Calls back once the device has taken all the frames. They are withdrawn once `isWanted` gives false. */
   send(frames: readonly CanFrame[], done: SendCallback, isWanted?: () => boolean): void;
   /** The flow has been silent for longer than the bus's stall limit. */
@@ -43,6 +43,8 @@ export interface Endpoint<Request, Reply = never> {
   run(isStopped: boolean): void;
   /** Fails all jobs and drops all transfers. Nothing is called after it but `run`. */
   halt(reason: Error): void;
+  /** Fails all jobs, and goes on with the rest: receiving, and what it does of its own accord. */
+  withdrawJobs(reason: Error): void;
   receive(frame: CanFrame): void;
   submit(job: Job<Request, Reply>): void;
 }

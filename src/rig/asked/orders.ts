@@ -39,8 +39,23 @@ export class Orders {
   private forAll: Switch;
   private stops: Stop[] = [];
 
-  constructor(autostart: boolean) {
+  constructor(readonly autostart: boolean) {
     this.forAll = { isRunning: autostart, turn: 0 };
+  }
+
+  forgetValues(): void {
+    for (const message of this.messages.all) message.values().clear();
+  }
+
+  /** As new, except that each message keeps its key, and so its counter and its schedule. */
+  reset(): void {
+    this.forgetValues();
+    this.byMessage.clear();
+    this.forAll = { isRunning: this.autostart, turn: 0 };
+    this.stops = [];
+    this.chosen = undefined;
+    this.heardAt = undefined;
+    this.hasTimedOut = false;
   }
 
   nextTurn(): number {

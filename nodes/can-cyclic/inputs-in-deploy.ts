@@ -1,0 +1,57 @@
+import type { Orders } from "../../src/rig/asked/orders";
+import type { Message } from "../runtime/define-node";
+import { stopIn } from "./input";
+
+interface Held {
+  /** So that a held start does not undo a later stop. */
+  turn: number;
+  /** The orders that have it already. */
+  takenBy?: Orders;
+}
+
+/** What goes on sending while its node is away. */
+export interface Standby {
+  obeyStops(): void;
+  /** Throws if the input is refused. */
+  take(msg: Message, turn: number): void;
+}
+
+const heldInputs = new WeakMap<Message, Held>();
+
+/** For a message that comes to a node: its turn, and whether it was carried out during a deploy already. */
+export function historyOf(msg: Message, orders: Orders): { turn: number; isTaken: boolean } {
+  const held = heldInputs.get(msg);
+  heldInputs.delete(msg);
+  return { turn: held?.turn ?? orders.nextTurn(), isTaken: held?.takenBy === orders };
+}
+
+/** Carries out the inputs that come while the node cannot work, so that its sender follows no outdated command. */
+export class InputsInDeploy {
+  standby: Standby | undefined;
+  /** An input has been left for the next node to judge, and later ones must not overtake it. */
+  private hasLeftOne = false;
+
+  /** Says whether it is a stop. One that `isHeld` will reach the next node too. */
+  note(orders: Orders, msg: Message, isHeld: boolean): boolean {
+    const turn = orders.nextTurn();
+    const stop = stopIn(msg, turn);
+    if (stop) {
+      orders.noteStop(stop);
+      this.standby?.obeyStops();
+    }
+    if (isHeld) {
+      this.hasLeftOne ||= stop !== undefined || !this.tryToTake(msg, turn);
+      heldInputs.set(msg, { turn, takenBy: this.hasLeftOne ? undefined : orders });
+    }
+    return stop !== undefined;
+  }
+
+  private tryToTake(msg: Message, turn: number): boolean {
+    try {
+      this.standby?.take(msg, turn);
+      return this.standby !== undefined;
+    } catch {
+      return false;
+    }
+  }
+}

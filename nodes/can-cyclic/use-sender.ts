@@ -1,0 +1,58 @@
+import { problemOf } from "../../src/base/errors";
+import type { Settings } from "../../src/base/settings";
+import { DEFAULT_STALL_LIMIT_MS } from "../../src/bus/configure";
+import type { Orders } from "../../src/rig/asked/orders";
+import { type NodeContext, reportError } from "../runtime/define-node";
+import { every, onClose } from "../runtime/lifetime";
+import { errorStatus } from "../runtime/status";
+import { reportOutages, useBus, whenOpen } from "../runtime/use-bus";
+import { KeptSender } from "./kept-sender";
+import { followSender } from "./sender-status";
+
+const LOOK_MS = 1000;
+const END_TEXT = "Cyclic sending has stopped";
+
+/** The node's sender: a new one, or the one that has been sending through the deploy. */
+export function useSender(
+  context: NodeContext,
+  senderSettings: Settings,
+  orders: Orders,
+): { kept: KeptSender; showState: () => void } {
+  const { node, settings, status } = context;
+  const connection = settings.text("bus") ? useBus(context, "sent") : undefined;
+  const waitsForValues = settings.flag("waitForValues");
+  // No flow can stop it or give it values meanwhile, just as in a stall.
+  const patienceMs = connection?.configuration.stallLimit ?? DEFAULT_STALL_LIMIT_MS;
+  if (connection) reportOutages(context, connection);
+
+  const limitWaitForDatabase = ({ sender }: KeptSender): void => {
+    const { roster } = sender;
+    const timer = setTimeout(() => {
+      if (!roster || sender.roster !== roster) return;
+      sender.unload();
+      node.warn(`${END_TEXT}, because the database has taken more than ${patienceMs} ms to load`);
+    }, patienceMs).unref();
+    onClose(node, () => clearTimeout(timer));
+  };
+  const kept = context.keep({
+    create: () => new KeptSender(node, senderSettings, orders, connection),
+    suits: (each) => each.orders === orders && each.connection === connection,
+    leave: (each, { isFull }) => each.leave(isFull && !waitsForValues),
+    adopt: limitWaitForDatabase,
+    end: (each) => each.end(),
+    patienceMs,
+    endText: END_TEXT,
+  });
+
+  const { sender, runner } = kept;
+  const showState = followSender(context, kept);
+  kept.attach(node, (error) => {
+    reportError(node, error);
+    if (problemOf(error).code !== "CAN_INPUT_TIMEOUT") status.flash(errorStatus(error));
+    showState();
+  });
+  every(node, LOOK_MS, () => runner.problem && status.flash(errorStatus(runner.problem)));
+  if (connection) whenOpen(node, connection, () => sender.markOutletOpen());
+  else sender.markOutletOpen();
+  return { kept, showState };
+}

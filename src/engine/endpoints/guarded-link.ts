@@ -1,0 +1,25 @@
+import type { Link } from "../../protocols/talk/endpoint";
+
+/** Runs an endpoint's code, and deals with what that throws. */
+export type Guard = (action: () => void) => void;
+
+/** A link that calls its endpoint back only through the guard, so that no timer or queue meets its exceptions. */
+export function guardedLink<News>(link: Link<News>, guard: Guard): Link<News> {
+  const { clock, turns } = link;
+  return {
+    ...link,
+    clock: { now: () => clock.now(), after: (ms, action) => clock.after(ms, () => guard(action)) },
+    turns: {
+      take: (talker, begin) => turns.take(talker, () => guard(begin)),
+      end: (talker) => turns.end(talker),
+    },
+    send(frames, done, isWanted) {
+      const isStillWanted = (): boolean => {
+        let answer = false;
+        guard(() => (answer = isWanted?.() ?? true));
+        return answer;
+      };
+      link.send(frames, (error) => guard(() => done(error)), isStillWanted);
+    },
+  };
+}

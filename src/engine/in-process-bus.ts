@@ -1,0 +1,76 @@
+import { type Clock, SYSTEM_CLOCK } from "../base/clock";
+import type { BusConfiguration } from "../bus/configure";
+import { Connection } from "../bus/connection";
+import type { Receiver } from "../bus/receivers";
+import type { BusReport } from "../bus/report";
+import { BusCycler } from "../rig/bus-cycler";
+import type { Bus } from "./bus";
+import { EndpointHandles } from "./endpoints/handles";
+import { EndpointHost } from "./endpoints/host";
+import { Handover } from "./handover";
+
+/** Its senders stall when its receivers do, so it needs neither an engine nor a clock of its own. */
+export class InProcessBus extends Connection implements Bus {
+  readonly clock: Clock;
+  readonly endpoints: EndpointHandles;
+  readonly handover: Handover;
+  private readonly host = new EndpointHost(this, () => this.deliverSoon());
+  private isDeliveryDue = false;
+
+  constructor(configuration: BusConfiguration) {
+    super(configuration);
+    this.handover = new Handover(
+      {
+        clock: SYSTEM_CLOCK,
+        subscribe: (receiver) => super.subscribe(receiver),
+        hold: () => () => undefined,
+        warn: (warning) => this.emit("warning", warning),
+      },
+      configuration.backlog,
+    );
+    this.clock = this.handover.clock;
+    this.endpoints = new EndpointHandles({
+      bus: this,
+      tell: (command) => this.host.obey(command),
+      whenObeyed: (done) => setImmediate(done),
+    });
+    // After the endpoints, which hear of the state through the same event.
+    this.on("state", () => queueMicrotask(this.endpoints.passHeld));
+  }
+
+  override subscribe(receiver: Receiver, owner?: string): () => void {
+    return this.handover.subscribe(receiver, owner);
+  }
+
+  hold(): () => void {
+    return this.endpoints.pause();
+  }
+
+  withdraw(): void {
+    // A virtual device takes each frame at once.
+  }
+
+  addCycler(onError: (error: Error) => void): BusCycler {
+    return new BusCycler(this, onError);
+  }
+
+  override report(): BusReport {
+    const report = super.report();
+    report.dropped += this.handover.dropped;
+    return report;
+  }
+
+  override close(): Promise<void> {
+    this.handover.close();
+    return super.close();
+  }
+
+  private deliverSoon(): void {
+    if (this.isDeliveryDue) return;
+    this.isDeliveryDue = true;
+    setImmediate(() => {
+      this.isDeliveryDue = false;
+      for (const delivery of this.host.takeDeliveries()) this.endpoints.take(delivery);
+    });
+  }
+}
