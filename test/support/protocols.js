@@ -57,6 +57,8 @@ function simulatedWire() {
         turns,
         isPaused: () => member.isPaused,
         send(frames, done) {
+          // A list in `waiting` stands for a device that is full. It gets the callbacks.
+          if (member.waiting) return void member.waiting.push(done);
           if (!member.failure) for (const frame of frames) carry(frame, member);
           done(member.failure);
         },
@@ -66,10 +68,10 @@ function simulatedWire() {
       };
       member.endpoint = createEndpoint({ kind, options: readOptions(kind, settings, seed) }, link);
       /** The job has `ends` once it has ended: a list of its error or null. */
-      member.ask = (request) => {
+      member.ask = (request, more) => {
         const job = { replies: [], ends: [] };
         const done = (error) => void (job.ends.push(error ?? null), (job.time = clock.now()));
-        member.endpoint.submit({ request, reply: (reply) => job.replies.push(reply), done });
+        member.endpoint.submit({ request, reply: (reply) => job.replies.push(reply), done, ...more });
         clock.advance(0);
         return job;
       };

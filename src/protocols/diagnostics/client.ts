@@ -8,6 +8,7 @@ import { type IsoTpOptions, readIsoTpOptions } from "../isotp/options";
 import { IsoTpReceiver } from "../isotp/receiver";
 import { IsoTpSender } from "../isotp/sender";
 import type { Endpoint, Job, Link } from "../talk/endpoint";
+import { Expiry } from "../talk/expiry";
 import { JobQueue } from "../talk/job-queue";
 import { Step } from "../talk/step";
 import { type DiagnosticReply, Exchange, type Patience } from "./exchange";
@@ -43,8 +44,9 @@ export class DiagnosticClient implements Endpoint<Buffer, DiagnosticReply> {
   private readonly sender: IsoTpSender;
   private readonly receiver: IsoTpReceiver;
   private readonly queue: JobQueue<DiagnosticJob>;
-  /** Times the exchange, or else the next "tester present". */
+  /** Times the next "tester present". */
   private readonly step: Step;
+  private readonly expiry: Expiry;
   private exchange: Exchange | undefined;
   private keepsSession = false;
   private sentAt = 0;
@@ -60,21 +62,37 @@ export class DiagnosticClient implements Endpoint<Buffer, DiagnosticReply> {
     this.sender = new IsoTpSender(link, options.tx);
     this.receiver = new IsoTpReceiver(link, options, (broken, start) => {
       this.exchange?.takeBroken(broken, start, link.clock.now());
-      // Later, since the frame that broke it may be the start of another.
-      if (this.exchange) this.step.pause(0, () => this.review());
+      // It must not end here, since the frame that broke it may be the start of another.
+      this.expiry.watch();
     });
-    this.queue = new JobQueue(link.clock, options.maxWait, this.begin, this.rest);
+    const deadline = (): number => this.exchange?.deadline(this.receiver.arriving) ?? Infinity;
+    this.expiry = new Expiry(link.clock, {
+      get earliest() {
+        return deadline();
+      },
+      expire: (now) => {
+        if (now >= deadline()) this.conclude();
+      },
+    });
+    this.queue = new JobQueue(link.clock, options.maxWait, (job) => this.ask(job), {
+      onIdle: this.rest,
+      askForTurn: (granted) => {
+        this.step.cancel();
+        link.turns.take(this, granted);
+      },
+    });
   }
 
   run(isStopped: boolean): void {
     if (!this.keepsSession) this.sentAt = this.link.clock.now();
     this.keepsSession = !isStopped;
-    if (!this.queue.current) this.rest();
+    if (this.queue.isIdle) this.rest();
   }
 
   halt(reason: Error): void {
     this.keepsSession = false;
     this.sender.cancel();
+    this.step.cancel();
     this.leaveExchange();
     this.queue.failAll(reason);
     this.link.turns.end(this);
@@ -83,8 +101,8 @@ export class DiagnosticClient implements Endpoint<Buffer, DiagnosticReply> {
   receive(frame: CanFrame): void {
     const bytes = this.receiver.bytesOf(frame);
     if (bytes && typeOf(bytes) === FLOW_CONTROL) return this.sender.takeFlowControl(bytes);
-    // Between requests, answers are another tester's, and our flow control would disturb them.
-    if (!bytes || !this.exchange || this.exchange.isOver) return;
+    // Once an ECU has answered, its messages are another tester's, and our flow control would disturb them.
+    if (!bytes || !this.exchange?.awaits(frame)) return;
     const message = this.receiver.take(frame);
     if (message) this.exchange.take(message, this.link.clock.now());
     this.review();
@@ -93,13 +111,6 @@ export class DiagnosticClient implements Endpoint<Buffer, DiagnosticReply> {
   submit(job: DiagnosticJob): void {
     this.queue.add(job);
   }
-
-  private readonly begin = (job: DiagnosticJob): void => {
-    this.step.cancel();
-    this.link.turns.take(this, () => {
-      if (!this.queue.failIfStale()) this.ask(job);
-    });
-  };
 
   private ask(job: DiagnosticJob): void {
     const { options } = this;
@@ -113,21 +124,20 @@ export class DiagnosticClient implements Endpoint<Buffer, DiagnosticReply> {
   }
 
   private review(): void {
-    const { exchange } = this;
-    if (!exchange) return;
-    const end = (): void => {
-      this.receiver.dropAll(`it took longer than the overall limit of ${this.options.overallTimeout} ms`);
-      exchange.conclude();
-      this.leaveExchange();
-      this.queue.finish();
-    };
-    if (exchange.isOver) end();
-    else this.step.waitAtMost(exchange.deadline(this.receiver.isReceiving) - this.link.clock.now(), end);
+    if (this.exchange?.isOver) this.conclude();
+    else this.expiry.watch();
+  }
+
+  private conclude(): void {
+    this.receiver.dropAll(`it took longer than the overall limit of ${this.options.overallTimeout} ms`);
+    this.exchange?.conclude();
+    this.leaveExchange();
+    this.queue.finish();
   }
 
   private leaveExchange(): void {
     this.exchange = undefined;
-    this.step.cancel();
+    this.expiry.cancel();
     this.receiver.dropAll("its request has ended");
   }
 

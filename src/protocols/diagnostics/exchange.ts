@@ -1,7 +1,7 @@
 import { formatId } from "../../frame/frame";
 import { keyOfId } from "../isotp/ids";
 import type { BrokenTransfer, Origin, WholeMessage } from "../parts/transfer";
-import { isSuppressed, relationOf } from "./matching";
+import { isSuppressed, POSITIVE, relationOf } from "./matching";
 
 /** All in milliseconds. */
 export interface Patience {
@@ -21,6 +21,16 @@ export type DiagnosticReply =
   | { outcome: "suppressed" }
   | { outcome: "timeout" | "broken"; text: string; ecu?: string };
 
+/** An ECU that has asked for more time. "Response pending" names only the service, so it may be another tester's. */
+interface Delay {
+  ecu: string;
+  until: number;
+  /** False once it has answered another request of this service, which is then what it wanted the time for. */
+  isForUs: boolean;
+  /** The end of the wait after the first such answer. Further ones do not move it. */
+  lastChance?: number;
+}
+
 const SHOWN_BYTES = 8;
 
 function nameOf({ id, ext }: Origin): string {
@@ -29,11 +39,11 @@ function nameOf({ id, ext }: Origin): string {
 
 /** What has come of one request since it was sent, and how long to wait for more. */
 export class Exchange {
-  private isAnswered = false;
   private quietAt: number;
   private readonly endsAt: number;
-  /** The ECUs that have asked for more time. */
-  private readonly pending = new Map<number, { ecu: string; until: number }>();
+  /** The ECUs whose outcome has been told. Each counts once. */
+  private readonly settled = new Set<number>();
+  private readonly delays = new Map<number, Delay>();
   private foreign: Buffer | undefined;
 
   constructor(
@@ -48,51 +58,78 @@ export class Exchange {
   }
 
   get isOver(): boolean {
-    return this.isAnswered && !this.isFunctional;
+    return this.settled.size > 0 && !this.isFunctional;
   }
 
-  /** An answer that is arriving has timers of its own. */
-  deadline(isReceiving: boolean): number {
-    const untils = [...this.pending.values()].map(({ until }) => until);
+  awaits(ecu: Origin): boolean {
+    return !this.isOver && !this.settled.has(keyOfId(ecu));
+  }
+
+  /** An answer to this request that is arriving has timers of its own. */
+  deadline(arriving: readonly { origin: Origin; start: Buffer }[] = []): number {
+    if (this.isOver) return this.quietAt;
+    if (arriving.some(({ origin, start }) => this.awaits(origin) && relationOf(this.request, start)))
+      return this.endsAt;
+    const untils = [...this.delays.values()].map(({ until }) => until);
     const quietAt = untils.length > 0 && !this.isFunctional ? 0 : this.quietAt;
-    return isReceiving ? this.endsAt : Math.min(this.endsAt, Math.max(quietAt, ...untils));
+    return Math.min(this.endsAt, Math.max(quietAt, ...untils));
   }
 
   take(message: WholeMessage, now: number): void {
+    if (!this.awaits(message)) return;
     const relation = relationOf(this.request, message.data);
-    if (!relation) this.foreign = message.data;
-    else if (relation !== "pending") this.settle(message, { outcome: "response", message }, now);
-    else
-      this.pending.set(keyOfId(message), { ecu: nameOf(message), until: now + this.patience.pendingTimeout });
+    if (!relation) this.takeForeign(message, now);
+    else if (relation === "pending") this.takePending(message, now);
+    else this.settle(message, { outcome: "response", message }, now);
   }
 
   takeBroken(broken: BrokenTransfer, start: Buffer | undefined, now: number): void {
     const isForeign = !start || (start.length > 0 && !relationOf(this.request, start));
-    // After an interruption, the ECU's next message is on its way.
-    if (isForeign || broken.reason === "interrupted") return;
+    if (isForeign || !this.awaits(broken)) return;
+    // After an interruption, the ECU's next message is on its way. That too must begin in time.
+    if (broken.reason === "interrupted" && now <= this.deadline()) return;
     this.settle(broken, { outcome: "broken", text: broken.text, ecu: nameOf(broken) }, now);
   }
 
   /** At the deadline. */
   conclude(): void {
     const { timeout, pendingTimeout, overallTimeout } = this.patience;
-    for (const { ecu, until } of this.pending.values()) {
+    const pending = [...this.delays.values()].filter(({ isForUs }) => isForUs);
+    for (const { ecu, until } of pending) {
       const text =
         until > this.endsAt
           ? `No answer within the overall limit of ${overallTimeout} ms: the ECU kept asking for more time`
           : `No answer within ${pendingTimeout} ms after the ECU asked for more time`;
       this.reply({ outcome: "timeout", text, ecu });
     }
-    if (this.isAnswered || this.pending.size > 0) return;
+    if (this.settled.size > 0 || pending.length > 0) return;
     if (isSuppressed(this.request)) return this.reply({ outcome: "suppressed" });
     const shown = this.foreign?.toString("hex", 0, SHOWN_BYTES).toUpperCase();
     const remark = shown ? `. An answer to another request came: ${shown}` : "";
     this.reply({ outcome: "timeout", text: `No answer within ${timeout} ms${remark}` });
   }
 
+  private takePending(ecu: Origin, now: number): void {
+    const earlier = this.delays.get(keyOfId(ecu));
+    if (earlier && !earlier.isForUs && now > earlier.until) return;
+    const until = now + this.patience.pendingTimeout;
+    this.delays.set(keyOfId(ecu), { ...earlier, ecu: nameOf(ecu), until, isForUs: true });
+  }
+
+  private takeForeign(message: WholeMessage, now: number): void {
+    this.foreign = message.data;
+    const delay = this.delays.get(keyOfId(message));
+    if (!delay || message.data[0] !== (this.request[0] ?? 0) + POSITIVE) return;
+    // Our request may have waited behind that one, so the ECU gets the usual time once more.
+    delay.lastChance ??= now + this.patience.timeout;
+    delay.until = delay.lastChance;
+    delay.isForUs = false;
+  }
+
   private settle(ecu: Origin, reply: DiagnosticReply, now: number): void {
-    this.pending.delete(keyOfId(ecu));
-    [this.isAnswered, this.quietAt] = [true, now + this.patience.collect];
+    this.delays.delete(keyOfId(ecu));
+    this.settled.add(keyOfId(ecu));
+    this.quietAt = now + (this.isFunctional ? this.patience.collect : 0);
     this.reply(reply);
   }
 }

@@ -32,8 +32,12 @@ export class IsoTpReceiver {
     this.expiry = new Expiry(link.clock, this.listener.transfers);
   }
 
-  get isReceiving(): boolean {
-    return this.listener.transfers.all.size > 0;
+  /** The messages that have begun, each with the bytes that have come. */
+  get arriving(): { origin: Origin; start: Buffer }[] {
+    return [...this.listener.transfers.all.values()].map(({ origin, bytes, received }) => ({
+      origin,
+      start: bytes.subarray(0, received),
+    }));
   }
 
   /** The frame's bytes from its header on. Undefined if it has another's address byte. */

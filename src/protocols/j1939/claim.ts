@@ -38,6 +38,7 @@ export class AddressClaim {
   /** The NAMEs of other nodes by their addresses. */
   private readonly others = new Map<number, bigint>();
   private readonly step: Step;
+  private isCannotClaimDue = false;
 
   constructor(
     private readonly link: Link,
@@ -137,8 +138,11 @@ export class AddressClaim {
 
   /** After a random delay, since all nodes without an address send this with the same id. */
   private sayCannotClaim(): void {
-    const nothing = (): void => undefined;
-    const send = (): void => this.step.send([this.frameFrom(NULL_ADDRESS)], nothing, nothing);
+    // Further requests must not put it off.
+    if (this.isCannotClaimDue) return;
+    this.isCannotClaimDue = true;
+    const end = (): void => void (this.isCannotClaimDue = false);
+    const send = (): void => this.step.send([this.frameFrom(NULL_ADDRESS)], end, end);
     this.step.pause(Math.random() * LONGEST_DELAY_MS, send);
   }
 
@@ -150,7 +154,9 @@ export class AddressClaim {
   }
 
   private enter(phase: EndpointState["phase"], error?: Error): void {
-    [this.phase, this.error] = [phase, error];
+    this.phase = phase;
+    this.error = error;
+    this.isCannotClaimDue = false;
     this.link.show(error ? { phase } : { phase, address: this.wanted });
   }
 }

@@ -64,8 +64,11 @@ export class J1939Listener {
     const { transfers } = this;
     const transfer = transfers.all.get(key);
     if (!transfer) return transfers.stray(key, originOf(frame));
+    const receivedBefore = transfer.received;
     if (transfer.offset === undefined || !transfer.add(transfer.offset + (frame.data[0] ?? 0), frame.data))
       return transfers.breakOff(transfer, "sequence", MISSED);
+    // A packet that it has already gains no time, or repeats could keep it open for ever.
+    if (transfer.received === receivedBefore) return undefined;
     const isBroadcast = transfer.manner === "broadcast";
     // Its receiver may yet ask for packets again.
     if (transfer.isWhole && !isBroadcast) transfers.overlookStrays(key);
@@ -123,11 +126,12 @@ export class J1939Listener {
   private move(key: number, data: Buffer, now: number): void {
     const transfer = this.continued(key, data);
     if (!transfer) return;
+    const isRepeat = transfer.offset !== undefined;
     transfer.offset = data.readUIntLE(2, 3);
     // A sender may send fewer packets than it was asked for.
     transfer.windowEnd = Math.min(transfer.offset + (data[1] ?? 0), transfer.packets);
     if (transfer.offset > transfer.highest) this.transfers.breakOff(transfer, "sequence", MISSED);
-    else this.transfers.waitUntil(transfer, now + DATA_MS);
+    else if (!isRepeat) this.transfers.waitUntil(transfer, now + DATA_MS);
   }
 
   private end(key: number): void {

@@ -5,12 +5,12 @@ import { fastPacketFrames, LONGEST_FAST_PACKET } from "../nmea2000/fast-packets"
 import type { Link } from "../talk/endpoint";
 import { JobQueue } from "../talk/job-queue";
 import { Step } from "../talk/step";
+import type { Waiter } from "../talk/waiting-jobs";
 import { TransportSender } from "./sender";
 
-interface Letter {
+interface Letter extends Waiter {
   address: J1939Address;
   data: Buffer;
-  done: SendCallback;
 }
 
 /** Sends messages of any length. Each destination can take only one long message at a time. */

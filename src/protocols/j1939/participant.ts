@@ -6,6 +6,7 @@ import { fastPgns } from "../nmea2000/fast-pgns";
 import type { BrokenTransfer } from "../parts/transfer";
 import type { Endpoint, Job, Link } from "../talk/endpoint";
 import { Expiry } from "../talk/expiry";
+import { WaitingJobs } from "../talk/waiting-jobs";
 import { AddressClaim, noAddress } from "./claim";
 import { isTransportFrame } from "./listener";
 import { ACKNOWLEDGEMENT, ADDRESS_CLAIM, DM1, DM2, REQUEST, USUAL_PRIORITY } from "./numbers";
@@ -40,7 +41,7 @@ export class J1939Participant implements Endpoint<J1939Task, J1939Reply> {
   private readonly outbox: Outbox;
   private readonly requester: Requester;
   /** Until the address is ours. */
-  private readonly held: J1939Job[] = [];
+  private readonly held: WaitingJobs<J1939Job>;
 
   constructor(
     private readonly link: Link<J1939News>,
@@ -51,8 +52,9 @@ export class J1939Participant implements Endpoint<J1939Task, J1939Reply> {
       // Any node that joins a busy bus hears the end of some message.
       if (broken.reason !== "no start") link.tell({ kind: "broken", broken });
     };
+    this.held = new WaitingJobs(link.clock, { maxWait, cause: "the address was still being claimed" });
     this.claim = new AddressClaim(link, options, {
-      gained: () => this.held.splice(0).forEach((job) => this.submit(job)),
+      gained: () => this.releaseHeld(),
       lost: (error) => this.loseAddress(error),
     });
     this.receiver = new TransportReceiver(link, maxSize, () => this.claim.address, onBroken);
@@ -80,8 +82,8 @@ export class J1939Participant implements Endpoint<J1939Task, J1939Reply> {
   submit(job: J1939Job): void {
     const [{ address: source, error }, { data, ...rest }] = [this.claim, job.request];
     if (error) job.done(error);
-    else if (source === undefined) this.held.push(job);
-    else if (data) this.outbox.send({ address: { ...rest, source }, data, done: job.done });
+    else if (source === undefined) this.held.add(job);
+    else if (data) this.outbox.send({ ...job, address: { ...rest, source }, data });
     else this.requester.ask({ ...job, request: { ...rest, source } });
   }
 
@@ -99,6 +101,14 @@ export class J1939Participant implements Endpoint<J1939Task, J1939Reply> {
       this.outbox.takeControl(source, frame.data);
     const whole = this.wholeOf(frame);
     if (whole) this.pass({ j1939, ...whole });
+  }
+
+  private releaseHeld(): void {
+    while (this.claim.address !== undefined) {
+      const next = this.held.takeNext();
+      if (!next) return;
+      this.submit({ ...next.job, waited: next.waited });
+    }
   }
 
   private wholeOf(frame: CanFrame): CanFrame | undefined {
@@ -142,7 +152,7 @@ export class J1939Participant implements Endpoint<J1939Task, J1939Reply> {
   }
 
   private loseAddress(error: Error): void {
-    for (const job of this.held.splice(0)) job.done(error);
+    for (const job of this.held.takeAll()) job.done(error);
     this.outbox.failAll(error);
     this.requester.failAll(error);
     this.receiver.dropAddressed(`receiving was ended (${error.message})`);

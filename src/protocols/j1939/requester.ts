@@ -30,7 +30,10 @@ class Inquiry {
   private readonly step: Step;
   private tries = 0;
   private isSent = false;
-  private isAnswered = false;
+  /** The ECU was busy, and the next try has not gone out yet. */
+  private isRetryDue = false;
+  /** What has been told of the current request. */
+  private readonly told = new Set<string>();
 
   constructor(
     link: Link,
@@ -40,10 +43,17 @@ class Inquiry {
   ) {
     this.step = new Step(link);
     const begin = (job: Asking): void => {
-      [this.tries, this.isSent, this.isAnswered] = [0, false, false];
+      this.tries = 0;
+      this.isSent = false;
+      this.isRetryDue = false;
+      this.told.clear();
       this.ask(job);
     };
-    this.queue = new JobQueue(link.clock, maxWait, begin, onIdle);
+    this.queue = new JobQueue(link.clock, maxWait, begin, { onIdle });
+  }
+
+  private get isAnswered(): boolean {
+    return this.told.size > 0;
   }
 
   add(job: Asking): void {
@@ -58,15 +68,21 @@ class Inquiry {
   }
 
   /** False if the reply is not for the current request. */
-  take(pgn: number, reply: J1939Reply): boolean {
+  take(pgn: number, source: number, reply: J1939Reply): boolean {
     const job = this.queue.current;
     if (!job || !this.isSent || job.request.pgn !== pgn) return false;
     const isToAll = job.request.destination === GLOBAL_ADDRESS;
+    // It may be saying so to others all the time, which must not put off the next try.
+    if (reply.outcome === "busy" && this.isRetryDue) return true;
     if (reply.outcome === "busy" && !isToAll && this.tries < MOST_TRIES) {
+      this.isRetryDue = true;
       this.step.pause(BUSY_PAUSE_MS, () => this.ask(job));
       return true;
     }
-    this.isAnswered = true;
+    // An ECU may answer with several messages, one for each battery or tank. A repeat is only its usual broadcast.
+    const content = `${source} ${reply.outcome === "answer" ? reply.message.data.toString("hex") : reply.outcome}`;
+    if (this.told.has(content)) return false;
+    this.told.add(content);
     job.reply(reply);
     if (!isToAll) this.finish();
     return true;
@@ -78,6 +94,7 @@ class Inquiry {
       address.pgn === pgn && (destination === GLOBAL_ADDRESS || address.source === destination);
     const listen = (): void => {
       this.isSent = true;
+      this.isRetryDue = false;
       const patience = destination === GLOBAL_ADDRESS ? COLLECT_MS : TURN_MS;
       this.step.waitAtMost(patience, () => this.conclude(job, this.arriving().filter(isWanted)));
     };
@@ -140,6 +157,6 @@ export class Requester {
   }
 
   private hand(pgn: number, source: number, reply: J1939Reply): boolean {
-    return [source, ~pgn].map((key) => this.inquiries.get(key)?.take(pgn, reply)).includes(true);
+    return [source, ~pgn].map((key) => this.inquiries.get(key)?.take(pgn, source, reply)).includes(true);
   }
 }

@@ -35,6 +35,7 @@ export class TransportSender {
   private highest = 0;
   private progressAt = 0;
   private isTheirTurn = false;
+  private isAborting = false;
 
   constructor(
     private readonly link: Link,
@@ -74,6 +75,7 @@ export class TransportSender {
   }
 
   private takeClearance(first: number, count: number): void {
+    if (this.isAborting) return;
     if (!this.isTheirTurn)
       return this.abort(ABORT.ctsDuringData, "The receiver asked for packets out of turn");
     if (this.link.clock.now() - this.progressAt > LONGEST_HOLD_MS)
@@ -121,7 +123,7 @@ export class TransportSender {
 
   private abort(reason: number, cause: string): void {
     const fail = (): void => this.fail(cause);
-    this.isTheirTurn = false;
+    this.isAborting = true;
     this.step.send([this.control([CONTROL.abort, reason])], fail, fail);
   }
 

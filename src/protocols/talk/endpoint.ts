@@ -31,6 +31,8 @@ export interface EndpointState {
 /** Something that the flow has asked an endpoint to do. */
 export interface Job<Request, Reply = never> {
   readonly request: Request;
+  /** Milliseconds of its `maxWait` that have passed before it was submitted. */
+  readonly waited?: number;
   reply(reply: Reply): void;
   /** Called exactly once, after the replies. */
   done: SendCallback;

@@ -2,14 +2,17 @@ import type { Clock } from "../../base/clock";
 import { whenOverdue } from "../../base/deadline";
 import type { Expiring } from "../parts/open-transfers";
 
-/** Breaks off the transfers whose next frame is overdue, though no other frame comes to tell the time. */
+/**
+ * Ends what is overdue, though no frame comes to tell the time. Its timer is only ever set sooner, so no number of
+ * calls can put it off.
+ */
 export class Expiry {
   private dueAt = Infinity;
   private cancelTimer: (() => void) | undefined;
 
   constructor(
     private readonly clock: Clock,
-    private readonly table: Expiring,
+    private readonly table: Pick<Expiring, "earliest" | "expire">,
   ) {}
 
   /** For after anything that may have set a deadline. */

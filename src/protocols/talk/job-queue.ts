@@ -1,30 +1,45 @@
 import type { Clock } from "../../base/clock";
 import { CanError, type ErrorCode } from "../../base/errors";
-import type { SendCallback } from "../../bus/transmit-queue";
+import { type Waiter, WaitingJobs } from "./waiting-jobs";
 
 /** The jobs behind one that fails so would only fail in the same way, each a second later. */
 const BUS_FAULTS: readonly ErrorCode[] = ["CAN_SEND_TIMEOUT", "CAN_BUS_UNAVAILABLE"];
 
+export interface QueueHooks {
+  /** No job runs or waits. A turn that was asked for is not needed any more. */
+  onIdle?(): void;
+  /** For jobs that must also wait for those of other queues. It calls `granted` when one may begin. */
+  askForTurn?(granted: () => void): void;
+}
+
 /** Runs jobs one at a time, in order. */
-export class JobQueue<Job extends { done: SendCallback }> {
+export class JobQueue<Job extends Waiter> {
+  /** The one that has begun. */
   current: Job | undefined;
-  private readonly waiting: { job: Job; deadline: number }[] = [];
-  private currentDeadline = 0;
+  private readonly waiting: WaitingJobs<Job>;
+  private turn: { isGranted: boolean } | undefined;
   private isAdvancing = false;
 
   constructor(
-    private readonly clock: Clock,
-    private readonly maxWait: number,
+    clock: Clock,
+    maxWait: number,
     private readonly begin: (job: Job) => void,
-    private readonly onIdle?: () => void,
-  ) {}
+    private readonly hooks: QueueHooks = {},
+  ) {
+    const cause = "the messages before it took too long";
+    this.waiting = new WaitingJobs(clock, { maxWait, cause, onExpired: () => this.advance() });
+  }
+
+  get isIdle(): boolean {
+    return !this.current && this.waiting.isEmpty;
+  }
 
   has(test: (job: Job) => boolean): boolean {
-    return (this.current !== undefined && test(this.current)) || this.waiting.some(({ job }) => test(job));
+    return (this.current !== undefined && test(this.current)) || this.waiting.has(test);
   }
 
   add(job: Job): void {
-    this.waiting.push({ job, deadline: this.clock.now() + this.maxWait });
+    this.waiting.add(job);
     this.advance();
   }
 
@@ -37,20 +52,10 @@ export class JobQueue<Job extends { done: SendCallback }> {
     this.advance();
   };
 
-  /** Ends the current job if it has waited too long to be begun. */
-  failIfStale(): boolean {
-    if (this.clock.now() <= this.currentDeadline) return false;
-    const cause = `Not sent within ${this.maxWait} ms: the messages before it took too long`;
-    const job = this.current;
-    this.current = undefined;
-    job?.done(new CanError("CAN_SEND_TIMEOUT", cause));
-    this.advance();
-    return true;
-  }
-
   failAll(error: Error): void {
-    const jobs = [this.current, ...this.waiting.splice(0).map(({ job }) => job)];
+    const jobs = [this.current, ...this.waiting.takeAll()];
     this.current = undefined;
+    this.turn = undefined;
     for (const job of jobs) job?.done(error);
   }
 
@@ -58,13 +63,27 @@ export class JobQueue<Job extends { done: SendCallback }> {
   private advance(): void {
     if (this.isAdvancing) return;
     this.isAdvancing = true;
-    while (!this.current) {
-      const next = this.waiting.shift();
-      if (!next) break;
-      [this.current, this.currentDeadline] = [next.job, next.deadline];
-      if (!this.failIfStale()) this.begin(next.job);
+    while (!this.current && !this.waiting.isEmpty && this.hasTurn()) {
+      this.turn = undefined;
+      this.current = this.waiting.takeNext()?.job;
+      if (this.current) this.begin(this.current);
     }
     this.isAdvancing = false;
-    if (!this.current) this.onIdle?.();
+    if (!this.isIdle) return;
+    this.turn = undefined;
+    this.hooks.onIdle?.();
+  }
+
+  /** Asks for it, unless that has been done. */
+  private hasTurn(): boolean {
+    if (!this.hooks.askForTurn) return true;
+    if (this.turn) return this.turn.isGranted;
+    const turn = { isGranted: false };
+    this.turn = turn;
+    this.hooks.askForTurn(() => {
+      turn.isGranted = true;
+      this.advance();
+    });
+    return turn.isGranted;
   }
 }
