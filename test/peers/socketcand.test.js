@@ -36,6 +36,8 @@ describe("the socketcand driver", () => {
     const expected = seen.map(({ onBus }) => onBus.replace(/^(2\w{7}#).*/, `$1${"00".repeat(8)}`));
     server.clients[0].write(text);
     assert.deepEqual(await bus.take(seen.length), expected);
+    // The real server would not answer an echo in the middle of a frame.
+    server.clients[0].pause();
     for (const letter of text)
       await new Promise((done) => server.clients[0].write(letter, () => setTimeout(done)));
     assert.deepEqual([await bus.take(seen.length), bus.warnings], [expected, []]);

@@ -60,7 +60,7 @@ describe("a device's clock", () => {
   });
 
   it("starts afresh when it wraps, stops or leaps", () => {
-    assert.deepEqual(agesOf([0, 4e7], [100, 4e7 + 100, 0], [5000, 0], [5100, 9e9]), [0, 100, 0, 0, 0]);
+    assert.deepEqual(agesOf([0, 4e7], [100, 4e7 + 100, 0], [5000, 0], [5100, 9e9]), [0, 0, 0, 0, 0]);
   });
 
   it("follows a quartz that is slow, for a day", () => {

@@ -9,12 +9,13 @@ import { type Address, hostAndPort } from "../../network/address";
 import type { Link } from "../../network/link";
 import { type NetworkSettings, pacerFor } from "../../network/settings";
 import { openTcp } from "../../network/tcp-link";
+import { Echoes } from "./echoes";
 import { ECHO, ElementReader, formatSend, parseFrameElement } from "./protocol";
 
 const GREETING_MS = 5000;
 const MOST_UNREAD = 256;
 const ANSWER_MS = 500;
-/** A frame that seems to have been on its way for longer shows that the server's clock was set. */
+/** Until the server has answered a probe, a frame that seems older than this shows that its clock was set. */
 const MOST_DELAY_MS = 5000;
 /** The server says nothing when its controller returns. One that is still off the bus drops us at the next frame. */
 const BUS_OFF_MS = 2000;
@@ -27,11 +28,14 @@ export class SocketcandDevice implements Device {
   private readonly name: string;
   private readonly elements = new ElementReader();
   private readonly clock = new DeviceClock();
+  private readonly echoes = new Echoes(() => this.link.write(ECHO));
   private readonly pacer: Pacer | undefined;
   private readonly receipts: Receipts;
   private readonly waits: Record<"greeting" | "quiet" | "silence" | "busOff", Patience>;
   /** What the server must still say, and our reply to each. */
   private readonly greeting: [expected: string, reply?: string][];
+  /** When we last replied in the greeting. */
+  private repliedAt = -Infinity;
   private state: "open" | "lost" | "closed" = "open";
   private finishOpening: () => void = () => undefined;
 
@@ -41,7 +45,7 @@ export class SocketcandDevice implements Device {
     private readonly events: DeviceEvents,
   ) {
     const { silenceLimit } = settings;
-    const ask = (): void => this.link.write(ECHO);
+    const ask = (): void => this.echoes.ask();
     const onSilence = (): void => this.lose(`The ${this.name} has not answered for ${silenceLimit} ms`);
     this.name = `socketcand server at ${hostAndPort(address)}`;
     this.opened = new Promise((resolve) => (this.finishOpening = resolve));
@@ -78,7 +82,7 @@ export class SocketcandDevice implements Device {
   close(): Promise<void> {
     const discard = this.state === "lost" || !this.receipts.hasRoom();
     this.state = "closed";
-    for (const wait of [this.receipts, ...Object.values(this.waits)]) wait.stop();
+    for (const wait of [this.receipts, this.echoes, ...Object.values(this.waits)]) wait.stop();
     return this.link.close(discard);
   }
 
@@ -91,13 +95,16 @@ export class SocketcandDevice implements Device {
   private receive(text: string): void {
     if (this.state !== "open") return;
     const frames: CanFrame[] = [];
+    // An answer in this text says nothing about the frames before it.
+    const { framesSince } = this.echoes;
     for (const element of this.elements.push(text)) {
       const frame = element === undefined ? undefined : parseFrameElement(element);
       if (this.greeting.length > 0) this.greet(element);
       else if (frame) frames.push(this.follow(frame));
       else this.hear(element);
     }
-    this.clock.deliver(frames, MOST_DELAY_MS, this.events);
+    if (framesSince === undefined) this.clock.deliver(frames, 0, this.events, MOST_DELAY_MS);
+    else this.clock.deliver(frames, performance.now() - framesSince, this.events, 0);
     if (this.greeting.length > 0 || this.settings.silenceLimit === 0) return;
     this.waits.quiet.renew();
     this.waits.silence.renew();
@@ -114,8 +121,11 @@ export class SocketcandDevice implements Device {
       );
     }
     this.greeting.shift();
+    this.echoes.noteRoundTrip(this.repliedAt);
+    this.repliedAt = performance.now();
     if (reply !== undefined) return this.link.write(reply);
     this.waits.greeting.stop();
+    this.echoes.start();
     this.finishOpening();
   }
 
@@ -128,7 +138,10 @@ export class SocketcandDevice implements Device {
   }
 
   private hear(element: string | undefined): void {
-    if (element === "echo") return this.receipts.noteAnswer();
+    if (element === "echo") {
+      if (this.echoes.takeAnswer()) this.receipts.noteAnswer();
+      return;
+    }
     const isRefusal = element?.startsWith("error ") === true;
     if (!isRefusal) this.events.dropped(1);
     const what = isRefusal ? show(element) : "text that is no valid frame";
