@@ -126,6 +126,7 @@ describe("the clock of a socketcand server", () => {
       return (chunk) => /open|rawmode/.test(chunk) && socket.write("< ok >");
     };
     const { errorOf } = await connect({}, () => tcpPeer(onlyGreets));
+    await sleep(400);
     await until(async () => (await errorOf(-3000)) < 50, "a fresh frame", 5000);
   });
 
