@@ -28,9 +28,9 @@ export function listen(context: NodeContext, responder: Responder): void {
     reportError(node, error);
   };
   const server: ModbusServer = new ModbusServer(own, {
-    async answer({ pdu, unitId }, isWanted) {
+    async answer({ pdu, unitId, arrivedAt }, isWanted) {
       const onWrite = ({ topic, values }: Write): void => ramp.send(node, { topic, payload: values });
-      const { fields, error } = await responder.respond({ pdu, unitId, isWanted, onWrite });
+      const { fields, error } = await responder.respond({ pdu, unitId, arrivedAt, isWanted, onWrite });
       if (error) report(error);
       return buildPdu(fields, "response");
     },

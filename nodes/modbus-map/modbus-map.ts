@@ -1,20 +1,44 @@
 import type { NodeAPI } from "node-red";
-import { toError } from "../../src/base/errors";
+import { wallClock } from "../../src/base/clock";
+import { orError, toError } from "../../src/base/errors";
 import { Settings } from "../../src/base/settings";
 import { filtersFor } from "../../src/bus/message-filters";
+import type { Bus } from "../../src/engine/bus";
 import { LatestValues, readFreshnessRules } from "../../src/gateway/latest-values";
-import { RegisterMap, type Write, type Written } from "../../src/gateway/register-map";
+import { RegisterMap, type SetPoints, type Write } from "../../src/gateway/register-map";
 import { readRegisterTable } from "../../src/gateway/register-table";
 import { buildPdu } from "../../src/modbus";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
-import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
+import { defineNode, type InputHandler, type Message, type NodeContext } from "../runtime/define-node";
 import { framesIn, holdsFrames } from "../runtime/frame-inputs";
+import { onClose } from "../runtime/lifetime";
 import { repeatedWarnings } from "../runtime/repeated-warnings";
 import { standingErrors } from "../runtime/standing-errors";
 import { errorStatus } from "../runtime/status";
 import { type FrameUser, optionalBus, useFrames } from "../runtime/use-frames";
 import { listen } from "./listener";
 import { Responder } from "./responder";
+
+/** How long ago a time of the computer's clock was. */
+function ageOf(date: number | undefined): number {
+  return date === undefined ? 0 : Math.max(0, wallClock() - date);
+}
+
+function arrivalOf(msg: Message): number {
+  return performance.now() - ageOf(new Settings(msg, "msg.").number("arrivedAt", 0, Number.MAX_SAFE_INTEGER));
+}
+
+/** Without `receiveOwn`, what the flow sends on the bus does not come back as received. */
+function followSent({ node }: NodeContext, bus: Bus, responder: Responder): void {
+  const unsubscribe = bus.subscribe({
+    filters: [],
+    receive: () => undefined,
+    // A frame that cannot be decoded is its sender's business.
+    sent: (frame) =>
+      orError(() => responder.map?.sentValues.receive(frame, bus.clock.now() - ageOf(frame.timestamp))),
+  });
+  onClose(node, unsubscribe);
+}
 
 /** Takes a request from `modbus-pdu`, and gives the response for it on the second output. */
 function answering(responder: Responder): InputHandler {
@@ -27,7 +51,7 @@ function answering(responder: Responder): InputHandler {
     );
     const onWrite = ({ topic, values }: Write): void => send({ topic, payload: values });
     responder
-      .respond({ pdu, unitId, isWanted: () => true, onWrite })
+      .respond({ pdu, unitId, arrivedAt: arrivalOf(msg), onWrite })
       .then(({ fields, error }) => {
         send([null, { ...msg, payload: fields }]);
         return error;
@@ -39,14 +63,15 @@ function answering(responder: Responder): InputHandler {
 function setUp(context: NodeContext): InputHandler {
   const { node, settings, status } = context;
   const [rows, freshness] = [readRegisterTable(settings), readFreshnessRules(settings)];
-  const written = context.remember((): Written => new Map());
+  const setPoints = context.remember((): SetPoints => new Map());
+  onClose(node, () => setPoints.forEach((setPoint) => setPoint.leaveBus()));
   const bus = optionalBus(context);
   const responder = new Responder(context, bus);
   const [reportProblems, warn, answer] = [standingErrors(node), repeatedWarnings(node), answering(responder)];
 
   const prepare = (processor: FrameProcessor): FrameUser => {
     const values = new LatestValues(processor, freshness, responder.clock, warn);
-    const map = new RegisterMap(processor, rows, values, written);
+    const map = new RegisterMap(processor, rows, values, setPoints);
     values.takeOver(responder.map?.values);
     responder.map = map;
     reportProblems(map.problems);
@@ -61,6 +86,8 @@ function setUp(context: NodeContext): InputHandler {
     };
   };
   const takeFrames = useFrames(context, bus, prepare, { worksUnasked: true });
+  if (bus && !bus.configuration.receiveOwn && rows.some(({ writable }) => writable))
+    followSent(context, bus, responder);
   if (settings.flag("listen")) listen(context, responder);
   // A request does not wait for the database: its client would have given up by then.
   return (msg, send, done) => (holdsFrames(msg) ? takeFrames : answer)(msg, send, done);

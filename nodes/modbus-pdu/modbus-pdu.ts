@@ -1,18 +1,14 @@
 import type { NodeAPI } from "node-red";
 import { toBytes } from "../../src/base/bytes";
+import { wallClock } from "../../src/base/clock";
 import { CanError, orError } from "../../src/base/errors";
-import {
-  type Adu,
-  buildPdu,
-  createSplitter,
-  frameRtu,
-  frameTcp,
-  parsePdu,
-  type PduKind,
-} from "../../src/modbus";
+import { buildPdu, createSplitter, frameRtu, frameTcp, parsePdu, type PduKind } from "../../src/modbus";
 import { EXCEPTION_FLAG, invalidPdu, PDU_KINDS } from "../../src/modbus/pdu";
 import { Settings } from "../../src/base/settings";
+import { StallWatch } from "../../src/base/stall-watch";
+import { type DatedAdu, DatingSplitter } from "../../src/gateway/arrivals";
 import { defineNode, type InputHandler, type Message, type NodeContext } from "../runtime/define-node";
+import { onClose } from "../runtime/lifetime";
 import { ramp } from "../runtime/ramp";
 import { Reassembly } from "../runtime/reassembly";
 
@@ -21,6 +17,9 @@ type Framing = (typeof FRAMINGS)[number];
 
 /** How long a frame may stay unfinished. On a serial line, what is left of a damaged one must go before the next comes. */
 const DEFAULT_TIMEOUTS = { tcp: 10_000, rtu: 100 };
+
+/** From a TCP or serial node's socket to here, with room for a node or two in between. */
+const TURNS_ON_THE_WAY = 5;
 
 function building({ settings }: NodeContext, kind: PduKind, framing: Framing): InputHandler {
   const ownUnitId = settings.wholeNumber("unitId", 0, 255) ?? 1;
@@ -50,22 +49,30 @@ function parsing(context: NodeContext, kind: PduKind, framing: Framing): InputHa
   const { node, settings } = context;
   const bytesOf = ({ payload }: Message): Buffer =>
     toBytes(payload, (cause) => invalidPdu(`msg.payload ${cause}`));
+  // Only a request makes something happen, so only its age matters.
+  const stalls = kind === "request" ? new StallWatch(TURNS_ON_THE_WAY) : undefined;
+  onClose(node, () => stalls?.stop());
+  const arrival = (): number => stalls?.earliestArrival() ?? 0;
+  const dated = (arrivedAt: number): { arrivedAt?: number } =>
+    stalls ? { arrivedAt: wallClock() - (performance.now() - arrivedAt) } : {};
   if (framing === "none") {
     return (msg, send, done) => {
       msg.payload = parsePdu(bytesOf(msg), kind);
-      send(msg);
+      send(Object.assign(msg, dated(arrival())));
       done();
     };
   }
-  const deliver = ({ pdu, ...modbus }: Adu, msg: Message): void => {
+  const deliver = ({ pdu, arrivedAt, ...modbus }: DatedAdu, msg: Message): void => {
     const payload = orError(() => parsePdu(pdu, kind));
-    if (!(payload instanceof CanError)) return ramp.send(node, { ...msg, modbus, payload });
+    if (!(payload instanceof CanError))
+      return ramp.send(node, { ...msg, ...dated(arrivedAt), modbus, payload });
     // The client waits for an answer, so the Catch node gets one that is ready to build.
     const answer = { functionCode: pdu.readUInt8() & ~EXCEPTION_FLAG, exception: "illegalDataValue" };
     reassembly.fail(payload, Object.assign(msg, { modbus, payload: kind === "request" ? answer : pdu }));
   };
   const timeout = settings.number("timeout", 1, 3_600_000) ?? DEFAULT_TIMEOUTS[framing];
-  const reassembly = new Reassembly(context, () => createSplitter(framing, kind), timeout, deliver);
+  const newSplitter = (): DatingSplitter => new DatingSplitter(createSplitter(framing, kind), arrival);
+  const reassembly = new Reassembly(context, newSplitter, timeout, deliver);
   return (msg, _send, done) => reassembly.push(msg, bytesOf(msg), done);
 }
 

@@ -78,6 +78,11 @@ export class LatestValues {
     return [...this.followed.keys()];
   }
 
+  /** For another stream of frames, by the same rules. It follows nothing yet, and gives no warnings. */
+  blankCopy(): LatestValues {
+    return new LatestValues(this.processor, this.rules, this.clock, () => undefined);
+  }
+
   follow({ message, signal }: SignalOfMessage): Latest {
     const period = periodOf(message);
     const lifeOf = (pages: number): number =>

@@ -1,8 +1,10 @@
 import { createServer, type Server, type Socket } from "node:net";
 import { CanError } from "../base/errors";
 import type { Settings } from "../base/settings";
+import { StallWatch } from "../base/stall-watch";
 import { Backoff } from "../bus/backoff";
-import { type Adu, createSplitter, frameTcp } from "../modbus";
+import { Unread } from "./arrivals";
+import { ModbusSession, type SessionEvents } from "./modbus-session";
 
 export interface ServerSettings {
   host: string;
@@ -18,24 +20,22 @@ export function readServerSettings(settings: Settings): ServerSettings {
   };
 }
 
-export interface ServerEvents {
-  /** Gives the PDU of the response. `isWanted` turns false when the client has gone. */
-  answer(request: Adu, isWanted: () => boolean): Promise<Buffer>;
+export interface ServerEvents extends SessionEvents {
   /** It has begun or failed to listen, or the number of clients has changed. */
   change(): void;
-  warning(text: string): void;
 }
 
 /** When all places are taken, a client that has been quiet for this long gives up its own. */
 const IDLE_MS = 10_000;
 const KEEP_ALIVE_MS = 10_000;
 
-/** A Modbus TCP server. It reads no more from a client until that has taken its answers. */
+/** A Modbus TCP server. */
 export class ModbusServer {
   /** Why it does not listen. It tries again by itself. */
   error: CanError | undefined;
-  /** With the time of each one's last request. */
-  private readonly clients = new Map<Socket, number>();
+  private readonly clients = new Set<ModbusSession>();
+  private readonly stalls = new StallWatch(1);
+  private readonly unaccepted = new Unread();
   private readonly server: Server;
   private readonly backoff = new Backoff();
   private retry: NodeJS.Timeout | undefined;
@@ -72,7 +72,8 @@ export class ModbusServer {
   close(): Promise<void> {
     this.isClosed = true;
     clearTimeout(this.retry);
-    for (const socket of this.clients.keys()) socket.destroy();
+    this.stalls.stop();
+    for (const client of this.clients) client.close();
     return new Promise((resolve) => this.server.close(() => resolve()));
   }
 
@@ -98,36 +99,24 @@ export class ModbusServer {
   private admit(socket: Socket): void {
     const { clients, settings, events } = this;
     socket.on("error", () => undefined);
+    // Connections are accepted one in each turn of the event loop, so the next may be as old as this one.
+    this.unaccepted.hold(this.stalls.earliestArrival());
+    this.unaccepted.release();
     if (clients.size >= settings.maxConnections) {
-      const [idle] = [...clients].find(([, at]) => performance.now() - at > IDLE_MS) ?? [];
-      (idle ?? socket).destroy();
-      if (!idle)
+      const idle = [...clients].find(({ lastRequestAt }) => performance.now() - lastRequestAt > IDLE_MS);
+      if (!idle) {
+        socket.destroy();
         return events.warning(`A Modbus client was turned away, since ${clients.size} are connected`);
+      }
+      idle.close();
       clients.delete(idle);
     }
-    clients.set(socket, performance.now());
+    const client = new ModbusSession(socket, this.unaccepted.since, this.stalls, events);
+    clients.add(client);
     events.change();
-    void this.serve(socket)
-      // A client that goes away in the middle is no fault of ours.
-      .catch(() => undefined)
-      .finally(() => {
-        socket.destroy();
-        clients.delete(socket);
-        if (!this.isClosed) events.change();
-      });
-  }
-
-  private async serve(socket: Socket): Promise<void> {
-    const splitter = createSplitter("tcp", "request");
-    for await (const chunk of socket) {
-      for (const request of splitter.push(chunk as Buffer)) {
-        if (request instanceof CanError)
-          return this.events.warning("A client sent something that is not Modbus TCP, and was cut off");
-        if (socket.destroyed) return;
-        this.clients.set(socket, performance.now());
-        const pdu = await this.events.answer(request, () => !socket.destroyed);
-        await new Promise((resolve) => socket.write(frameTcp({ ...request, pdu }), resolve));
-      }
-    }
+    void client.finished.then(() => {
+      clients.delete(client);
+      if (!this.isClosed) events.change();
+    });
   }
 }

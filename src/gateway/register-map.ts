@@ -1,16 +1,16 @@
 import { attempt, CanError, orError, show } from "../base/errors";
-import { setOwn } from "../base/records";
+import { getOwn, setOwn } from "../base/records";
 import type { CanFrame } from "../frame/frame";
 import { MessageCodec } from "../signals/codec/message-codec";
 import type { MessageDescription } from "../signals/description/description";
 import { idKeyOf } from "../signals/description/message-id";
 import type { FrameProcessor } from "../signals/frame-processor";
-import { toValue } from "../signals/plan/raw";
 import { planSignal } from "../signals/plan/signal-plan";
 import { SignalFinder } from "../signals/selection";
 import type { Latest, LatestValues } from "./latest-values";
 import { type RegisterRow, wordsOf } from "./register-table";
 import { fromWords, toWords } from "./register-words";
+import { SetPoint } from "./set-point";
 
 /** A Modbus exception, with the error behind it where the flow should know of one. */
 export class Refusal {
@@ -20,8 +20,8 @@ export class Refusal {
   ) {}
 }
 
-/** The last accepted write to each signal, by its path. It outlives versions of the database. */
-export type Written = Map<string, { value: number; at: number }>;
+/** By the signal as the rows name it, which no version of the database changes. */
+export type SetPoints = Map<string, SetPoint>;
 
 /** What one request writes to one message. */
 export interface Write {
@@ -35,6 +35,8 @@ interface Register {
   row: RegisterRow;
   /** Undefined if the database does not have the signal. */
   latest: Latest | undefined;
+  /** If it is writable. */
+  setPoint: SetPoint | undefined;
 }
 
 const BAD_ADDRESS = new Refusal("illegalDataAddress");
@@ -52,27 +54,28 @@ function findNumeric(finder: SignalFinder, path: string): ReturnType<SignalFinde
   );
 }
 
-function startValueOf({ signal }: Latest): number {
-  const plan = planSignal(signal);
-  return Number(toValue(plan, plan.start ?? 0));
-}
-
 /** Signals as registers, under one version of the database. */
 export class RegisterMap {
   /** For rows that cannot be used. The others still work. */
   readonly problems: CanError[] = [];
+  /** Takes the frames that the bus itself has sent. */
+  readonly sentValues: LatestValues;
   private readonly byAddress = new Map<number, Register>();
+  /** Rows that name one signal share its set point. */
+  private readonly bound = new Map<Latest, SetPoint>();
 
   constructor(
     private readonly processor: FrameProcessor,
     rows: readonly RegisterRow[],
     readonly values: LatestValues,
-    private readonly written: Written,
+    private readonly setPoints: SetPoints,
   ) {
+    this.sentValues = values.blankCopy();
     const finder = new SignalFinder(processor);
     for (const row of rows) {
       const found = attempt(this.problems, () => findNumeric(finder, row.signal));
-      const register = { row, latest: found && values.follow(found) };
+      const latest = found && values.follow(found);
+      const register = { row, latest, setPoint: latest && row.writable ? this.bind(row, latest) : undefined };
       for (let word = 0; word < wordsOf(row.type); word++) this.byAddress.set(row.address + word, register);
     }
   }
@@ -81,12 +84,12 @@ export class RegisterMap {
     const registers = this.registersAt(address, quantity);
     if (!registers) return BAD_ADDRESS;
     const words: number[] = [];
-    for (const { row, latest } of registers) {
+    for (const { row, latest, setPoint } of registers) {
       if (!latest) return UNUSABLE;
-      const value = this.valueOf(row, latest, now);
-      if (value === undefined) return STALE;
-      const own = toWords(row, value);
-      if (!own) return new Refusal(UNUSABLE.exception, tooLarge(row, value));
+      const value = (setPoint ?? latest).valueAt(now);
+      if (value === undefined || value === null) return STALE;
+      const own = toWords(row, Number(value));
+      if (!own) return new Refusal(UNUSABLE.exception, tooLarge(row, Number(value)));
       words.push(...own);
     }
     const skipped = address - (registers[0]?.row.address ?? address);
@@ -123,15 +126,22 @@ export class RegisterMap {
   /** The message's other signals have what was last written to them, or their start values. */
   frameOf({ message, topic, values }: Write): CanFrame {
     const defaults: Record<string, number> = {};
-    for (const { name } of message.signals) {
-      const earlier = this.written.get(`${topic}/${name}`);
-      if (earlier) setOwn(defaults, name, earlier.value);
+    for (const setPoint of this.setPoints.values()) {
+      const { writtenValue, latest } = setPoint;
+      const { name } = latest.signal;
+      const isHere = setPoint.isIn(message) && message.signals.some((signal) => signal.name === name);
+      if (isHere && writtenValue !== undefined) setOwn(defaults, name, writtenValue);
     }
     return this.processor.encode(topic, values, { defaults });
   }
 
-  accept({ topic, values }: Write, at: number): void {
-    for (const [name, value] of Object.entries(values)) this.written.set(`${topic}/${name}`, { value, at });
+  /** For a write that is being handed on. It returns the function to call once that has succeeded. */
+  beginWrite({ message, values }: Write, at: number): (now: number) => void {
+    const accepts = [...this.bound].flatMap(([latest, setPoint]) => {
+      const value = latest.message === message ? getOwn(values, latest.signal.name) : undefined;
+      return value === undefined ? [] : [setPoint.beginWrite(value, at)];
+    });
+    return (now) => accepts.forEach((accept) => accept(now));
   }
 
   /** Undefined if one of the addresses has none. */
@@ -140,15 +150,17 @@ export class RegisterMap {
     return found.every((register) => register !== undefined) ? [...new Set(found)] : undefined;
   }
 
-  /** A writable register is a set point: it keeps what was written, until the bus says something newer. */
-  private valueOf(row: RegisterRow, latest: Latest, now: number): number | undefined {
-    const fresh = latest.valueAt(now);
-    const heard = fresh === null ? undefined : Number(fresh);
-    if (!row.writable) return heard;
-    const written =
-      this.written.get(latest.path) ?? this.written.get(`${idKeyOf(latest.message)}/${latest.signal.name}`);
-    if (written) return latest.heardAt > written.at ? (heard ?? written.value) : written.value;
-    return latest.value === undefined ? startValueOf(latest) : heard;
+  private bind(row: RegisterRow, latest: Latest): SetPoint {
+    const earlier = this.setPoints.get(row.signal);
+    // Two rows that named one signal may name two in this version.
+    const isFree = earlier && ![...this.bound.values()].includes(earlier);
+    const setPoint = this.bound.get(latest) ?? (isFree ? earlier : new SetPoint(latest));
+    setPoint.latest = latest;
+    this.bound.set(latest, setPoint);
+    this.setPoints.set(row.signal, setPoint);
+    const sent = this.sentValues.follow(latest);
+    sent.onValue = (value): void => setPoint.noteSent(Number(value), sent.heardAt);
+    return setPoint;
   }
 }
 
