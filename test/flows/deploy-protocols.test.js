@@ -11,7 +11,7 @@ const J1939 = {
   wires: [["messages"], [], ["events"]],
 };
 const CLAIM_ID = 0x18eeff80;
-const proprietary = (number) => [0x18ef8021, number.toString(16).padStart(8, "0"), "x"];
+const proprietary = (number) => [0x18ef8021, number.toString(16).padStart(8, "0"), "X"];
 
 describe("protocols and queues in a full deploy", () => {
   const rig = useDeployRig();

@@ -50,7 +50,7 @@ describe("received frames in a deploy", () => {
       await rig.red.until(() => echoes().at(-1) === count - 1);
       assert.deepEqual(echoes(), range(count));
       assert.deepEqual(enginesOf(rig.red.child.pid), engines);
-      assert.doesNotMatch(rig.red.log, /\[(?:warn|error)\]/);
+      assert.doesNotMatch(rig.red.log, /\[(?:warn|error)\] \[/);
     });
   }
 

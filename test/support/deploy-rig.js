@@ -32,7 +32,7 @@ function useDeployRig() {
     },
     async deploy(nodes) {
       await rig.red.deploy(rig.flowOf(nodes));
-      await rig.red.until(() => rig.wire.clients() === 1);
+      await rig.red.until(() => rig.wire.clients() === 1 && rig.red.statuses.bus?.text === "connected");
     },
     /** Runs `action` when the old nodes have closed and the new ones are not there yet. */
     async whileDeploying(flow, type, action) {

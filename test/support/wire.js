@@ -5,7 +5,9 @@ const { until } = require("./helpers");
 /** The far end of a virtualcan bus, in the test's process: it sees what a Node-RED sends, also while that stalls. */
 async function startWire() {
   const sockets = new Set();
+  let isAway = false;
   const server = net.createServer({ noDelay: true }, (socket) => {
+    if (isAway) return socket.destroy();
     let rest = "";
     sockets.add(socket);
     socket.on("error", () => undefined).on("close", () => sockets.delete(socket));
@@ -39,12 +41,12 @@ async function startWire() {
     },
     /** Nobody can connect until `action` has ended. */
     async whileAway(action) {
-      const { port } = server.address();
-      wire.close();
+      isAway = true;
+      wire.cut();
       try {
         return await action();
       } finally {
-        await once(server.listen(port, "127.0.0.1"), "listening");
+        isAway = false;
       }
     },
     close() {

@@ -33,7 +33,7 @@ interface Asked<Reply> {
   done: SendCallback;
   onReply: ((reply: Reply) => void) | undefined;
   /** Until the bus has opened. */
-  held?: { request: Packed; cancelExpiry(): void };
+  held?: { request: Packed; since: number; cancelExpiry(): void };
 }
 
 /** Stands in for an endpoint that runs beside the connection. Each job is ended exactly once. */
@@ -72,11 +72,11 @@ export class EndpointHandle<Kind extends keyof Kinds> {
     const id = ++this.lastJob;
     const job: Asked<Kinds[Kind]["reply"]> = { done, onReply };
     this.jobs.set(id, job);
-    if (this.line.bus.state !== "connecting") return this.pass(id, packed);
+    if (this.line.bus.state !== "connecting") return this.pass(id, packed, 0);
     const { maxWait } = this.spec.options;
     const cause = `Not sent within ${maxWait} ms: the device was being opened`;
     const expire = (): void => this.end(id, new CanError("CAN_SEND_TIMEOUT", cause));
-    job.held = { request: packed, cancelExpiry: SYSTEM_CLOCK.after(maxWait, expire) };
+    job.held = { request: packed, since: machineTime(), cancelExpiry: SYSTEM_CLOCK.after(maxWait, expire) };
   }
 
   /** Throws unless so many more jobs can be taken. */
@@ -141,7 +141,7 @@ export class EndpointHandle<Kind extends keyof Kinds> {
       const { held } = job;
       job.held = undefined;
       held?.cancelExpiry();
-      if (held) this.pass(id, held.request);
+      if (held) this.pass(id, held.request, machineTime() - held.since);
     }
   }
 
@@ -194,11 +194,11 @@ export class EndpointHandle<Kind extends keyof Kinds> {
     for (const id of open) this.end(id, stopped());
   }
 
-  private pass(job: number, request: Packed): void {
+  private pass(job: number, request: Packed, waited: number): void {
     const { state, error } = this.line.bus;
     if (error || state !== "connected")
       this.end(job, error ?? new CanError("CAN_CLOSED", `Not sent: the bus is ${state}`));
-    else this.line.tell({ endpoint: this.endpoint, action: "ask", job, request, at: machineTime() });
+    else this.line.tell({ endpoint: this.endpoint, action: "ask", job, request, at: machineTime(), waited });
   }
 
   private end(id: number, error: Error | undefined): void {

@@ -43,15 +43,18 @@ export class HostedEndpoint {
     this.create();
   }
 
-  ask({ job, request, at }: Extract<EndpointCommand, { action: "ask" }>): void {
+  ask({ job, request, at, waited }: Extract<EndpointCommand, { action: "ask" }>): void {
     const { maxAge } = this.connection.configuration;
     const done = (error?: Error): void => this.endJob(job, error);
     const reply = (value: unknown): void => this.post({ type: "reply", job, reply: pack(value) });
     this.openJobs.add(job);
     if (!this.endpoint) return done(this.lastCrash);
     if (!this.isRunning) return done(this.outage);
-    if (machineTime() - at <= maxAge)
-      return this.guard(() => this.endpoint?.submit({ request: unpack(request), reply, done }));
+    const transitMs = machineTime() - at;
+    if (transitMs <= maxAge)
+      return this.guard(() =>
+        this.endpoint?.submit({ request: unpack(request), reply, done, waited: waited + transitMs }),
+      );
     const cause = `Not sent within ${maxAge} ms: the process that runs the bus was busy`;
     done(new CanError("CAN_SEND_TIMEOUT", cause));
   }

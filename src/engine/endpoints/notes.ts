@@ -7,8 +7,8 @@ import type { EndpointSpec } from "./kinds";
 
 export type EndpointCommand = { endpoint: number } & (
   | { action: "add"; spec: EndpointSpec; isStopped: boolean }
-  /** `at` is machine time. */
-  | { action: "ask"; job: number; request: Packed; at: number }
+  /** `at` is machine time. By then it had `waited` so many milliseconds for the bus to open. */
+  | { action: "ask"; job: number; request: Packed; at: number; waited: number }
   /** "withdraw" ends the jobs and nothing else. "more" asks for the next portion. */
   | { action: "start" | "stop" | "withdraw" | "more" | "remove" }
 );
