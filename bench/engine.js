@@ -51,33 +51,64 @@ async function delays(farEnd) {
   printTable(rows);
 }
 
+/** Each bus receives 1,000 frames a second and sends a 10 ms message. The same stretches without a deploy are the baseline. */
 async function deploys(farEnd) {
   const red = await start([]);
   const rows = [];
   for (const count of [1, 8]) {
     const ids = Array.from({ length: count }, (_, index) => `bus${index}`);
-    const flow = onTab([
-      ...ids.flatMap((id) => [farEnd.bus(id), { id: `${id}In`, type: "can-in", bus: id }]),
-      ...cyclicOn("bus0"),
-    ]);
-    const rounds = [];
-    for (let round = 0; round < 12; round++) {
+    const frameIds = ids.map((_, index) => 0x100 + index);
+    const text = frameIds
+      .map((id) => `BO_ ${id} Message${id}: 1 Rig\n SG_ Count : 0|8@1+ (1,0) [0|255] "" Ecu\n`)
+      .join("");
+    const nodesOn = (bus, index) => [
+      farEnd.bus(bus),
+      { id: `${bus}In`, type: "can-in", bus },
+      {
+        id: `${bus}Cyclic`,
+        type: "can-cyclic",
+        bus,
+        database: "db",
+        messages: [{ message: `Message${frameIds[index]}`, cycleTime: 10, counter: "Count" }],
+      },
+    ];
+    const flow = onTab([{ id: "db", type: "can-dbc", source: "text", text }, ...ids.flatMap(nodesOn)]);
+    async function longestGapAround(action) {
       await farEnd.forget();
-      await sleep(500);
-      red.statuses = {};
+      await sleep(100);
+      await action();
+      await sleep(900);
+      const arrivals = await Promise.all(frameIds.map(farEnd.arrivalsOf));
+      return Math.max(
+        ...arrivals.flatMap((times) => times.slice(1).map((time, index) => time - times[index])),
+      );
+    }
+    await red.deploy(flow);
+    await Promise.all(ids.map((id) => red.status(id, /connected/)));
+    const feeding = farEnd.feed({ channels: ids, rate: 1000 });
+    await sleep(2000);
+    const durations = [];
+    const gaps = [];
+    const usualGaps = [];
+    const deploy = async () => {
       const begin = machineTime();
       await red.deploy(flow);
-      const started = machineTime() - begin;
-      await Promise.all(ids.map((id) => red.status(id, /connected/)));
-      await sleep(500);
-      const times = await farEnd.arrivalsOf(MOTION_ID);
-      rounds.push({ started, gap: Math.max(...times.slice(1).map((time, index) => time - times[index])) });
+      durations.push(machineTime() - begin);
+    };
+    for (let round = 0; round < 20; round++) {
+      gaps.push(await longestGapAround(deploy));
+      usualGaps.push(await longestGapAround(() => undefined));
     }
-    const of = (key) => median(rounds.slice(1).map((round) => round[key]));
+    await farEnd.stopFeeding().then(() => feeding);
+    await red.deploy(onTab([]));
+    red.statuses = {};
     rows.push({
       buses: count,
-      "full deploy, ms": of("started"),
-      "silence of a cyclic message, ms": of("gap"),
+      "full deploy, ms": median(durations),
+      "longest gap of a 10 ms message: median, ms": median(gaps),
+      "worst of 20": Math.max(...gaps),
+      "with no deploy: median": median(usualGaps),
+      worst: Math.max(...usualGaps),
     });
   }
   await red.stop();

@@ -21,6 +21,7 @@ function keepBus(context: NodeContext, bus: BusNode): KeptBus {
   const { RED, settings, status, deploys } = context;
   return context.keep({
     create: () => new KeptBus(createBus(settings, usualNodePath(RED)), deploys.events),
+    leave: ({ connection }) => connection.restartCounts(),
     adopt({ connection }) {
       status.set("bus", busStatus(connection));
       closeIfUnused(context, bus);

@@ -12,8 +12,7 @@ export class KeptSender {
   readonly sender: CyclicSender;
   /** On a real bus it is out of reach of Node-RED's stalls. */
   readonly runner: CycleRunner & { readonly problem?: Error | undefined };
-  /** The count of skipped cycles that a status has shown. */
-  shownSkipped = 0;
+  private skippedBefore = 0;
   /** Undefined while there is no node. */
   private onError: ((error: Error) => void) | undefined;
   private readonly untold: Error[] = [];
@@ -40,6 +39,11 @@ export class KeptSender {
     }
   }
 
+  /** Cycles that were left out since the last deploy began. */
+  get skipped(): number {
+    return this.runner.skipped - this.skippedBefore;
+  }
+
   /** The node hears of what has gone wrong since its forerunner left. */
   attach(node: Node, onError: (error: Error) => void): void {
     this.node = node;
@@ -50,6 +54,7 @@ export class KeptSender {
   /** A full deploy forgets the flow's values, unless they are all that may be sent. */
   leave(forgetsValues: boolean): void {
     this.onError = undefined;
+    this.skippedBefore = this.runner.skipped;
     if (forgetsValues) this.sender.returnToStartValues();
   }
 

@@ -30,16 +30,17 @@ function waitingText(paths: readonly string[]): string {
 
 /** Shows what is being sent and, for a while, that cycles were left out. Returns the function that updates it. */
 export function followSender({ node, status }: NodeContext, kept: KeptSender): () => void {
-  const { sender, runner } = kept;
+  const { sender } = kept;
+  let seen = 0;
   let warnUntil = 0;
   /** Undefined while it waits for nothing, and Infinity once the wait has been logged. */
   let logWaitAt: number | undefined;
   const show = (): void => {
     const { sending, waitingFor } = sender;
-    const { skipped } = runner;
+    const { skipped } = kept;
     const now = performance.now();
-    if (skipped > kept.shownSkipped) warnUntil = now + WARNING_MS;
-    kept.shownSkipped = skipped;
+    if (skipped > seen) warnUntil = now + WARNING_MS;
+    seen = skipped;
     logWaitAt = waitingFor.length > 0 ? (logWaitAt ?? now + LONG_WAIT_MS) : undefined;
     let shown = goodStatus(`sending ${sending}`);
     const problem = sender.problems[0] ?? sender.timeoutError;
@@ -52,7 +53,7 @@ export function followSender({ node, status }: NodeContext, kept: KeptSender): (
     status.set("activity", Object.assign(shown, { cyclic }));
   };
   every(node, LOOK_MS, () => {
-    if (runner.skipped > 0) show();
+    if (kept.skipped > 0) show();
     if (logWaitAt === undefined || performance.now() < logWaitAt) return;
     logWaitAt = Infinity;
     node.warn(waitingText(sender.waitingFor));

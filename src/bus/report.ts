@@ -19,6 +19,10 @@ export interface BusReport extends Counts {
   lagMs: number;
 }
 
+export function addCounts(total: Counts, more: Counts, sign: 1 | -1 = 1): void {
+  for (const name of COUNTERS) total[name] += sign * more[name];
+}
+
 export function noCounts(): Counts {
   return { received: 0, sent: 0, dropped: 0, errorFrames: 0, unsent: 0, reconnects: 0 };
 }

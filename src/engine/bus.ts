@@ -35,5 +35,7 @@ export interface Bus extends EventEmitter<ConnectionEvents> {
   /** `onError` hears of frames that fail, and of a pause in a stall. */
   addCycler(onError: (error: Error) => void): BusCycleRunner;
   report(): BusReport;
+  /** The counters of `report` begin again at 0. */
+  restartCounts(): void;
   close(): Promise<void>;
 }

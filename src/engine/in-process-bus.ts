@@ -2,7 +2,7 @@ import { type Clock, SYSTEM_CLOCK } from "../base/clock";
 import type { BusConfiguration } from "../bus/configure";
 import { Connection } from "../bus/connection";
 import type { Receiver } from "../bus/receivers";
-import type { BusReport } from "../bus/report";
+import { addCounts, type BusReport, noCounts } from "../bus/report";
 import { BusCycler } from "../rig/bus-cycler";
 import type { Bus } from "./bus";
 import { EndpointHandles } from "./endpoints/handles";
@@ -16,6 +16,7 @@ export class InProcessBus extends Connection implements Bus {
   readonly handover: Handover;
   private readonly host = new EndpointHost(this, () => this.deliverSoon());
   private isDeliveryDue = false;
+  private readonly beforeRestart = noCounts();
 
   constructor(configuration: BusConfiguration) {
     super(configuration);
@@ -57,7 +58,12 @@ export class InProcessBus extends Connection implements Bus {
   override report(): BusReport {
     const report = super.report();
     report.dropped += this.handover.dropped;
+    addCounts(report, this.beforeRestart, -1);
     return report;
+  }
+
+  restartCounts(): void {
+    addCounts(this.beforeRestart, this.report());
   }
 
   override close(): Promise<void> {

@@ -67,6 +67,9 @@ describe("received frames in a deploy", () => {
       range(3000),
     );
     assert.ok(frames[0].payload.timestamp < end);
+    await rig.red.until(() => rig.red.statuses.new?.bus.received === 3000);
+    await rig.deploy([receiver("third")]);
+    assert.equal((await rig.red.status("third", /connected/)).bus.received, 0);
   });
 
   it("go on reaching the nodes that a partial deploy leaves alone, and then those that it restarts", async () => {

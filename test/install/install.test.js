@@ -97,7 +97,7 @@ describe("installing", () => {
     assert.ok(Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).length <= 6);
   });
 
-  it("does the main job from the tarball on a real kernel, with the socketcan package", () => {
+  it("does the main job from the tarball on a real kernel, also through full deploys", () => {
     const userDir = withDrivers;
     runIn(userDir, process.execPath, "-e", 'require("socketcan")');
     const mocha = [
@@ -111,7 +111,7 @@ describe("installing", () => {
     ];
     assert.match(
       runIn(ROOT, "bash", "scripts/on-vcan", "env", `CAN_USER_DIR=${userDir}`, ...mocha),
-      /\b1 passing/,
+      /\b2 passing/,
     );
   });
 

@@ -229,6 +229,57 @@ describe("a real Node-RED on a real kernel", () => {
       assert.deepEqual(bridged.frames(), source.frames());
     });
 
+    it("loses nothing of what cansend sends, and no count of a cyclic message, in 20 full deploys", async () => {
+      const patient = { maxAge: 300000, stallLimit: 300000 };
+      const messages = [{ message: "EngineStatus", cycleTime: 50, counter: "Counter" }];
+      const flow = onTab([
+        bus("from", "vcan0", patient),
+        bus("to", TEST_LINK, patient),
+        { id: "db", type: "can-dbc", source: "file", files: [sample.file] },
+        { id: "vehicle", type: "can-dbc", source: "text", text: VEHICLE },
+        { id: "keptIn", type: "can-in", bus: "from", wires: [["decode"]] },
+        { id: "decode", type: "can-decode", database: "db", wires: [["encode"], []] },
+        { id: "encode", type: "can-encode", database: "db", range: "ignore", wires: [["keptOut"]] },
+        { id: "keptOut", type: "can-out", bus: "to" },
+        { id: "cyclic", type: "can-cyclic", bus: "to", database: "vehicle", messages },
+      ]);
+      red.debugs = {};
+      await red.deploy(flow);
+      await Promise.all(["keptIn", "keptOut"].map((id) => red.status(id, /connected/)));
+      const engines = enginesOf(red.child.pid);
+      const [id] = sample.frame.split("#");
+      const source = await startCandump("vcan0");
+      const target = await startCandump(TEST_LINK);
+      const echoes = () => target.frames().filter((text) => text.startsWith(id));
+      const stopFile = `${tempFolder()}/stop`;
+      const send = `cansend vcan0 ${id}#$(printf %04X $n)${sample.frame.slice(8)}`;
+      const sender = startProgram(
+        "sh",
+        "-c",
+        `n=0; until [ -e ${stopFile} ]; do ${send}; n=$((n+1)); sleep 0.05; done`,
+      );
+      for (let round = 0; round < 20; round++) {
+        await red.deploy(flow);
+        const sent = source.frames().length;
+        await red.until(() => echoes().length > sent, "the flow to catch up");
+      }
+      fs.writeFileSync(stopFile, "");
+      await sender.exited;
+      await red.until(
+        () => echoes().at(-1) === source.frames().at(-1) && echoes().length >= source.frames().length,
+      );
+      assert.deepEqual(echoes(), source.frames());
+      const vehicle = processorOf(VEHICLE);
+      const cycles = target.frames().filter((text) => !text.startsWith(id));
+      const counts = cycles.map((text) => vehicle.decode(text).signals.Counter);
+      assert.ok(counts.length > 20);
+      assert.deepEqual(
+        { counts, engines: enginesOf(red.child.pid), errors: red.debug("errors") },
+        { counts: counts.map((_, index) => (counts[0] + index) % 16), engines, errors: [] },
+      );
+      await red.deploy(onTab([]));
+    }).timeout(600000);
+
     it("leaks nothing in redeploys under traffic, with both bindings", async () => {
       startProgram("cangen", "-g", "20", TEST_LINK);
       await assertNoLeaks(red, {

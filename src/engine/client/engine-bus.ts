@@ -7,7 +7,7 @@ import type { BusConfiguration } from "../../bus/configure";
 import type { ConnectionEvents } from "../../bus/connection";
 import { type ControllerState, unavailable } from "../../bus/device";
 import type { Receiver } from "../../bus/receivers";
-import { type BusReport, type ConnectionState, COUNTERS, noCounts } from "../../bus/report";
+import { addCounts, type BusReport, type ConnectionState, noCounts } from "../../bus/report";
 import { closedBus, type SendCallback, type SendOptions } from "../../bus/transmit-queue";
 import type { CanFrame } from "../../frame/frame";
 import type { BusCycleRunner } from "../../rig/bus-cycler";
@@ -41,7 +41,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   private running: Promise<void> | undefined;
   private restart: NodeJS.Timeout | undefined;
   private lastReport: EngineReport | undefined;
-  /** What earlier engines counted. */
+  /** What earlier engines counted, less all that came before `restartCounts`. */
   private readonly earlier = noCounts();
 
   constructor(
@@ -100,7 +100,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   report(): BusReport {
     const { state, controller, error, inbox, requests, lastReport } = this;
     const counts = { ...this.earlier };
-    for (const name of COUNTERS) counts[name] += lastReport?.bus[name] ?? 0;
+    if (lastReport) addCounts(counts, lastReport.bus);
     counts.received += inbox.received;
     counts.dropped += this.handover.dropped;
     counts.unsent += requests.unsent;
@@ -114,6 +114,10 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
       queued: Math.max(requests.queued, lastReport?.bus.queued ?? 0),
       lagMs: inbox.lagMs,
     };
+  }
+
+  restartCounts(): void {
+    addCounts(this.earlier, this.report(), -1);
   }
 
   async close(): Promise<void> {
@@ -161,7 +165,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
       const cause = `About ${backlog} received frames were lost: the flow had not taken them when the bus closed`;
       this.emit("warning", new CanError("CAN_CLOSED", cause));
     }
-    for (const name of COUNTERS) this.earlier[name] += this.lastReport?.bus[name] ?? 0;
+    if (this.lastReport) addCounts(this.earlier, this.lastReport.bus);
     this.engine = this.lastReport = undefined;
     const outage = unavailable(`The process that runs the bus ${this.configuration.channel} ${fate}`);
     this.cyclers.detach();
