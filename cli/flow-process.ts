@@ -3,7 +3,8 @@ import { basename, dirname, join } from "node:path";
 import type { NodeAPI } from "node-red";
 import { TestBoard } from "../nodes/runtime/test-board";
 import { toError } from "../src/base/errors";
-import type { Job, News } from "./protocol";
+import { startOrphanGuard } from "../src/engine/process/orphan-guard";
+import { CLOSE_MS, ENDING_SIGNALS, type Job, type News, type Order } from "./protocol";
 
 /** Runs a flow in Node-RED, with no server, and stores nothing. In a process of its own, a flow that hangs can be ended. */
 
@@ -31,7 +32,8 @@ const ABOUT_STORAGE = /ENOENT.*package\.json|unencrypted credentials/;
 const CHECK_MS = 50;
 
 function tell(news: News): void {
-  if (process.connected) process.send?.(news);
+  // Without a callback, writing to a command that has just been killed would crash this process with its files open.
+  if (process.connected) process.send?.(news, () => undefined);
 }
 
 function logLine({ msg, type, name }: LogEntry): void {
@@ -100,20 +102,28 @@ function follow(RED: Embedded): void {
   });
 }
 
+let nodeRed: Embedded | undefined;
+
 async function run(job: Job): Promise<void> {
+  await startOrphanGuard({ parentId: Number(process.argv[2]), closeMs: CLOSE_MS });
   const RED = createRequire(__filename)(job.nodeRed) as Embedded;
-  // Closing the nodes stops what they send, and finishes their files.
-  process.on("disconnect", () => void RED.stop().finally(() => process.exit()));
   RED.init(settingsFor(job));
   follow(RED);
+  nodeRed = RED;
   await RED.start();
 }
 
-// Ctrl-C reaches this process too. The command then lets go of it.
-for (const signal of ["SIGINT", "SIGTERM"])
-  process.on(signal, () => process.connected && process.disconnect());
-process.once("message", (job: Job) => {
-  run(job).catch((thrown: unknown) =>
+/** The command takes this as the sign that Node-RED is not stuck. */
+function letGo(): void {
+  if (process.connected) process.disconnect();
+}
+
+// Closing the nodes stops what they send, and finishes their files.
+process.on("disconnect", () => void Promise.resolve(nodeRed?.stop()).finally(() => process.exit()));
+for (const signal of ENDING_SIGNALS) process.on(signal, letGo);
+process.on("message", (order: Order) => {
+  if (order === "stop") return letGo();
+  run(order).catch((thrown: unknown) =>
     tell({ type: "cannot run", cause: `Node-RED did not start (${toError(thrown).message})` }),
   );
 });

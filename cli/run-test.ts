@@ -1,7 +1,8 @@
-import { type ChildProcess, fork } from "node:child_process";
+import { fork } from "node:child_process";
 import { join } from "node:path";
 import { type Step, type StepResult, TestRun } from "../src/rig/report/test-run";
-import type { Job, News } from "./protocol";
+import { endProcess } from "./end-process";
+import { CLOSE_MS, ENDING_SIGNALS, type Job, type News } from "./protocol";
 
 export interface Printer {
   step(result: StepResult): void;
@@ -16,21 +17,14 @@ export interface Ending {
   trouble?: { cause: string; couldRun: boolean };
 }
 
-const CLOSE_MS = 5000;
+/** When a test is broken off, a stuck Node-RED gets no longer than this, since its engines go on sending. */
+const STUCK_MS = 1000;
 /** Time for the flow to write a report that it has just made. */
 const AFTER_REPORT_MS = 300;
 
-function endProcess(child: ChildProcess): Promise<void> {
-  if (child.pid === undefined || child.exitCode !== null || child.signalCode !== null)
-    return Promise.resolve();
-  const impatience = setTimeout(() => child.kill("SIGKILL"), CLOSE_MS);
-  if (child.connected) child.disconnect();
-  return new Promise((resolve) => child.on("exit", () => resolve(clearTimeout(impatience))));
-}
-
 /** Runs the flow until its steps are over, or the time is up. */
 export async function runTest(job: Job, timeoutMs: number, printer: Printer): Promise<Ending> {
-  const child = fork(join(__dirname, "flow-process.js"), {
+  const child = fork(join(__dirname, "flow-process.js"), [String(process.pid)], {
     execArgv: [],
     stdio: ["ignore", "inherit", "inherit", "ipc"],
   });
@@ -73,10 +67,12 @@ export async function runTest(job: Job, timeoutMs: number, printer: Printer): Pr
     child.on("exit", (code, signal) =>
       end(`Node-RED ended in the middle (${signal ?? `exit code ${code}`})`),
     );
-    for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => end("The test was interrupted"));
+    for (const signal of ENDING_SIGNALS) process.on(signal, () => end("The test was interrupted"));
     child.send(job);
   });
   for (const timer of [quiet, limit]) clearTimeout(timer);
-  await endProcess(child);
+  const hasClosed = await endProcess(child, ending.trouble ? STUCK_MS : CLOSE_MS);
+  if (!hasClosed && started)
+    printer.log("Node-RED was stuck and has been killed, so its recordings may lack their end");
   return ending;
 }

@@ -16,7 +16,7 @@ const searches = new Map<DriverName, Promise<FoundChannel[]>>();
 function searchInChild(driver: DriverName, execPath: string | undefined): Promise<FoundChannel[]> {
   return new Promise((resolve, reject) => {
     const options = { execPath, execArgv: [], env: childEnvironment(), windowsHide: true };
-    fork(MAIN, [driver], { ...options, timeout: LIMIT_MS, killSignal: "SIGKILL" })
+    fork(MAIN, [driver, String(process.pid)], { ...options, timeout: LIMIT_MS, killSignal: "SIGKILL" })
       .on("message", (found: Findings) =>
         "error" in found ? reject(errorOf(found.error)) : resolve(found.channels),
       )

@@ -1,11 +1,14 @@
 import { problemOf, toError } from "../../base/errors";
 import { type DriverName, DRIVERS } from "../../bus/drivers";
 import type { Findings } from "../client/find-channels";
+import { startOrphanGuard } from "./orphan-guard";
 
 /** A process that lists one driver's channels for the editor, and ends. */
 
 async function search(driver: DriverName): Promise<Findings> {
   try {
+    // The limit on a search is kept by the parent, and goes with it.
+    await startOrphanGuard({ parentId: Number(process.argv[3]), closeMs: 0 });
     return { channels: await DRIVERS[driver].list() };
   } catch (thrown) {
     return { error: problemOf(toError(thrown)) };

@@ -1,12 +1,11 @@
 import { Socket } from "node:net";
-import { join } from "node:path";
-import { Worker } from "node:worker_threads";
 import { Settings } from "../../base/settings";
 import { configureBus } from "../../bus/configure";
 import { DRIVERS } from "../../bus/drivers";
 import { Channel } from "../wire/channel";
 import { type Command, CONTROL_FD, type EngineReport, FRAMES_FD } from "../wire/messages";
 import { Engine } from "./engine";
+import { startOrphanGuard } from "./orphan-guard";
 
 /** The engine's process. It lives as long as its control pipe, which the system closes however Node-RED ends. */
 
@@ -25,8 +24,7 @@ let signalledAt = Infinity;
 
 function open({ settings, startAllowance }: Extract<Command, { type: "open" }>): Engine {
   const configuration = configureBus(new Settings(settings), true);
-  if (DRIVERS[configuration.driver].canHang && process.platform !== "win32")
-    new Worker(join(__dirname, "orphan-guard.js"), { workerData: masterId }).unref();
+  if (DRIVERS[configuration.driver].canHang) void startOrphanGuard({ parentId: masterId, closeMs: CLOSE_MS });
   return new Engine(configuration, startAllowance, control, frames);
 }
 

@@ -1,16 +1,23 @@
-import { workerData } from "node:worker_threads";
+import { once } from "node:events";
+import { join } from "node:path";
+import { Worker } from "node:worker_threads";
+
+export interface GuardOrders {
+  /** As the parent itself gave it: by now, `process.ppid` may be another's. */
+  parentId: number;
+  /** How long a process that is not stuck may take to end in good order. */
+  closeMs: number;
+}
 
 /**
- * A thread that ends the engine when its master is gone, even while a vendor's library holds the main thread.
- * Windows needs none: there, Node.js has the system end its children with it.
+ * Has this process killed when its parent is gone, even while a vendor's library or an endless loop holds the main
+ * thread. Resolves once the guard runs. Windows needs none: there, Node.js has the system end its children with it.
  */
-
-const CHECK_MS = 100;
-/** Time for an engine that still runs to close its device. */
-const CLOSE_MS = 1000;
-
-const check = setInterval(() => {
-  if (process.ppid === workerData) return;
-  clearInterval(check);
-  setTimeout(() => process.kill(process.pid, "SIGKILL"), CLOSE_MS);
-}, CHECK_MS);
+export async function startOrphanGuard(orders: GuardOrders): Promise<void> {
+  if (process.platform === "win32") return;
+  // The engine's bundle lies in this folder too, so the path holds for both.
+  const guard = new Worker(join(__dirname, "orphan-guard-thread.js"), { workerData: orders });
+  guard.on("message", () => guard.postMessage("still running"));
+  await once(guard, "message");
+  guard.unref();
+}
