@@ -1,5 +1,6 @@
 import { CanError } from "../base/errors";
 import type { NamedText } from "./build";
+import { contains } from "./contains";
 import type { Database } from "./database";
 import { formatWarning } from "./source";
 
@@ -21,7 +22,7 @@ function isCutShort(earlierText: string, laterText: string): boolean {
   if (later.length >= earlier.length) return false;
   if (earlier.startsWith(later)) return true;
   const beforeLastLine = earlier.slice(0, earlier.lastIndexOf("\n") + 1);
-  return !later.includes(lastLine(earlier)) && beforeLastLine.includes(lastLine(later));
+  return !contains(later, lastLine(earlier)) && contains(beforeLastLine, lastLine(later));
 }
 
 /** Throws if a changed database looks broken or half written beside the one in use. */

@@ -18,7 +18,7 @@ const FOREIGN_LOGS: Signatures = [
   [/^\d+\.\d+ \d?(?:[RT](?:11|29)|C[A-Z]{2}) /m, "a CRTD log, as OVMS writes"],
   [/^# Logger type: C/m, "a log of a CSS Electronics CL1000 or CL2000"],
   [/^"?time"?,"?addr"?,"?bus"?,"?data/i, "a CSV export of comma.ai's Cabana"],
-  [/^\s*Chn\s+Identifier\s+Flg/m, "a log of Kvaser's CanKing"],
+  [/^[ \t]*Chn\s+Identifier\s+Flg/m, "a log of Kvaser's CanKing"],
   [/Kvaser Memorator/, "a text export of a Kvaser Memorator"],
   [/^ASCII Trace IXXAT|"Bus";"No";"Time \(abs\)"/m, "a trace of IXXAT's tools"],
   [/^Time\s+ID\s+DLC\s+Data\s+Comment|^@ TEXT @/m, "a trace of CANHacker"],

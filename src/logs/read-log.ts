@@ -3,9 +3,9 @@ import { readError } from "../base/files";
 import { readTimeZone } from "../base/time-zone";
 import { readBytes, readStart } from "./byte-source";
 import { describeForeignLog } from "./foreign-logs";
-import { LOG_FORMATS } from "./formats";
+import { FORMAT_NAMES, LOG_FORMATS } from "./formats";
 import { invalidLog, type LogFrame, type LogParser, type ReadContext, type Warn } from "./log-format";
-import { openTextLog, textOfHead } from "./text-parser";
+import { TextLog } from "./text-log";
 
 export interface ReadLogOptions {
   /** Only this channel, as the log names it. */
@@ -21,17 +21,15 @@ export interface ReadLogOptions {
 const MOST_CHANNELS_NAMED = 16;
 
 function parserFor(head: Buffer, context: ReadContext): LogParser {
-  const { linked, binary, text } = LOG_FORMATS;
+  const { linked, binary } = LOG_FORMATS;
   for (const format of binary) {
     const parser = format.open(head, context);
     if (parser) return parser;
   }
-  const parser = linked.some((format) => format.recognises(head))
-    ? undefined
-    : openTextLog(head, text, context);
-  if (parser) return parser;
-  const names = [...text.toReversed(), ...binary, ...linked].map(({ name }) => name);
-  throw invalidLog(describeForeignLog(textOfHead(head), names));
+  // Such a format gets here only from inside gzip.
+  if (linked.some((format) => format.recognises(head)))
+    throw invalidLog(describeForeignLog(head.toString("latin1"), FORMAT_NAMES));
+  return new TextLog(head, context);
 }
 
 async function* allBatches(path: string, context: ReadContext): AsyncGenerator<LogFrame[]> {

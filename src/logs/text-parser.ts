@@ -1,49 +1,26 @@
-import iconv from "iconv-lite";
-import { encodingOf } from "../base/encoding";
 import { CanError } from "../base/errors";
-import { LineSplitter } from "../base/line-splitter";
-import {
-  isValid,
-  LeftOut,
-  type LineReader,
-  type LineResult,
-  type LogFrame,
-  type LogParser,
-  type ReadContext,
-  type TextFormat,
-  type Warn,
-} from "./log-format";
+import type { LineSplitter } from "../base/line-splitter";
+import { isValid, LeftOut, type LineReader, type LineResult, type LogFrame, type Warn } from "./log-format";
 import { Tally } from "./tally";
 
-const LONGEST_LINE = 16_384;
 const NOT_UNDERSTOOD = new LeftOut("not understood and left out");
 
-type Decode = (chunk: Buffer) => string;
-
-/** All that matters in a log is ASCII, so only the wide encodings need decoding. */
-function decoderFor(head: Buffer): Decode {
-  const encoding = encodingOf(head, undefined, () => false);
-  if (encoding === "windows-1252") return (chunk) => chunk.toString("latin1");
-  const decoder = iconv.getDecoder(encoding);
-  return (chunk) => decoder.write(chunk);
-}
-
 /** Feeds the lines of a text log to its format's reader, and counts those that it does not understand. */
-class TextParser implements LogParser {
-  private lineNumber = 0;
+export class TextParser {
   private readonly tally = new Tally("line");
   private recent: LogFrame[] = [];
 
   constructor(
     private readonly reader: LineReader,
-    private readonly decode: Decode,
     private readonly lines: LineSplitter,
+    /** That of the last line which has been read or passed over. */
+    private lineNumber: number,
     private readonly warn: Warn,
   ) {}
 
-  *push(chunk: Buffer): Iterable<LogFrame[]> {
+  *push(text: string): Iterable<LogFrame[]> {
     const frames: LogFrame[] = [];
-    for (const line of this.lines.push(this.decode(chunk))) {
+    for (const line of this.lines.push(text)) {
       const result = this.read(line);
       if (result instanceof LeftOut) this.tally.add(result.cause, this.lineNumber);
       else if (result !== "skipped") frames.push(result);
@@ -82,24 +59,4 @@ class TextParser implements LogParser {
       throw thrown;
     }
   }
-}
-
-export function textOfHead(head: Buffer): string {
-  return decoderFor(head)(head);
-}
-
-/** A parser for the first of the formats that knows this start of a file. */
-export function openTextLog(
-  head: Buffer,
-  formats: readonly TextFormat[],
-  context: ReadContext,
-): LogParser | undefined {
-  const text = textOfHead(head);
-  const lines = new LineSplitter(text.includes("\r") && !text.includes("\n") ? "\r" : "\n", LONGEST_LINE);
-  const normalised = text.replace(/\r\n?/g, "\n");
-  for (const format of formats) {
-    const reader = format.open(normalised, context);
-    if (reader) return new TextParser(reader, decoderFor(head), lines, context.warn);
-  }
-  return undefined;
 }

@@ -1,7 +1,7 @@
 import { show } from "../../base/errors";
 import { unusable } from "./unusable";
 
-const NUMBER = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
+const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
 /** Decimal, or hex or binary with its prefix. Undefined if there is no text, and throws if it is no number. */
 export function numberIn(text: string | undefined, what: string): number | undefined {

@@ -23,7 +23,7 @@ class BusmasterReader implements LineReader {
   constructor(private readonly zone: TimeZone) {}
 
   read(line: string): LineResult {
-    if (line.startsWith("***")) return this.readHeader(line.replace(/^\*+|\*+$/g, ""));
+    if (line.startsWith("***")) return this.readHeader(line.replace(/^\*+|(?<!\*)\*+$/g, ""));
     const tokens = line.split(/\s+/);
     const [timeText = "", direction = "", channel = "", idText = "", type = "", lengthText = ""] = tokens;
     const timestamp = this.timeOf(timeText);
@@ -87,7 +87,7 @@ class BusmasterReader implements LineReader {
 export const busmasterFormat: TextFormat = {
   name: "BUSMASTER",
   open: (head, { zone }) =>
-    /^\s*\*\*\*BUSMASTER Ver|^ *\d\d:\d\d:\d\d:\d{4} [RT]x \d+ \w+ [sx]r? \d/m.test(head)
+    /^[^\S\n\r\u2028\u2029]*\*\*\*BUSMASTER Ver|^ *\d\d:\d\d:\d\d:\d{4} [RT]x \d+ \w+ [sx]r? \d/m.test(head)
       ? new BusmasterReader(zone ?? localZone())
       : undefined,
 };

@@ -21,7 +21,7 @@ const ERROR_DETAIL =
   /^(?:tx-timeout|lost-arbitration|controller-problem|protocol-violation|transceiver-status|no-acknowledgement|bus-off|bus-error|restarted-after|error-counter)/;
 const REMARK =
   /^(?:#|\/\/|Disabled standard output|Enabling Logfile|interface = |[^()]{0,200}[$#] (?:sudo )?candump\b)/;
-const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d)([.,]\d+)? ?(\S*)$/;
+const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d)([.,]\d+(?!\d))? ?(\S*)$/;
 /** An id before the `#` of the log form, or before the length of the screen form. */
 const ID = /(?<=^|\s)(?:0x)?[0-9A-F]{1,8}(?=#|\s{1,16}[[{])/i;
 
@@ -81,7 +81,8 @@ class CandumpReader implements LineReader {
 
   /** A log line does not state its length, so it is held against the frames before it. */
   mayBeCut(line: string, { id, ext, fd, rtr, data }: LogFrame, recent: readonly LogFrame[]): boolean {
-    if (!/#\S*$/.test(line) || rtr || data.length === (fd ? MAX_FD_LENGTH : MAX_CLASSIC_LENGTH)) return false;
+    if (!/#[^\s#]*$/.test(line) || rtr || data.length === (fd ? MAX_FD_LENGTH : MAX_CLASSIC_LENGTH))
+      return false;
     const sameId = recent.findLast((frame) => frame.id === id && frame.ext === ext);
     return (
       recent.length > 0 && (sameId ? [sameId] : recent).every((frame) => frame.data.length > data.length)

@@ -16,3 +16,10 @@ export const LOG_FORMATS: { linked: LinkedFormat[]; binary: BinaryFormat[]; text
   binary: [blfFormat, pcapFormat, pcapngFormat],
   text: [savvyCanFormat, pythonCanFormat, busmasterFormat, trcFormat, ascFormat, candumpFormat],
 };
+
+/** With the commonest first. */
+export const FORMAT_NAMES: readonly string[] = [
+  ...LOG_FORMATS.text.toReversed(),
+  ...LOG_FORMATS.binary,
+  ...LOG_FORMATS.linked,
+].map(({ name }) => name);

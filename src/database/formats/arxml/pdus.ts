@@ -115,7 +115,9 @@ export class PduReader {
     );
     // Then its payload travels in another frame.
     if (isTrue(pdu.child("USE-AS-CRYPTOGRAPHIC-I-PDU"))) return;
-    const headerBits = Number(/(\d+)-BIT$/.exec(pdu.child("USE-SECURED-PDU-HEADER")?.text ?? "")?.[1] ?? 0);
+    const headerBits = Number(
+      /(?<!\d)(\d+)-BIT$/.exec(pdu.child("USE-SECURED-PDU-HEADER")?.text ?? "")?.[1] ?? 0,
+    );
     const payload = this.model.follow(pdu.child("PAYLOAD-REF"))?.child("I-PDU-REF");
     this.read(payload, { ...place, shift: place.shift + headerBits });
   }

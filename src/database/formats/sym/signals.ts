@@ -27,7 +27,7 @@ export function withHexPrefix(text: string | undefined): string | undefined {
 
 /** `Name(0="a", 1="b")` */
 export function addEnum(enums: Enums, { value, offset }: Statement, source: Source): void {
-  const [start = "", name = ""] = /^("[^"]*"|[^("]*)\s*\(/.exec(value) ?? [];
+  const [start = "", name = ""] = /^("[^"]*"\s*|[^("]*)\(/.exec(value) ?? [];
   const labels: Record<string, string> = {};
   const add = (_entry: string, from: string, to: string | undefined, text: string): string => {
     const ends = (): (number | bigint)[] =>

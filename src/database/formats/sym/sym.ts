@@ -61,7 +61,7 @@ function groupBranches(blocks: readonly Block[]): [Block, ...Block[]][] {
 
 export const symFormat: DatabaseFormat = {
   recognises: (text) =>
-    /^(?:[ \t]*(?:\/\/.*)?\n)*[ \t]*FormatVersion\s*=/i.test(text.slice(0, INSPECTED_CHARACTERS)),
+    /^(?:[ \t]*(?:\/\/.*)?\n)*[ \t]*FormatVersion\s*=/i.test(text.trimStart().slice(0, INSPECTED_CHARACTERS)),
   read(source, { j1939 }) {
     const statements = readStatements(source);
     const definitions: Definitions = { source, enums: new Map(), signals: new Map(), j1939 };

@@ -49,7 +49,8 @@ export interface Table {
 
 /** Finds a header that has all of these columns. */
 export function findTable(head: string, wanted: readonly string[]): Table | undefined {
-  for (const line of head.split("\n", MOST_LINES_ABOVE_HEADER)) {
+  const lines = head.split("\n").filter((line) => line.trim() !== "");
+  for (const line of lines.slice(0, MOST_LINES_ABOVE_HEADER)) {
     for (const delimiter of DELIMITERS.filter((each) => line.includes(each))) {
       const names = namesIn(line.trim(), delimiter);
       if (wanted.every((name) => names.includes(name))) return { delimiter, names };
@@ -76,7 +77,8 @@ export abstract class TableReader implements LineReader {
     const result = this.isBelowHeader ? this.readRow(cells) : undefined;
     if (result !== undefined) return result;
     // Files that were joined have it more than once.
-    const isHeader = namesIn(line, delimiter).join() === names.join();
+    const found = namesIn(line, delimiter);
+    const isHeader = found.length === names.length && found.every((name, index) => name === names[index]);
     const isHarmless = isHeader || !this.isBelowHeader || cells.every((cell) => cell === "");
     this.isBelowHeader ||= isHeader;
     return isHarmless ? "skipped" : undefined;
