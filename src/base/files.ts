@@ -1,4 +1,4 @@
-import { realpath, stat } from "node:fs/promises";
+import { mkdir, realpath, stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { CanError, type ErrorCode, show, toError } from "./errors";
 
@@ -26,6 +26,27 @@ export async function regularFileSize(path: string): Promise<number> {
   const stats = await stat(path);
   if (!stats.isFile()) throw new Error(stats.isDirectory() ? "it is a folder" : "it is not a regular file");
   return stats.size;
+}
+
+async function makeOneFolder(path: string): Promise<void> {
+  try {
+    await mkdir(path);
+  } catch (thrown) {
+    // Some systems refuse for another cause than EEXIST, as Windows does for the root of a drive.
+    const isThere = await stat(path).then(Boolean, () => false);
+    if (!isThere) throw thrown;
+  }
+}
+
+/** With those above it. Node's recursive `mkdir` never returns where the system keeps saying ENOENT, as in /proc. */
+export async function makeFolder(path: string): Promise<void> {
+  try {
+    await makeOneFolder(path);
+  } catch (thrown) {
+    if (systemCode(thrown) !== "ENOENT" || dirname(path) === path) throw thrown;
+    await makeFolder(dirname(path));
+    await makeOneFolder(path);
+  }
 }
 
 /** With links followed, as far as the path exists. */

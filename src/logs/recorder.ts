@@ -1,14 +1,10 @@
-import { CanError, show, toError } from "../base/errors";
-import { systemCode } from "../base/files";
+import { CanError } from "../base/errors";
 import { type CanFrame, copyFrame, invalidFrame } from "../frame/frame";
 import { ClockSteps } from "./clock-steps";
-import { ascWriter } from "./formats/asc/asc-writer";
-import { candumpWriter } from "./formats/candump-log";
 import { type FinishedFile, LogFile } from "./log-file";
-
-const WRITERS = { candump: candumpWriter, asc: ascWriter };
-export type RecordFormat = keyof typeof WRITERS;
-export const RECORD_FORMATS = Object.keys(WRITERS) as RecordFormat[];
+import { channelError, type RecordFormat, WRITERS } from "./record-formats";
+import { tryWriting } from "./recording-path";
+import { LostFileError, writeError } from "./write-errors";
 
 export interface RecorderOptions {
   format: RecordFormat;
@@ -18,6 +14,8 @@ export interface RecorderOptions {
   /** For a failure that belongs to no frame. */
   onError(error: Error): void;
   onWarning(text: string): void;
+  /** Hears of each failure, and with undefined of each write that has succeeded. */
+  onOutcome?(failure: Error | undefined): void;
 }
 
 interface Pending {
@@ -61,15 +59,17 @@ export class Recorder {
     done: (error?: Error) => void,
     areReplayed = false,
   ): void {
-    if (!/^[\w.-]{1,32}$/.test(channel))
-      throw new CanError("CAN_INVALID_SETTING", `${show(channel)} is not a channel name such as can0 or 1`);
+    const badChannel = channelError(channel, this.options.format);
+    if (badChannel) throw badChannel;
     if (frames.some(({ timestamp = 0 }) => timestamp < 0 || timestamp >= LATEST_TIME))
       throw invalidFrame("timestamp is not milliseconds since 1970");
     if (this.unwritten + frames.length > MOST_PENDING_FRAMES) {
-      throw new CanError(
+      const error = new CanError(
         "CAN_QUEUE_FULL",
         `The disk does not keep up: ${this.unwritten} frames wait to be written to ${this.path}`,
       );
+      this.options.onOutcome?.(error);
+      throw error;
     }
     if (frames.length === 0) done();
     const now = this.steps.look();
@@ -106,13 +106,48 @@ export class Recorder {
     return this.flush(() => this.closeFile());
   }
 
+  /** Why no file could be begun now, if so. It leaves nothing behind. */
+  async tryPath(): Promise<CanError | undefined> {
+    let error: CanError | undefined;
+    await this.enqueue(async () => {
+      if (this.file) return;
+      await tryWriting(this.path, this.nextNumber).catch(
+        (thrown: unknown) => (error = writeError(this.path, thrown)),
+      );
+    });
+    return error;
+  }
+
+  /** Finds a lost file without waiting for the next frame. */
+  verifyFile(): Promise<void> {
+    return this.enqueue(() => this.file?.verify());
+  }
+
   private flush(then?: () => Promise<void> | undefined): Promise<void> {
     const batch = this.pending;
     this.pending = [];
-    return (this.work = this.work
-      .then(() => this.write(batch))
-      .then(then)
-      .catch((thrown: unknown) => this.options.onError(this.writeError(thrown))));
+    return this.enqueue(() => this.write(batch).then(then));
+  }
+
+  /** One thing at a time is done to the file. The result never rejects. */
+  private enqueue(action: () => Promise<void> | undefined): Promise<void> {
+    this.work = this.work
+      .then(action)
+      .catch(async (thrown: unknown) => this.options.onError(await this.noteFailure(thrown)));
+    return this.work;
+  }
+
+  /** A file that is lost or still empty is given up, so that the next frames begin another. */
+  private async noteFailure(thrown: unknown): Promise<CanError> {
+    const { file } = this;
+    const error = writeError(file?.filename ?? this.path, thrown);
+    this.options.onOutcome?.(error);
+    if (file && (error instanceof LostFileError || file.frames === 0)) {
+      this.file = undefined;
+      if (file.frames > 0) this.nextNumber = file.number + 1;
+      await file.abandon();
+    }
+    return error;
   }
 
   private async write(batch: Pending[]): Promise<void> {
@@ -120,24 +155,34 @@ export class Recorder {
       this.unwritten -= count;
       for (const { done } of batch.splice(0, count)) done?.(error);
     };
-    try {
-      for (let first = batch[0]; first; first = batch[0]) {
-        if (first.era !== this.fileEra) await this.closeFile();
-        this.fileEra = first.era;
-        const file = (this.file ??= await LogFile.create(
-          this.path,
-          this.nextNumber,
-          WRITERS[this.options.format](first.time),
-        ));
-        const lines = this.linesThatFit(file, batch);
-        await file.append(lines);
-        this.frames += lines.length;
-        settle(lines.length);
-        if (batch.length > 0) await this.closeFile();
+    for (let first = batch[0]; first; first = batch[0]) {
+      const hasEarlierFrames = this.file !== undefined;
+      try {
+        settle(await this.writeSome(first, batch));
+      } catch (thrown) {
+        const error = await this.noteFailure(thrown);
+        // The loss is that of the earlier frames. These can still go to a new file, which gets one try.
+        if (error instanceof LostFileError && hasEarlierFrames) this.options.onError(error);
+        else settle(batch.length, error);
       }
-    } catch (thrown) {
-      settle(batch.length, this.writeError(thrown));
     }
+  }
+
+  /** Writes the frames that fit the file and gives their number, or closes a file that takes no more. */
+  private async writeSome(first: Pending, batch: readonly Pending[]): Promise<number> {
+    if (!this.file) {
+      this.file = await LogFile.create(this.path, this.nextNumber, WRITERS[this.options.format](first.time));
+      this.fileEra = first.era;
+    }
+    const lines = this.linesThatFit(this.file, batch);
+    if (lines.length === 0) {
+      await this.closeFile();
+      return 0;
+    }
+    await this.file.append(lines);
+    this.frames += lines.length;
+    this.options.onOutcome?.(undefined);
+    return lines.length;
   }
 
   private linesThatFit(file: LogFile, batch: readonly Pending[]): string[] {
@@ -156,14 +201,11 @@ export class Recorder {
   private async closeFile(): Promise<void> {
     const { file } = this;
     if (!file) return;
-    [this.file, this.nextNumber] = [undefined, file.number + 1];
-    this.options.onFinished(await file.close());
-  }
-
-  private writeError(thrown: unknown): CanError {
-    const path = this.file?.filename ?? this.path;
-    if (["ENOSPC", "EDQUOT"].includes(systemCode(thrown) ?? ""))
-      return new CanError("CAN_DISK_FULL", `Cannot write ${path}: the disk is full`);
-    return new CanError("CAN_LOG_UNWRITABLE", `Cannot write ${path}: ${toError(thrown).message}`);
+    this.file = undefined;
+    this.nextNumber = file.number + 1;
+    const finished = await file.close().catch((thrown: unknown) => {
+      throw writeError(file.filename, thrown);
+    });
+    this.options.onFinished(finished);
   }
 }

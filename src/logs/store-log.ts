@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { createWriteStream } from "node:fs";
-import { mkdir, open, rename, rm } from "node:fs/promises";
+import { open, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { CanError, toError } from "../base/errors";
-import { systemCode } from "../base/files";
+import { makeFolder, systemCode } from "../base/files";
 import { readLogBatches } from "./read-log";
 
 const LONGEST_NAME = 80;
@@ -67,7 +67,7 @@ export async function storeLog(
 ): Promise<string> {
   const [wanted, draft] = [safeName(name), join(folder, `.upload-${randomBytes(8).toString("hex")}`)];
   try {
-    await mkdir(folder, { recursive: true });
+    await makeFolder(folder);
     await pipeline(bounded(chunks, limit), createWriteStream(draft, { flags: "wx" }));
     await requireFrames(draft, wanted);
     const stored = await reserve(folder, wanted);

@@ -5,7 +5,7 @@ import { FLAGS } from "../vector-flags";
 import { formatAscDate } from "./asc-date";
 
 /** ASC counts channels from 1: "can0" is 1, and "2" stays 2. */
-function channelNumber(channel: string): number {
+export function channelNumber(channel: string): number {
   return /^\d+$/.test(channel) ? Number(channel) : Number(/\d+$/.exec(channel)?.[0] ?? 0) + 1;
 }
 
