@@ -54,6 +54,7 @@ async function delays(farEnd) {
 /** Each bus receives 1,000 frames a second and sends a 10 ms message. The same stretches without a deploy are the baseline. */
 async function deploys(farEnd) {
   const red = await start([]);
+  await farEnd.raisePriority();
   const rows = [];
   for (const count of [1, 8]) {
     const ids = Array.from({ length: count }, (_, index) => `bus${index}`);

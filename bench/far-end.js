@@ -4,6 +4,7 @@
  */
 const { fork } = require("node:child_process");
 const { once } = require("node:events");
+const os = require("node:os");
 const net = require("node:net");
 const { internal, sleep } = require("../test/support/helpers");
 const { median, quantile } = require("./measure");
@@ -85,6 +86,10 @@ const calls = {
   },
   stopFeeding: () => void (isFeeding = false),
 
+  /** As an engine does, so that a busy machine does not put gaps into what is seen here. Only root may. */
+  raisePriority() {
+    if (process.getuid?.() === 0) os.setPriority(os.constants.priority.PRIORITY_ABOVE_NORMAL);
+  },
   forget: () => void (log = [[]]),
   arrivalsOf: (id) => arrivalsById().get(id) ?? [],
   cycles(period) {

@@ -91,7 +91,7 @@ function buildNode(type: string): void {
   cpSync(join(ROOT, "icons", `${type}.svg`), join(folder, "icons", `${type}.svg`));
 }
 
-/** Cyclic messages are silent while an engine starts, and one file loads much sooner than its many modules. */
+/** A bus is silent while its engine starts, and one file loads much sooner than its many modules. */
 function joinEngine(): void {
   const main = join(ROOT, "dist/src/engine/process/main.js");
   buildSync({

@@ -55,7 +55,11 @@ export interface StopMemory {
 }
 
 /** For a node that starts by itself at deploy: after a stop, a partial deploy must not start it again. */
-export function rememberStop(context: NodeContext, commands: readonly string[]): StopMemory {
+export function rememberStop(
+  context: NodeContext,
+  commands: readonly string[],
+  { holdsInputs = false } = {},
+): StopMemory {
   const noteStop = (memory: StopMemory, msg: Message): boolean => {
     if (!isStop(msg, commands)) return false;
     memory.isStopped = true;
@@ -64,6 +68,7 @@ export function rememberStop(context: NodeContext, commands: readonly string[]):
   };
   return context.remember<StopMemory>(() => ({ isStopped: false }), {
     noteStop,
+    holdsInputs,
     inFullDeploy: (memory) => (memory.isStopped = false),
   });
 }

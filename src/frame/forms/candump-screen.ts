@@ -5,7 +5,7 @@ const LONGEST_LINE = 2048;
 
 // (time) interface [RX|TX B|- E|-] id [length] or {code}, then the rest
 const SCREEN_LINE =
-  /^(?:\(([^()]*)\)\s+)?(?:(\S+)\s+)?(?:(RX|TX) ([B-]) ([E-])\s+)?([0-9A-F]{3}|[0-9A-F]{8})\s+(?:\[(\d{1,2})\]|\{[0-9A-F]\})\s*(.*)$/i;
+  /^(?:\(([^()]*)\)\s+)?(?:(\S+)\s+)?(?:(RX|TX) ([B-]) ([E-])\s+)?([0-9A-F]{3}|[0-9A-F]{8})\s+(?:\[(\d{1,2})\]|\{[0-9A-F]\})\s*(?!\s)(.*)$/i;
 
 export interface ScreenLine {
   frame: CanFrame;
