@@ -87,7 +87,8 @@ async function deploys(farEnd) {
     await red.deploy(flow);
     await Promise.all(ids.map((id) => red.status(id, /connected/)));
     const feeding = farEnd.feed({ channels: ids, rate: 1000 });
-    await sleep(2000);
+    // New engines are less punctual in their first seconds, with or without a deploy.
+    await sleep(10000);
     const durations = [];
     const gaps = [];
     const usualGaps = [];
