@@ -26,6 +26,7 @@ function setUp(context: NodeContext): InputHandler {
   const orders = context.remember(() => new Orders(settings.flag("autostart", true)), {
     noteStop: (state, msg, isHeld) => inDeploy.note(state, msg, isHeld),
     holdsInputs: true,
+    forgetValues: (state) => state.forgetAllButStops(),
     inFullDeploy: settings.flag("waitForValues") ? "keep" : (state): void => state.reset(),
   });
   const plain = readPlainFrames(settings);

@@ -21,7 +21,10 @@ function setUp(context: NodeContext): InputHandler {
   if (defaults && fixed.message === undefined)
     throw settings.invalid("message", "set where there are default values");
   const asked = settings.flag("keepLast")
-    ? context.remember(() => new AskedMessages(), { holdsInputs: true })
+    ? context.remember(() => new AskedMessages(), {
+        holdsInputs: true,
+        forgetValues: (state) => state.forgetValues(),
+      })
     : undefined;
   const reportProblems = standingErrors(node);
   const showProblems = ({ gone, problems }: LastValues): void => {

@@ -12,12 +12,15 @@ export interface MemoryOptions<State> {
   holdsInputs?: boolean;
   /** A full deploy forgets the state and holds no inputs, unless this keeps both, or resets the state in place. */
   inFullDeploy?: "keep" | ((state: State) => void);
+  /** For when a partial deploy fails. Inputs are lost from then on, so the values that they would replace must go. */
+  forgetValues?: (state: State) => void;
 }
 
 interface Memory {
   settings: object;
   state: unknown;
   noteStop: (msg: Message, isHeld: boolean) => boolean;
+  forgetValues: () => void;
   held: Message[] | undefined;
   inFullDeploy: "forget" | "keep" | "reset";
   needsReset: boolean;
@@ -51,7 +54,7 @@ export class Memories {
     private readonly events: DeployEvents,
   ) {
     events.on("stopping", (deploy) => this.begin(deploy));
-    events.on("failed", ({ isFull }) => (isFull ? this.forget(() => true) : this.stopHolding()));
+    events.on("failed", ({ isFull }) => (isFull ? this.forget(() => true) : this.keepOnlyStops()));
     events.on("started", () => this.forget(({ isAway }) => isAway));
   }
 
@@ -62,7 +65,7 @@ export class Memories {
     create: () => State,
     options: MemoryOptions<State> = {},
   ): State {
-    const { noteStop, holdsInputs, inFullDeploy = "forget" } = options;
+    const { noteStop, forgetValues, holdsInputs, inFullDeploy = "forget" } = options;
     const earlier = this.memories.get(id);
     const isSame = earlier !== undefined && isDeepStrictEqual(earlier.settings, settings);
     const state = isSame ? (earlier.state as State) : create();
@@ -71,6 +74,7 @@ export class Memories {
       settings,
       state,
       noteStop: (msg, isHeld) => noteStop?.(state, msg, isHeld) ?? false,
+      forgetValues: () => forgetValues?.(state),
       held: holdsInputs ? (earlier?.held ?? []) : undefined,
       inFullDeploy: typeof inFullDeploy === "function" ? "reset" : inFullDeploy,
       needsReset: false,
@@ -169,7 +173,12 @@ export class Memories {
     this.dropped.clear();
   }
 
-  /** The nodes may not be back for hours, and what was held would be stale by then. Stops are still noted. */
+  /** The nodes may not be back for hours, and all else would be stale by then. */
+  private keepOnlyStops(): void {
+    this.stopHolding();
+    for (const memory of this.memories.values()) memory.forgetValues();
+  }
+
   private stopHolding(): void {
     for (const [id, node] of this.away) {
       const memory = this.memories.get(id);

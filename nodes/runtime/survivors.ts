@@ -80,9 +80,12 @@ export class Survivors {
     if (!survivor) return Promise.resolve();
     this.all.delete(id);
     clearTimeout(survivor.patience);
-    const run = async (): Promise<void> => void (await survivor.end());
+    const run = async (): Promise<unknown> => await survivor.end();
     const ending = run()
-      .catch((thrown: unknown) => survivor.node.error(toError(thrown)))
+      .then(
+        () => undefined,
+        (thrown: unknown) => survivor.node.error(toError(thrown)),
+      )
       .finally(() => this.endings.delete(ending));
     this.endings.add(ending);
     return ending;

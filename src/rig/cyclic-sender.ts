@@ -209,7 +209,7 @@ export class CyclicSender {
   }
 
   private forgetValues(): void {
-    this.orders.forgetValues();
+    this.orders.messages.forgetValues();
     for (const message of this.messages) message.renderAgain();
   }
 

@@ -116,6 +116,18 @@ describe("a flow that is slower than its engine", () => {
     assert.ok(most <= 256, `${most} came in one turn`);
   });
 
+  it("shows on can-j1939 how far it is behind, and no longer once it has caught up", async () => {
+    const func = "const end = Date.now() + 2; while (Date.now() < end); return null;";
+    await rig.deploy([
+      { ...J1939, wires: [["slowFlow"], [], ["events"]] },
+      { id: "slowFlow", type: "function", func, outputs: 1 },
+    ]);
+    await rig.red.take("events");
+    await rig.wire.send(...range(2000).map(proprietary));
+    assert.equal((await rig.red.status("j1939", /^\d+ s behind$/)).fill, "yellow");
+    await rig.red.status("j1939", /^address 128$/);
+  });
+
   it("hears of sent frames in portions", async () => {
     await rig.deploy([
       { id: "bus", maxAge: 60000 },

@@ -18,6 +18,11 @@ describe("can-cyclic in a deploy", () => {
   const give = (msg) => rig.red.inject("command", msg).then(() => rig.red.take("done"));
   const counts = () => rig.wire.frames.map(({ data }) => data[0]);
   const unbrokenCounts = () => range(rig.wire.frames.length).map((count) => count % 256);
+  async function failDeploy(type) {
+    const broken = rig.flowOf([...commanded(), { id: "odd", type: "not-installed" }]);
+    await rig.red.post("flows", broken, { "node-red-deployment-type": type });
+    await rig.red.until(() => rig.wire.clients() === 0);
+  }
 
   it("sends on through full deploys with its counter, and returns to its start values", async () => {
     await rig.deploy(commanded());
@@ -188,16 +193,26 @@ describe("can-cyclic in a deploy", () => {
   for (const type of ["full", "nodes"]) {
     it(`stops with its bus when the flows fail to start after a deploy of the type ${type}`, async () => {
       await rig.deploy(commanded());
-      await rig.wire.more(5);
-      const broken = rig.flowOf([...commanded(), { id: "odd", type: "not-installed" }]);
-      await rig.red.post("flows", broken, { "node-red-deployment-type": type });
-      await rig.red.until(() => rig.wire.clients() === 0);
+      await give({ payload: { Speed: 9 } });
+      await hears(9);
+      await failDeploy(type);
       await rig.red.deploy(rig.flowOf(commanded()), type);
-      await rig.wire.more(5);
+      assert.deepEqual(speeds(await rig.wire.more(5)), [0]);
       await give({ payload: { Speed: 3 } });
       await hears(3);
     });
   }
+
+  it("stays stopped through a partial deploy that fails", async () => {
+    await rig.deploy(commanded());
+    await give({ payload: "stop" });
+    await failDeploy("nodes");
+    rig.wire.frames.length = 0;
+    rig.red.statuses = {};
+    await rig.red.deploy(rig.flowOf(commanded()), "nodes");
+    await rig.red.status("cyclic", /^stopped$/);
+    assert.deepEqual(rig.wire.frames, []);
+  });
 
   it("keeps its counter without a bus too", async () => {
     const nodes = [

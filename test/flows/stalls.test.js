@@ -182,7 +182,13 @@ describe("a real Node-RED with a bus in an engine", () => {
   it("leaks no process, descriptor, thread or timer in 100 redeploys under traffic", async () => {
     const sending = setInterval(() => wire.send([2, ""]), 5);
     try {
-      const buses = [{ id: "bus", type: "can-bus", ...wire.settings }];
+      // Two deploys in three change the bus, and the third keeps it.
+      const buses = [1000, 1000, 2000].map((maxAge) => ({
+        id: "bus",
+        type: "can-bus",
+        ...wire.settings,
+        maxAge,
+      }));
       await assertNoLeaks(red, { buses, sockets: wire.clients, rounds: 100 });
     } finally {
       clearInterval(sending);

@@ -78,6 +78,10 @@ export class AskedMessages {
     return asked;
   }
 
+  forgetValues(): void {
+    for (const { valuesByAddress } of this.all) for (const values of valuesByAddress.values()) values.clear();
+  }
+
   /** Takes the messages of a new version. */
   follow(messages: readonly MessageDescription[]): void {
     const [seeking, free] = [new Set(this.all), new Set(messages)];

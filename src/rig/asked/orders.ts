@@ -43,19 +43,21 @@ export class Orders {
     this.forAll = { isRunning: autostart, turn: 0 };
   }
 
-  forgetValues(): void {
-    for (const message of this.messages.all) message.values().clear();
+  /** Only stops are kept. Each message also keeps its key, and so its counter and its schedule. */
+  forgetAllButStops(): void {
+    this.messages.forgetValues();
+    this.heardAt = undefined;
+    this.hasTimedOut = false;
+    for (const orders of this.byMessage.values()) orders.fault = undefined;
+    if (!this.autostart) this.setRunning({ isRunning: false, turn: this.nextTurn() });
   }
 
-  /** As new, except that each message keeps its key, and so its counter and its schedule. */
   reset(): void {
-    this.forgetValues();
+    this.forgetAllButStops();
     this.byMessage.clear();
     this.forAll = { isRunning: this.autostart, turn: 0 };
     this.stops = [];
     this.chosen = undefined;
-    this.heardAt = undefined;
-    this.hasTimedOut = false;
   }
 
   nextTurn(): number {
