@@ -12,8 +12,12 @@ import { addBusRoutes } from "./routes";
 /** A bus is opened only for a node that uses it. Another bus, or another program, may want its device. */
 function closeIfUnused(context: NodeContext, bus: BusNode): void {
   const { events } = context.deploys;
-  const check = (): void => (bus.isUsed ? undefined : context.setUpAfresh());
-  events.once("started", check);
+  const check = (): void => {
+    if (bus.users?.size !== 0) return;
+    bus.users = undefined;
+    context.setUpAfresh();
+  };
+  events.on("started", check);
   onClose(bus, () => events.off("started", check));
 }
 
@@ -24,7 +28,7 @@ function keepBus(context: NodeContext, bus: BusNode): KeptBus {
     leave: ({ connection }) => connection.restartCounts(),
     adopt({ connection }) {
       status.set("bus", busStatus(connection));
-      closeIfUnused(context, bus);
+      bus.users ??= new Set();
     },
     end(kept) {
       if (deploys.events.current?.fateOf(bus) === "changed" && kept.connection.state === "connected")
@@ -45,6 +49,7 @@ function setUp(context: NodeContext): undefined {
     throw (bus.setupError = toError(thrown));
   }
   const connection = (bus.connection = kept.connection);
+  closeIfUnused(context, bus);
   const warn = repeatedWarnings(node);
   let wasDown = connection.state === "disconnected";
   kept.listener = {

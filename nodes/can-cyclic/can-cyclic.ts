@@ -22,12 +22,13 @@ interface Input {
 
 function setUp(context: NodeContext): InputHandler {
   const { node, settings } = context;
+  const waitsForValues = settings.flag("waitForValues");
   const inDeploy = new InputsInDeploy();
   const orders = context.remember(() => new Orders(settings.flag("autostart", true)), {
     noteStop: (state, msg, isHeld) => inDeploy.note(state, msg, isHeld),
-    holdsInputs: true,
+    holdsInputs: waitsForValues ? "any" : "partial",
     forgetValues: (state) => state.forgetAllButStops(),
-    inFullDeploy: settings.flag("waitForValues") ? "keep" : (state): void => state.reset(),
+    inFullDeploy: waitsForValues ? "keep" : (state): void => state.reset(),
   });
   const plain = readPlainFrames(settings);
   const { kept, showState } = useSender(context, plain?.settings ?? settings, orders);

@@ -22,7 +22,7 @@ function setUp(context: NodeContext): InputHandler {
     throw settings.invalid("message", "set where there are default values");
   const asked = settings.flag("keepLast")
     ? context.remember(() => new AskedMessages(), {
-        holdsInputs: true,
+        holdsInputs: "partial",
         forgetValues: (state) => state.forgetValues(),
       })
     : undefined;

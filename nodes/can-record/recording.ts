@@ -38,7 +38,7 @@ export class Recording {
 
   constructor(private readonly context: NodeContext) {
     const { node, settings, status } = context;
-    this.memory = rememberStop(context, COMMANDS, { holdsInputs: true });
+    this.memory = rememberStop(context, COMMANDS, { holdsInputs: "any" });
     this.path = new LogPath(context, "write");
     this.channel = settings.text("channel", "can0").trim();
     this.options = {

@@ -1,6 +1,7 @@
 import { CanError, show } from "../../src/base/errors";
 import { isRecord } from "../../src/base/records";
 import type { Message, NodeContext } from "./define-node";
+import type { MemoryOptions } from "./memories";
 
 /** Room for any command with blanks around it. Frames come by here too, and must not be decoded as text. */
 const LONGEST_COMMAND = 256;
@@ -58,7 +59,7 @@ export interface StopMemory {
 export function rememberStop(
   context: NodeContext,
   commands: readonly string[],
-  { holdsInputs = false } = {},
+  { holdsInputs }: Pick<MemoryOptions<StopMemory>, "holdsInputs"> = {},
 ): StopMemory {
   const noteStop = (memory: StopMemory, msg: Message): boolean => {
     if (!isStop(msg, commands)) return false;

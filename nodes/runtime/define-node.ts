@@ -1,9 +1,11 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Node, NodeAPI, NodeDef, NodeMessage } from "node-red";
 import { CanError, toError } from "../../src/base/errors";
 import { Settings } from "../../src/base/settings";
+import { comparableSettings } from "./comparable-settings";
 import { flushCutOffs, reportCutOff } from "./cut-offs";
+import type { DeployEvents } from "./deploy-events";
 import { type Deploys, deploysOf } from "./deploys";
-import { settingsIn } from "./flow-changes";
 import { withHeadline } from "./headlines";
 import { cleanUp } from "./lifetime";
 import type { MemoryOptions } from "./memories";
@@ -68,7 +70,7 @@ function run(RED: NodeAPI, node: Node, definition: NodeDef, setUp: SetUp): void 
   const deploys = deploysOf(RED);
   const { events, memories, survivors } = deploys;
   const status = new StatusLine(node);
-  const ownSettings = (): object => settingsIn(definition, CONFIG_NODE_SETTINGS);
+  const ownSettings = (): object => comparableSettings(definition, CONFIG_NODE_SETTINGS);
   const lookUp = (id: string): Node | null => RED.nodes.getNode(id);
   const inUse = new Map<string, Node | null>();
   const context: NodeContext = {
@@ -135,9 +137,25 @@ function run(RED: NodeAPI, node: Node, definition: NodeDef, setUp: SetUp): void 
     events.off("made", onMade).off("failed", onFailed).off("starting", resume);
     closedNodes.add(node);
     handler = refusing(BEING_CLOSED);
-    void cleanUp(node).then(flushCutOffs).then(done);
+    // Messages that are on their way here must arrive while the deploy still listens for them.
+    const arrivals = events.current && nextTurn();
+    void Promise.all([cleanUp(node), arrivals])
+      .then(flushCutOffs)
+      .then(done);
+    clearStatusUnlessRestarted(status, events);
     memories.leave(node);
   });
+}
+
+/** The editor would go on showing a closed node's last status, which may be green. */
+function clearStatusUnlessRestarted(status: StatusLine, events: DeployEvents): void {
+  if (!events.current) return status.erase();
+  const erase = (): void => {
+    forget();
+    status.erase();
+  };
+  const forget = (): void => void events.off("failed", erase).off("starting", forget);
+  events.on("failed", erase).on("starting", forget);
 }
 
 function listen(node: Node, handler: InputHandler, status: StatusLine): void {

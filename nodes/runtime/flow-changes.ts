@@ -1,23 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
+import { comparableSettings } from "./comparable-settings";
 
 /** A node, a tab or a subflow as the flow file has it. */
 export type StoredNode = Record<string, unknown> & { id: string };
 
 /** What a deploy does to a node. A deleted one and a disabled one are both gone. */
 export type Fate = "unchanged" | "changed" | "gone";
-
-/** What places a node and connects it, as opposed to what it is set to do. */
-const NOT_SETTINGS = new Set([
-  ...["x", "y", "z", "g", "d", "l", "name", "info", "icon", "inputLabels", "outputLabels"],
-  ...["wires", "outputs"],
-]);
-
-/** Node-RED's own additions begin with an underscore. */
-export function settingsIn(definition: object, ignored: readonly string[] = []): object {
-  const isSetting = ([key, value]: [string, unknown]): boolean =>
-    !NOT_SETTINGS.has(key) && !ignored.includes(key) && !key.startsWith("_") && value !== "";
-  return Object.fromEntries(Object.entries(definition).filter(isSetting));
-}
 
 function byId(nodes: readonly StoredNode[]): Map<unknown, StoredNode> {
   return new Map(nodes.map((node) => [node.id, node]));
@@ -42,7 +30,9 @@ export class FlowChanges {
       .filter((id) => this.before.has(id));
     const ownId = ids.at(-1);
     if (ownId === undefined || ids.some((id) => this.isGone(id))) return "gone";
-    const [before, after] = [this.before, this.after].map((nodes) => settingsIn(nodes.get(ownId) ?? {}));
+    const [before, after] = [this.before, this.after].map((nodes) =>
+      comparableSettings(nodes.get(ownId) ?? {}),
+    );
     return isDeepStrictEqual(before, after) ? "unchanged" : "changed";
   }
 

@@ -3,9 +3,9 @@ import type { CanFrame } from "../../src/frame/frame";
 import { mapFrames, toFrameOfAnyLength } from "../../src/frame/to-frame";
 import type { Message, NodeContext } from "./define-node";
 
-/** For a node that frames are wired to: those that come while a partial deploy restarts it are kept for it. */
+/** For a node that frames are wired to: those that come while a deploy restarts it are kept for it. */
 export function holdInputs(context: NodeContext): void {
-  context.remember(() => undefined, { holdsInputs: true });
+  context.remember(() => undefined, { holdsInputs: "any", inFullDeploy: "keep" });
 }
 
 /** For a node that takes other messages too. A Modbus request has `data` as well. */

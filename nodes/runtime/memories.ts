@@ -8,9 +8,9 @@ import type { Deploy, DeployEvents } from "./deploy-events";
 export interface MemoryOptions<State> {
   /** Gets the messages that come while the node cannot work, and says whether one was a stop. */
   noteStop?: (state: State, msg: Message, isHeld: boolean) => boolean;
-  /** The messages that come while it is restarted are kept for it, as it would else go on with older values. */
-  holdsInputs?: boolean;
-  /** A full deploy forgets the state and holds no inputs, unless this keeps both, or resets the state in place. */
+  /** In which deploys the messages that come while it is restarted are kept for it. "any" needs `inFullDeploy`. */
+  holdsInputs?: "partial" | "any" | undefined;
+  /** A full deploy forgets the state, unless this keeps it, or resets it in place. */
   inFullDeploy?: "keep" | ((state: State) => void);
   /** For when a partial deploy fails. Inputs are lost from then on, so the values that they would replace must go. */
   forgetValues?: (state: State) => void;
@@ -21,6 +21,7 @@ interface Memory {
   state: unknown;
   noteStop: (msg: Message, isHeld: boolean) => boolean;
   forgetValues: () => void;
+  holdsInputs: MemoryOptions<unknown>["holdsInputs"];
   held: Message[] | undefined;
   inFullDeploy: "forget" | "keep" | "reset";
   needsReset: boolean;
@@ -75,6 +76,7 @@ export class Memories {
       state,
       noteStop: (msg, isHeld) => noteStop?.(state, msg, isHeld) ?? false,
       forgetValues: () => forgetValues?.(state),
+      holdsInputs,
       held: holdsInputs ? (earlier?.held ?? []) : undefined,
       inFullDeploy: typeof inFullDeploy === "function" ? "reset" : inFullDeploy,
       needsReset: false,
@@ -111,9 +113,8 @@ export class Memories {
     if (!deploy) return this.forget(() => true);
     for (const [id, memory] of deploy.isFull ? this.memories : []) {
       if (memory.inFullDeploy === "forget") this.memories.delete(id);
-      if (memory.inFullDeploy === "keep") continue;
-      memory.needsReset = true;
-      memory.held = undefined;
+      if (memory.inFullDeploy === "reset") memory.needsReset = true;
+      if (memory.holdsInputs !== "any") memory.held = undefined;
     }
     // Node-RED's test helper, with which users try their flows, has no hooks.
     if (this.isListening || !(this.RED as Partial<NodeAPI>).hooks) return;

@@ -124,6 +124,11 @@ export class StatusLine {
     this.set("config", undefined);
   }
 
+  /** For a node that has closed. */
+  erase(): void {
+    if (this.shown !== "{}") this.node.status({});
+  }
+
   /** Shows a passing problem for a few seconds. */
   flash(status: NodeStatus): void {
     if (this.closed) return;

@@ -10,8 +10,8 @@ import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "
 export interface BusNode extends Node {
   connection?: Bus;
   setupError?: Error;
-  /** A node has asked for it. */
-  isUsed?: boolean;
+  /** The nodes that use it. Undefined until one has. */
+  users?: Set<Node>;
 }
 
 const COUNTER_UPDATE_MS = 1000;
@@ -76,7 +76,8 @@ export function useBus(context: NodeContext, counter: "received" | "sent"): Bus 
   };
   every(node, COUNTER_UPDATE_MS, show);
   onBusState(node, connection, show);
-  if (bus) bus.isUsed = true;
+  const users = bus && (bus.users ??= new Set()).add(node);
+  onClose(node, () => users?.delete(node));
   connection.start(context.deploys.survivors.whenSortedOut());
   show();
   return connection;

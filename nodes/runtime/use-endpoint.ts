@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Settings } from "../../src/base/settings";
 import { refusalOf } from "../../src/bus/configure";
 import type { Bus } from "../../src/engine/bus";
@@ -70,8 +71,8 @@ export function useEndpoint<Kind extends keyof Kinds>(
   };
   reportOutages(context, connection);
   const { endpoint } = context.keep({
-    create: () => ({ connection, endpoint: connection.endpoints.add(spec, user) }),
-    suits: (kept) => kept.connection === connection,
+    create: () => ({ connection, spec, endpoint: connection.endpoints.add(spec, user) }),
+    suits: (kept) => kept.connection === connection && isDeepStrictEqual(kept.spec, spec),
     leave: (kept) => kept.endpoint.leave(),
     adopt: (kept) => kept.endpoint.adopt(user),
     end: (kept) => kept.endpoint.close(),

@@ -45,6 +45,8 @@ export class Handover {
   private beganAt = 0;
   private current: Missed | undefined;
   private overflow = 0;
+  private pauses = 0;
+  private isReady = false;
   private stopKeeping: (() => void) | undefined;
   private endHold: (() => void) | undefined;
 
@@ -62,6 +64,7 @@ export class Handover {
 
   /** For just before the old nodes close. */
   begin(): void {
+    this.isReady = false;
     this.missed.pause();
     this.releaseLive();
     this.beganAt = this.nextNumber;
@@ -74,8 +77,20 @@ export class Handover {
 
   /** For when the new nodes are ready. */
   end(): void {
-    if (this.joins.size > 0 && this.missed.size > 0) this.missed.resume();
-    else this.finish();
+    this.isReady = true;
+    this.catchUp();
+  }
+
+  /** No frame is delivered until the returned function is called, as far as the bus can hold its own. */
+  pause(): () => void {
+    const endHold = this.live.hold();
+    this.pauses++;
+    this.missed.pause();
+    return () => {
+      endHold();
+      this.pauses--;
+      this.catchUp();
+    };
   }
 
   /** The bus closes. */
@@ -127,6 +142,12 @@ export class Handover {
     };
   }
 
+  private catchUp(): void {
+    if (!this.isReady || this.pauses > 0) return;
+    if (this.joins.size > 0 && this.missed.size > 0) this.missed.resume();
+    else this.finish();
+  }
+
   private keep(frame: CanFrame | undefined): void {
     if (this.missed.size >= this.limit && this.missed.shift()?.frame) this.overflow++;
     // A virtual bus cannot be held, so the portions must outgrow what it brings.
@@ -150,6 +171,7 @@ export class Handover {
   }
 
   private finish(): void {
+    this.isReady = false;
     this.missed.pause();
     this.missed.takeAll();
     this.overflow = 0;

@@ -44,7 +44,8 @@ export class InProcessBus extends Connection implements Bus {
   }
 
   hold(): () => void {
-    return this.endpoints.pause();
+    const ends = [this.handover.pause(), this.endpoints.pause()];
+    return () => ends.forEach((end) => end());
   }
 
   withdraw(): void {

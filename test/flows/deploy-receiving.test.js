@@ -1,5 +1,6 @@
+const fs = require("node:fs");
 const { numbered, range, useDeployRig } = require("../support/deploy-rig");
-const { assert, sleep } = require("../support/helpers");
+const { assert, sleep, tempFolder } = require("../support/helpers");
 const { enginesOf } = require("../support/processes");
 
 const receiver = (id, more) => ({ id, type: "can-in", bus: "bus", wires: [[`${id}Frames`]], ...more });
@@ -53,6 +54,38 @@ describe("received frames in a deploy", () => {
       assert.doesNotMatch(rig.red.log, /\[(?:warn|error)\] \[/);
     });
   }
+
+  it("are all recorded once through deploys of every type that follow each other at once", async () => {
+    const folder = tempFolder();
+    const flowOf = (name) =>
+      rig.flowOf([
+        receiver("in", { name, wires: [["record"]] }),
+        { id: "record", type: "can-record", name, file: `${folder}/a.log` },
+      ]);
+    const recorded = () => {
+      const text = fs
+        .readdirSync(folder)
+        .filter((name) => name.endsWith(".log"))
+        .map((name) => fs.readFileSync(`${folder}/${name}`, "utf8"))
+        .join("");
+      return [...text.matchAll(/#(\w{8})/g)].map(([, digits]) => parseInt(digits, 16)).sort((a, b) => a - b);
+    };
+    await rig.red.deploy(flowOf("first"));
+    await rig.red.status("in", /connected/);
+    let count = 0;
+    const feeding = setInterval(() => rig.wire.send(...numbered(3, 3 * count++)), 1);
+    try {
+      for (let round = 0; round < 12; round++) {
+        const post = (type) =>
+          rig.red.post("flows", flowOf(`${type} ${round}`), { "node-red-deployment-type": type });
+        await Promise.all(["full", "reload", "reload", "nodes", "full", "flows"].map(post));
+      }
+    } finally {
+      clearInterval(feeding);
+    }
+    await rig.red.until(() => recorded().at(-1) === 3 * count - 1);
+    assert.deepEqual(recorded(), range(3 * count));
+  });
 
   it("reach new nodes with other filters, with the time of their arrival", async () => {
     await rig.deploy([receiver("old", { filters: [{ id: "7FF" }] })]);
@@ -196,13 +229,15 @@ describe("a bus in a deploy", () => {
     assert.deepEqual(engines(), before);
   });
 
-  it("lets go of its device when no node uses it any more, and opens it again for one", async () => {
-    await rig.deploy([receiver("in")]);
-    await rig.red.deploy(rig.flowOf([]));
-    await rig.red.until(() => rig.wire.clients() === 0);
-    await rig.red.deploy(rig.flowOf([receiver("in")]), "nodes");
-    await rig.red.until(() => rig.wire.clients() === 1);
-  });
+  for (const type of ["full", "nodes"]) {
+    it(`lets go of its device when a deploy of the type ${type} leaves it no user, and opens it again for one`, async () => {
+      await rig.deploy([receiver("in")]);
+      await rig.red.deploy(rig.flowOf([]), type);
+      await rig.red.until(() => rig.wire.clients() === 0);
+      await rig.red.deploy(rig.flowOf([receiver("in")]), "nodes");
+      await rig.red.until(() => rig.wire.clients() === 1);
+    });
+  }
 
   it("is replaced when a variable in its settings has a new value", async () => {
     const flowWith = (value) =>

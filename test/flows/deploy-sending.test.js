@@ -195,7 +195,11 @@ describe("can-cyclic in a deploy", () => {
       await rig.deploy(commanded());
       await give({ payload: { Speed: 9 } });
       await hears(9);
+      await rig.red.status("cyclic", /sending|skipped/);
       await failDeploy(type);
+      await rig.red.until(() =>
+        ["bus", "cyclic"].every((id) => !["green", "yellow"].includes(rig.red.statuses[id]?.fill)),
+      );
       await rig.red.deploy(rig.flowOf(commanded()), type);
       assert.deepEqual(speeds(await rig.wire.more(5)), [0]);
       await give({ payload: { Speed: 3 } });

@@ -79,7 +79,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   }
 
   hold(): () => void {
-    const ends = [this.inbox.hold(), this.endpoints.pause()];
+    const ends = [this.handover.pause(), this.endpoints.pause()];
     return () => ends.forEach((end) => end());
   }
 
