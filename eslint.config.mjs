@@ -8,6 +8,7 @@ const LAYERS = [
   "engine",
   "gateway",
   "rig",
+  "cyclic",
   "protocols",
   "bus",
   "logs",

@@ -4,7 +4,7 @@ import { refusalOf } from "../../src/bus/configure";
 import type { Bus } from "../../src/engine/bus";
 import { candumpId } from "../../src/frame/forms/candump";
 import type { CanFrame } from "../../src/frame/frame";
-import type { BusCycleRunner } from "../../src/rig/bus-cycler";
+import type { BusCycleRunner } from "../../src/cyclic/connection-task-runner";
 import type { SenderState } from "../api";
 
 /** An editor asks for more time every second at the least, even from a tab in the background. */

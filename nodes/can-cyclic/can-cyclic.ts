@@ -1,6 +1,6 @@
 import type { NodeAPI } from "node-red";
 import { CanError, problemOf } from "../../src/base/errors";
-import { Orders, type Stop } from "../../src/rig/asked/orders";
+import { Orders, type Stop } from "../../src/cyclic/requested/flow-requests";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { defineNode, type InputHandler, type Message, type NodeContext } from "../runtime/define-node";
 import { standingErrors } from "../runtime/standing-errors";

@@ -1,9 +1,9 @@
 import { CanError, show } from "../../src/base/errors";
 import { isRecord, isValueMap } from "../../src/base/records";
 import { Settings } from "../../src/base/settings";
-import type { Stop } from "../../src/rig/asked/orders";
-import { FAULTS } from "../../src/rig/cycle";
-import type { Request } from "../../src/rig/cyclic-sender";
+import type { Stop } from "../../src/cyclic/requested/flow-requests";
+import { FAULTS } from "../../src/cyclic/periodic-task";
+import type { Request } from "../../src/cyclic/cyclic-sender";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { commandOf, isStop, textOf } from "../runtime/commands";
 import type { Message } from "../runtime/define-node";

@@ -1,4 +1,4 @@
-import type { Orders } from "../../src/rig/asked/orders";
+import type { Orders } from "../../src/cyclic/requested/flow-requests";
 import type { Message } from "../runtime/define-node";
 import { stopIn } from "./input";
 

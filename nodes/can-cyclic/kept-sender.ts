@@ -1,9 +1,9 @@
 import type { Node } from "node-red";
 import type { Settings } from "../../src/base/settings";
 import type { Bus } from "../../src/engine/bus";
-import type { Orders } from "../../src/rig/asked/orders";
-import { Cycler, type CycleRunner } from "../../src/rig/cycler";
-import { CyclicSender } from "../../src/rig/cyclic-sender";
+import type { Orders } from "../../src/cyclic/requested/flow-requests";
+import { Cycler, type CycleRunner } from "../../src/cyclic/task-runner";
+import { CyclicSender } from "../../src/cyclic/cyclic-sender";
 
 const MOST_UNTOLD_ERRORS = 100;
 

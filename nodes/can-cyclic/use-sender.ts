@@ -1,7 +1,7 @@
 import { problemOf } from "../../src/base/errors";
 import type { Settings } from "../../src/base/settings";
 import { DEFAULT_STALL_LIMIT_MS } from "../../src/bus/configure";
-import type { Orders } from "../../src/rig/asked/orders";
+import type { Orders } from "../../src/cyclic/requested/flow-requests";
 import { type NodeContext, reportError } from "../runtime/define-node";
 import { every, onClose } from "../runtime/lifetime";
 import { errorStatus } from "../runtime/status";

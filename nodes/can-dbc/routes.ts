@@ -10,7 +10,7 @@ import { isRecord } from "../../src/base/records";
 import { Settings } from "../../src/base/settings";
 import { FrameProcessor } from "../../src/signals/frame-processor";
 import { readEncodeOptions } from "../can-encode/encode-settings";
-import { withHeadline } from "../runtime/headlines";
+import { withHeadline } from "../runtime/error-summary";
 import { addRoute, SHOW_ALL, shownValues } from "../runtime/routes";
 import type { DatabaseNode } from "../runtime/use-database";
 import { CHECKED_TYPES, problemsOf } from "./checks";

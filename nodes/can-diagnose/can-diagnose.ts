@@ -5,7 +5,7 @@ import type { Settings } from "../../src/base/settings";
 import { readDiagnosticOptions } from "../../src/protocols/diagnostics/client";
 import { type DiagnosticRequest, toDiagnosticRequest } from "../../src/protocols/diagnostics/request";
 import { changesEcu } from "../../src/protocols/diagnostics/services";
-import { invalidRequest } from "../../src/protocols/talk/endpoint";
+import { invalidRequest } from "../../src/protocols/endpoints/endpoint";
 import { commandOf, rememberStop } from "../runtime/commands";
 import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
 import { Poller, runAll } from "../runtime/poller";

@@ -1,6 +1,6 @@
 import type { NodeAPI } from "node-red";
-import { AskedMessages } from "../../src/rig/asked/asked-messages";
-import { LastValues } from "../../src/rig/asked/last-values";
+import { AskedMessages } from "../../src/cyclic/requested/requested-messages";
+import { LastValues } from "../../src/cyclic/requested/last-values";
 import type { J1939Address } from "../../src/signals/j1939";
 import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
 import { standingErrors } from "../runtime/standing-errors";

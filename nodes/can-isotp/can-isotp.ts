@@ -2,7 +2,7 @@ import type { NodeAPI } from "node-red";
 import { toBytes } from "../../src/base/bytes";
 import { candumpId } from "../../src/frame/forms/candump";
 import { readIsoTpOptions } from "../../src/protocols/isotp/options";
-import { invalidRequest } from "../../src/protocols/talk/endpoint";
+import { invalidRequest } from "../../src/protocols/endpoints/endpoint";
 import { commandOf } from "../runtime/commands";
 import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
 import { checkFraming, emit, useEndpoint } from "../runtime/use-endpoint";

@@ -7,7 +7,7 @@ import type { Settings } from "../../src/base/settings";
 import { readJ1939Options } from "../../src/protocols/j1939/options";
 import type { J1939Task } from "../../src/protocols/j1939/participant";
 import { toJ1939Task } from "../../src/protocols/j1939/task";
-import { type EndpointState, invalidRequest } from "../../src/protocols/talk/endpoint";
+import { type EndpointState, invalidRequest } from "../../src/protocols/endpoints/endpoint";
 import { commandOf, rememberStop } from "../runtime/commands";
 import {
   defineNode,

@@ -6,7 +6,7 @@ import { ADDRESS_CLAIM, DM1, DM2, NULL_ADDRESS } from "../../src/protocols/j1939
 import type { J1939Options } from "../../src/protocols/j1939/options";
 import type { J1939News, J1939Task } from "../../src/protocols/j1939/participant";
 import type { J1939Message, J1939Reply } from "../../src/protocols/j1939/requester";
-import type { EndpointState } from "../../src/protocols/talk/endpoint";
+import type { EndpointState } from "../../src/protocols/endpoints/endpoint";
 import { GLOBAL_ADDRESS } from "../../src/signals/j1939";
 import type { Message, NodeContext } from "../runtime/define-node";
 import { repeatedWarnings } from "../runtime/repeated-warnings";

@@ -6,7 +6,7 @@ import { comparableSettings } from "./comparable-settings";
 import { flushCutOffs, reportCutOff } from "./cut-offs";
 import type { DeployEvents } from "./deploy-events";
 import { type Deploys, deploysOf } from "./deploys";
-import { withHeadline } from "./headlines";
+import { withHeadline } from "./error-summary";
 import { cleanUp } from "./lifetime";
 import type { MemoryOptions } from "./memories";
 import { errorStatus, StatusLine } from "./status";

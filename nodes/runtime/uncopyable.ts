@@ -1,6 +1,6 @@
 import type { Node, NodeMessage } from "node-red";
 import { CanError, toError } from "../../src/base/errors";
-import { withHeadline } from "./headlines";
+import { withHeadline } from "./error-summary";
 
 /**
  * Node-RED copies a message for a second wire and for a Catch or Complete node, and throws if it cannot,

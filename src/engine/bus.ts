@@ -6,7 +6,7 @@ import type { Receiver } from "../bus/receivers";
 import type { BusReport, ConnectionState } from "../bus/report";
 import type { SendCallback, SendOptions } from "../bus/transmit-queue";
 import type { CanFrame } from "../frame/frame";
-import type { BusCycleRunner } from "../rig/bus-cycler";
+import type { BusCycleRunner } from "../cyclic/connection-task-runner";
 import type { EndpointHandles } from "./endpoints/handles";
 import type { Handover } from "./handover";
 

@@ -3,7 +3,7 @@ import type { BusConfiguration } from "../bus/configure";
 import { Connection } from "../bus/connection";
 import type { Receiver } from "../bus/receivers";
 import { addCounts, type BusReport, noCounts } from "../bus/report";
-import { BusCycler } from "../rig/bus-cycler";
+import { BusCycler } from "../cyclic/connection-task-runner";
 import type { Bus } from "./bus";
 import { EndpointHandles } from "./endpoints/handles";
 import { EndpointHost } from "./endpoints/host";

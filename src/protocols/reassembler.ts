@@ -3,7 +3,7 @@ import { isRecord } from "../base/records";
 import { Settings } from "../base/settings";
 import { type CanFrame, MAX_FD_LENGTH } from "../frame/frame";
 import { asFrameOfAnyLength } from "../frame/to-frame";
-import { type Ear, type Overhearing, readOverhearing } from "./overhearing";
+import { type Ear, type Overhearing, readOverhearing } from "./passive-listeners";
 import type { BrokenTransfer, WholeMessage } from "./parts/transfer";
 
 export interface ReassemblerOptions {

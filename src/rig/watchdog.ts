@@ -6,8 +6,8 @@ import type { Decoded, FrameProcessor } from "../signals/frame-processor";
 import { signalInFrame } from "../signals/selection";
 import { senderOf, StreamTable } from "../signals/stream";
 import { whenOverdue } from "../base/deadline";
-import { chooseMessages, withoutRow } from "./message-choice";
-import { type Mismatch, Protection } from "./protection";
+import { chooseMessages, withoutRow } from "../cyclic/message-choice";
+import { type Mismatch, Protection } from "../cyclic/protection";
 import { type Clock, SYSTEM_CLOCK } from "../base/clock";
 
 export type WatchEvent = { message: string } & (

@@ -5,7 +5,7 @@ const { candump, corpus, internal, toFrame } = require("./helpers");
 const { Settings } = internal("base/settings");
 const { passesAny } = internal("bus/filter");
 const { createEndpoint } = internal("engine/endpoints/kinds");
-const { Turns } = internal("protocols/talk/turns");
+const { Turns } = internal("protocols/endpoints/turns");
 
 const READERS = {
   isotp: internal("protocols/isotp/options").readIsoTpOptions,

@@ -1,7 +1,7 @@
 const { internal } = require("./helpers");
 
-const { Orders } = internal("rig/asked/orders");
-const { CyclicSender } = internal("rig/cyclic-sender");
+const { Orders } = internal("cyclic/requested/flow-requests");
+const { CyclicSender } = internal("cyclic/cyclic-sender");
 const { Settings } = internal("base/settings");
 
 /** A `CyclicSender` with what its node adds: `start`, `stop`, and lists of what it has told. */

@@ -1,4 +1,4 @@
-import { Patience } from "./patience";
+import { Patience } from "./timeout";
 
 export interface ReceiptRules {
   /** Frames that may be on their way without a receipt. */

@@ -4,7 +4,7 @@ import { wallClock } from "../../base/clock";
 import type { CanFrame } from "../../frame/frame";
 import { arrived, deviceError, type DeviceEvents, unavailable } from "../device";
 import { type BusRates, Pacer } from "../flow/pacer";
-import { Patience } from "../flow/patience";
+import { Patience } from "../flow/timeout";
 
 /** Lawicel's adapters have the smallest transmit queue. */
 const MOST_IN_ADAPTER = 8;

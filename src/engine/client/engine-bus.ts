@@ -10,7 +10,7 @@ import type { Receiver } from "../../bus/receivers";
 import { addCounts, type BusReport, type ConnectionState, noCounts } from "../../bus/report";
 import { closedBus, type SendCallback, type SendOptions } from "../../bus/transmit-queue";
 import type { CanFrame } from "../../frame/frame";
-import type { BusCycleRunner } from "../../rig/bus-cycler";
+import type { BusCycleRunner } from "../../cyclic/connection-task-runner";
 import type { Bus } from "../bus";
 import { EndpointHandles } from "../endpoints/handles";
 import { Handover } from "../handover";
@@ -18,7 +18,7 @@ import { Portions } from "../portions";
 import type { Command, EngineReport } from "../wire/messages";
 import { EngineProcess } from "./engine-process";
 import { Inbox } from "./inbox";
-import { RemoteCyclers } from "./remote-cyclers";
+import { RemoteCyclers } from "./remote-task-runners";
 import { Requests } from "./requests";
 import { START_ALLOWANCE_MS, StartGroupMember } from "./start-group";
 

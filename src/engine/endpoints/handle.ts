@@ -2,7 +2,7 @@ import { SYSTEM_CLOCK } from "../../base/clock";
 import { CanError, errorOf } from "../../base/errors";
 import type { ConnectionState } from "../../bus/report";
 import { type SendCallback, withdrawn } from "../../bus/transmit-queue";
-import { type EndpointState, stopped } from "../../protocols/talk/endpoint";
+import { type EndpointState, stopped } from "../../protocols/endpoints/endpoint";
 import { machineTime } from "../wire/machine-time";
 import type { EndpointSpec, Kinds } from "./kinds";
 import { type Delivery, type EndpointCommand, type Note, pack, type Packed, unpack } from "./notes";

@@ -1,7 +1,7 @@
 import { problemOf } from "../../base/errors";
 import type { Connection } from "../../bus/connection";
 import { closedBus } from "../../bus/transmit-queue";
-import { Turns } from "../../protocols/talk/turns";
+import { Turns } from "../../protocols/endpoints/turns";
 import { HostedEndpoint } from "./hosted-endpoint";
 import { Mailbox } from "./mailbox";
 import type { Delivery, EndpointCommand, Note } from "./notes";

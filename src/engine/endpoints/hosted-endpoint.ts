@@ -3,7 +3,7 @@ import { CanError, problemOf, toError } from "../../base/errors";
 import type { Connection } from "../../bus/connection";
 import { passesAny } from "../../bus/filter";
 import { type CanFrame, copyFrame } from "../../frame/frame";
-import { type Endpoint, type Link, stopped, transferFailed } from "../../protocols/talk/endpoint";
+import { type Endpoint, type Link, stopped, transferFailed } from "../../protocols/endpoints/endpoint";
 import { machineTime } from "../wire/machine-time";
 import { guardedLink } from "./guarded-link";
 import { createEndpoint, type EndpointSpec } from "./kinds";

@@ -5,7 +5,7 @@ import type { IsoTpOptions } from "../../protocols/isotp/options";
 import type { J1939Options } from "../../protocols/j1939/options";
 import { type J1939News, J1939Participant, type J1939Task } from "../../protocols/j1939/participant";
 import type { J1939Reply } from "../../protocols/j1939/requester";
-import type { Endpoint, Link } from "../../protocols/talk/endpoint";
+import type { Endpoint, Link } from "../../protocols/endpoints/endpoint";
 
 /** The plain data that each kind of endpoint takes and gives. */
 export interface Kinds {

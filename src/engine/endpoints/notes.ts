@@ -1,6 +1,6 @@
 import { type Problem, show } from "../../base/errors";
 import { isRecord } from "../../base/records";
-import type { EndpointState } from "../../protocols/talk/endpoint";
+import type { EndpointState } from "../../protocols/endpoints/endpoint";
 import type { EndpointSpec } from "./kinds";
 
 /** What nodes and their endpoints say to each other. All of it can be JSON. */

@@ -9,7 +9,7 @@ import { machineTime } from "../wire/machine-time";
 import type { Command, EngineReport } from "../wire/messages";
 import { unpackFrames } from "../wire/records";
 import { Backlog } from "./backlog";
-import { Cyclers } from "./cyclers";
+import { Cyclers } from "./task-runners";
 import { Forwarder } from "./forwarder";
 
 const MOST_WARNING_KINDS = 50;

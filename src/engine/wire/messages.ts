@@ -1,7 +1,7 @@
 import type { Problem } from "../../base/errors";
 import type { FrameFilter } from "../../bus/filter";
 import type { BusReport } from "../../bus/report";
-import type { CycleChange, CyclePlan } from "../../rig/cycle";
+import type { CycleChange, CyclePlan } from "../../cyclic/periodic-task";
 import type { Delivery, EndpointCommand } from "../endpoints/notes";
 import { packFrames, unpackFrames } from "./records";
 

@@ -7,10 +7,10 @@ import { isFunctional, OBD_BROADCAST } from "../isotp/ids";
 import { type IsoTpOptions, readIsoTpOptions } from "../isotp/options";
 import { IsoTpReceiver } from "../isotp/receiver";
 import { IsoTpSender } from "../isotp/sender";
-import type { Endpoint, Job, Link } from "../talk/endpoint";
-import { Expiry } from "../talk/expiry";
-import { JobQueue } from "../talk/job-queue";
-import { Step } from "../talk/step";
+import type { Endpoint, Job, Link } from "../endpoints/endpoint";
+import { Expiry } from "../endpoints/expiry";
+import { JobQueue } from "../endpoints/job-queue";
+import { Step } from "../endpoints/step";
 import { type DiagnosticReply, Exchange, type Patience } from "./exchange";
 import { SUPPRESS } from "./matching";
 

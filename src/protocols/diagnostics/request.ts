@@ -4,7 +4,7 @@ import { fromHex, isWholeNumber } from "../../base/numbers";
 import { isRecord, isValueMap } from "../../base/records";
 import { suggestNearest } from "../../base/suggest";
 import { hex } from "../../frame/frame";
-import { invalidRequest } from "../talk/endpoint";
+import { invalidRequest } from "../endpoints/endpoint";
 import { dtcOfCode } from "./dtc";
 import { hasSubFunction, POSITIVE, SUPPRESS } from "./matching";
 import { PIDS } from "./pids";

@@ -1,8 +1,8 @@
 import type { FrameFilter } from "../../bus/filter";
 import type { CanFrame } from "../../frame/frame";
 import type { WholeMessage } from "../parts/transfer";
-import { type Endpoint, type Job, type Link, transferFailed } from "../talk/endpoint";
-import { JobQueue } from "../talk/job-queue";
+import { type Endpoint, type Job, type Link, transferFailed } from "../endpoints/endpoint";
+import { JobQueue } from "../endpoints/job-queue";
 import { FLOW_CONTROL, SINGLE, typeOf } from "./frames";
 import { keyOfId } from "./ids";
 import { filterOf, type IsoTpOptions } from "./options";

@@ -2,7 +2,7 @@ import type { Settings } from "../../base/settings";
 import type { FrameFilter } from "../../bus/filter";
 import { FD_LENGTHS, MAX_CLASSIC_LENGTH, MAX_EXTENDED_ID, MAX_FD_LENGTH } from "../../frame/frame";
 import { readMaxSize } from "../parts/open-transfers";
-import { type Limits, readMaxWait } from "../talk/endpoint";
+import { type Limits, readMaxWait } from "../endpoints/endpoint";
 import type { CanId, Framing } from "./frames";
 import { answersTo, isFixed, isFunctional, partnerOf, toCanId } from "./ids";
 

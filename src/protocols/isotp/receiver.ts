@@ -1,7 +1,7 @@
 import type { CanFrame } from "../../frame/frame";
 import type { BrokenTransfer, Origin, WholeMessage } from "../parts/transfer";
-import type { Link } from "../talk/endpoint";
-import { Expiry } from "../talk/expiry";
+import type { Link } from "../endpoints/endpoint";
+import { Expiry } from "../endpoints/expiry";
 import { CONTINUE, FLOW_CONTROL, frameOf, type Framing, OVERFLOW, PATIENCE_MS } from "./frames";
 import { isFunctional, partnerOf } from "./ids";
 import { IsoTpListener, type IsoTpTransfer } from "./listener";

@@ -1,7 +1,7 @@
 import type { SendCallback } from "../../bus/transmit-queue";
 import { type CanFrame, formatId } from "../../frame/frame";
-import { invalidRequest, type Link, LONGEST_HOLD_MS, transferFailed } from "../talk/endpoint";
-import { BURST, Step } from "../talk/step";
+import { invalidRequest, type Link, LONGEST_HOLD_MS, transferFailed } from "../endpoints/endpoint";
+import { BURST, Step } from "../endpoints/step";
 import {
   CONSECUTIVE,
   CONTINUE,

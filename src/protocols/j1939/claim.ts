@@ -1,8 +1,8 @@
 import { CanError } from "../../base/errors";
 import type { CanFrame } from "../../frame/frame";
 import { GLOBAL_ADDRESS } from "../../signals/j1939";
-import type { EndpointState, Link } from "../talk/endpoint";
-import { Step } from "../talk/step";
+import type { EndpointState, Link } from "../endpoints/endpoint";
+import { Step } from "../endpoints/step";
 import { fieldsOfName, nameText } from "./name";
 import { ADDRESS_CLAIM, NULL_ADDRESS, USUAL_PRIORITY } from "./numbers";
 import { paddedFrame } from "./transport";

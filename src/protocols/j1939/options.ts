@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Settings } from "../../base/settings";
 import { readMaxSize } from "../parts/open-transfers";
-import { type Limits, readMaxWait } from "../talk/endpoint";
+import { type Limits, readMaxWait } from "../endpoints/endpoint";
 import type { ClaimOptions } from "./claim";
 import { nameOfFields, nameText } from "./name";
 import { NULL_ADDRESS, readPgns } from "./numbers";

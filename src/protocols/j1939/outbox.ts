@@ -2,10 +2,10 @@ import { type CanFrame, dataFrame, MAX_CLASSIC_LENGTH } from "../../frame/frame"
 import type { SendCallback } from "../../bus/transmit-queue";
 import { type J1939Address, j1939Id } from "../../signals/j1939";
 import { fastPacketFrames, LONGEST_FAST_PACKET } from "../nmea2000/fast-packets";
-import type { Link } from "../talk/endpoint";
-import { JobQueue } from "../talk/job-queue";
-import { Step } from "../talk/step";
-import type { Waiter } from "../talk/waiting-jobs";
+import type { Link } from "../endpoints/endpoint";
+import { JobQueue } from "../endpoints/job-queue";
+import { Step } from "../endpoints/step";
+import type { Waiter } from "../endpoints/waiting-jobs";
 import { TransportSender } from "./sender";
 
 interface Letter extends Waiter {

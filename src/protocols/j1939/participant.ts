@@ -4,9 +4,9 @@ import { GLOBAL_ADDRESS, type J1939Address, j1939Address, pgnOf } from "../../si
 import { FastPacketListener, isFastPacket } from "../nmea2000/fast-packets";
 import { fastPgns } from "../nmea2000/fast-pgns";
 import type { BrokenTransfer } from "../parts/transfer";
-import type { Endpoint, Job, Link } from "../talk/endpoint";
-import { Expiry } from "../talk/expiry";
-import { WaitingJobs } from "../talk/waiting-jobs";
+import type { Endpoint, Job, Link } from "../endpoints/endpoint";
+import { Expiry } from "../endpoints/expiry";
+import { WaitingJobs } from "../endpoints/waiting-jobs";
 import { AddressClaim, noAddress } from "./claim";
 import { isTransportFrame } from "./listener";
 import { ACKNOWLEDGEMENT, ADDRESS_CLAIM, DM1, DM2, REQUEST, USUAL_PRIORITY } from "./numbers";

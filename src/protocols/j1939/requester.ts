@@ -1,8 +1,8 @@
 import { type CanFrame, dataFrame } from "../../frame/frame";
 import { GLOBAL_ADDRESS, type J1939Address, j1939Id } from "../../signals/j1939";
-import type { Job, Link } from "../talk/endpoint";
-import { JobQueue } from "../talk/job-queue";
-import { Step } from "../talk/step";
+import type { Job, Link } from "../endpoints/endpoint";
+import { JobQueue } from "../endpoints/job-queue";
+import { Step } from "../endpoints/step";
 import { REQUEST } from "./numbers";
 import type { J1939Transfer } from "./transfer";
 import { bytesOf, carriedPgn, TURN_MS } from "./transport";

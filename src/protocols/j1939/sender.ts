@@ -1,8 +1,8 @@
 import type { SendCallback } from "../../bus/transmit-queue";
 import type { CanFrame } from "../../frame/frame";
 import { GLOBAL_ADDRESS, type J1939Address } from "../../signals/j1939";
-import { type Link, LONGEST_HOLD_MS, transferFailed } from "../talk/endpoint";
-import { BURST, Step } from "../talk/step";
+import { type Link, LONGEST_HOLD_MS, transferFailed } from "../endpoints/endpoint";
+import { BURST, Step } from "../endpoints/step";
 import {
   ABORT,
   abortText,

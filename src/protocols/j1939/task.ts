@@ -3,7 +3,7 @@ import { show } from "../../base/errors";
 import { isWholeNumber } from "../../base/numbers";
 import { toFrameOfAnyLength } from "../../frame/to-frame";
 import { GLOBAL_ADDRESS, j1939Address } from "../../signals/j1939";
-import { invalidRequest } from "../talk/endpoint";
+import { invalidRequest } from "../endpoints/endpoint";
 import { ACKNOWLEDGEMENT, ADDRESS_CLAIM, NULL_ADDRESS, PGN_FORMS, toPgn, USUAL_PRIORITY } from "./numbers";
 import type { J1939Task } from "./participant";
 import { ETP_CONTROL, ETP_DATA, LONGEST_TP_MESSAGE, TP_CONTROL, TP_DATA } from "./transport";

@@ -93,8 +93,8 @@ describe("KCD, SYM and ARXML", () => {
   }
 
   it("keeps given values right under a shared name, in a rotation too", () => {
-    const { Rendering } = internal("rig/asked/rendering");
-    const { Sheets } = internal("rig/asked/sheets");
+    const { Rendering } = internal("cyclic/requested/encoded-frames");
+    const { Sheets } = internal("cyclic/requested/page-encoders");
     const processor = processorOf(SYM);
     const framesAfter = (rotates, ...inputs) => {
       const rendering = new Rendering(new Sheets(processor, processor.messages[0], {}, rotates), new Map());

@@ -92,7 +92,7 @@ describe("an endpoint on its bus", () => {
     const job = ask(20);
     await peer.take();
     // The wait for flow control runs out, and the failed job is then ended.
-    breakMethod(internal("protocols/talk/job-queue").JobQueue.prototype, "advance");
+    breakMethod(internal("protocols/endpoints/job-queue").JobQueue.prototype, "advance");
     assert.ok(await job);
     await until(() => seen.errors.some((message) => message.includes("planted")));
     await handle.close();

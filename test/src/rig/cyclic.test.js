@@ -2,8 +2,8 @@ const { fakeClock } = require("../../support/clock");
 const { assert, canError, internal, processorOf, VEHICLE } = require("../../support/helpers");
 const { senderOn } = require("../../support/sender");
 
-const { Cycler } = internal("rig/cycler");
-const { Scheduler } = internal("rig/scheduler");
+const { Cycler } = internal("cyclic/task-runner");
+const { Scheduler } = internal("cyclic/scheduler");
 const { Watchdog } = internal("rig/watchdog");
 const { Expectations, readCondition } = internal("rig/expectation");
 const { Settings } = internal("base/settings");

@@ -5,7 +5,7 @@ import { formatEthernet, takeEthernet } from "../../../frame/forms/ethernet";
 import type { CanFrame } from "../../../frame/frame";
 import { arrived, type Device, deviceError, type DeviceEvents, unavailable } from "../../device";
 import type { Pacer } from "../../flow/pacer";
-import { Patience } from "../../flow/patience";
+import { Patience } from "../../flow/timeout";
 import { type Address, hostAndPort } from "../../network/address";
 import type { Link, LinkEvents } from "../../network/link";
 import { type NetworkSettings, pacerFor } from "../../network/settings";

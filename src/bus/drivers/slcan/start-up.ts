@@ -1,7 +1,7 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { CanError } from "../../../base/errors";
 import { deviceError, unavailable } from "../../device";
-import { Patience } from "../../flow/patience";
+import { Patience } from "../../flow/timeout";
 import { BELL, isVersion, VERSION_COMMAND } from "./protocol";
 
 export const FIRMWARES = ["auto", "lawicel", "canable"] as const;

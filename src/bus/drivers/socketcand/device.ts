@@ -3,7 +3,7 @@ import type { CanFrame } from "../../../frame/frame";
 import { type Device, deviceError, type DeviceEvents, unavailable } from "../../device";
 import { DeviceClock } from "../../device-clock";
 import type { Pacer } from "../../flow/pacer";
-import { Patience } from "../../flow/patience";
+import { Patience } from "../../flow/timeout";
 import { Receipts } from "../../flow/receipts";
 import { type Address, hostAndPort } from "../../network/address";
 import type { Link } from "../../network/link";

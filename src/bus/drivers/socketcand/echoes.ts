@@ -1,4 +1,4 @@
-import { Patience } from "../../flow/patience";
+import { Patience } from "../../flow/timeout";
 
 const PROBE_PAUSE_MS = 100;
 /** An answer that takes this much longer than the quickest was held up. */

@@ -2,7 +2,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import type { SerialPort } from "serialport";
 import type { CanFrame } from "../../../frame/frame";
 import type { Device, DeviceEvents, Driver } from "../../device";
-import { Patience } from "../../flow/patience";
+import { Patience } from "../../flow/timeout";
 import { codeOfRate, USUAL_BITRATE } from "../../rates";
 import { SerialLine } from "../../serial/line";
 import { listPorts, openPort, readPort } from "../../serial/port";

@@ -1,14 +1,14 @@
 import { CanError } from "../base/errors";
 import type { Settings } from "../base/settings";
 import type { FrameProcessor } from "../signals/frame-processor";
-import type { Orders } from "./asked/orders";
-import type { ValueChange } from "./asked/rendering";
-import type { CycleChange, Fault } from "./cycle";
-import type { CycleRunner } from "./cycler";
+import type { Orders } from "./requested/flow-requests";
+import type { ValueChange } from "./requested/encoded-frames";
+import type { CycleChange, Fault } from "./periodic-task";
+import type { CycleRunner } from "./task-runner";
 import { type CyclicMessage, readValueRules } from "./cyclic-message";
 import { InputTimeout } from "./input-timeout";
-import { Roster, type Topic } from "./roster";
-import { changeRoster } from "./roster-change";
+import { Roster, type Topic } from "./transmit-table";
+import { changeRoster } from "./transmit-table-change";
 import { type Clock, MAX_TIMER_MS, SYSTEM_CLOCK } from "../base/clock";
 
 /** All that one input asks for, apart from a stop. */

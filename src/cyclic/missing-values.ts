@@ -1,7 +1,7 @@
 import type { CanFrame } from "../frame/frame";
 import { type Field, maskOf, piecesOf, wordBytes } from "../signals/plan/field";
-import type { GivenValues } from "./asked/asked-messages";
-import type { Sheet, Sheets } from "./asked/sheets";
+import type { GivenValues } from "./requested/requested-messages";
+import type { Sheet, Sheets } from "./requested/page-encoders";
 
 /** Finds the signals of a message that would go out with a value that nobody gave. */
 export class MissingValues {

@@ -4,8 +4,8 @@ import { setOwn } from "../base/records";
 import type { MessageDescription, SignalDescription } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { SignalFinder } from "../signals/selection";
-import type { AskedMessage } from "./asked/asked-messages";
-import type { Orders } from "./asked/orders";
+import type { AskedMessage } from "./requested/requested-messages";
+import type { Orders } from "./requested/flow-requests";
 import { CyclicMessage, readValueRules } from "./cyclic-message";
 import { type ChosenMessage, chooseMessages } from "./message-choice";
 

@@ -1,6 +1,6 @@
 const { assert, canError, internal } = require("../../support/helpers");
 
-const { Protection } = internal("rig/protection");
+const { Protection } = internal("cyclic/protection");
 const { Settings } = internal("base/settings");
 
 const signal = (name, startBit, bitLength, more) => ({

@@ -5,10 +5,10 @@ import type { EncodeOptions } from "../../signals/codec/message-codec";
 import type { MessageDescription } from "../../signals/description/description";
 import type { FrameProcessor } from "../../signals/frame-processor";
 import type { J1939Address } from "../../signals/j1939";
-import type { AskedMessages, GivenValues } from "./asked-messages";
-import { goneMessage } from "./placing";
-import { Rendering } from "./rendering";
-import { Sheets } from "./sheets";
+import type { AskedMessages, GivenValues } from "./requested-messages";
+import { goneMessage } from "./value-fit";
+import { Rendering } from "./encoded-frames";
+import { Sheets } from "./page-encoders";
 
 const MOST_NAMED_PROBLEMS = 5;
 

@@ -1,6 +1,6 @@
 import { CanError } from "../../base/errors";
 import type { Command, EngineReport } from "../wire/messages";
-import { RemoteCycler } from "./remote-cycler";
+import { RemoteCycler } from "./remote-task-runner";
 import type { Requests } from "./requests";
 
 /**

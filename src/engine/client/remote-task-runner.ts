@@ -1,6 +1,6 @@
 import { errorOf } from "../../base/errors";
-import type { BusCycleRunner } from "../../rig/bus-cycler";
-import type { CycleChange, CyclePlan } from "../../rig/cycle";
+import type { BusCycleRunner } from "../../cyclic/connection-task-runner";
+import type { CycleChange, CyclePlan } from "../../cyclic/periodic-task";
 import { machineTime } from "../wire/machine-time";
 import { type Command, type CyclerReport, packChange } from "../wire/messages";
 

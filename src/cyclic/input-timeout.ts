@@ -1,7 +1,7 @@
 import { MAX_TIMER_MS, type Clock } from "../base/clock";
 import { CanError } from "../base/errors";
 import type { Settings } from "../base/settings";
-import type { Orders } from "./asked/orders";
+import type { Orders } from "./requested/flow-requests";
 import { whenOverdue } from "../base/deadline";
 
 export interface TimeoutSubject {

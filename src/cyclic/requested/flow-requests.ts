@@ -1,5 +1,5 @@
-import type { Fault } from "../cycle";
-import { type AskedMessage, AskedMessages } from "./asked-messages";
+import type { Fault } from "../periodic-task";
+import { type AskedMessage, AskedMessages } from "./requested-messages";
 
 /** A start or a stop. Of two, the one that reached the node later holds, in whichever order they are carried out. */
 export interface Switch {

@@ -1,10 +1,10 @@
 import { constants, getPriority, setPriority } from "node:os";
 import { type Problem, problemOf } from "../../base/errors";
 import type { Connection } from "../../bus/connection";
-import { BusCycler } from "../../rig/bus-cycler";
+import { BusCycler } from "../../cyclic/connection-task-runner";
 import { whenOverdue } from "../../base/deadline";
 import { SYSTEM_CLOCK } from "../../base/clock";
-import { Scheduler } from "../../rig/scheduler";
+import { Scheduler } from "../../cyclic/scheduler";
 import { machineTime } from "../wire/machine-time";
 import { type Command, type CyclerReport, unpackChange } from "../wire/messages";
 

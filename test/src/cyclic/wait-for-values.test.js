@@ -2,8 +2,8 @@ const { fakeClock } = require("../../support/clock");
 const { assert, candump, internal, processorOf } = require("../../support/helpers");
 const { senderOn } = require("../../support/sender");
 
-const { Cycler } = internal("rig/cycler");
-const { Scheduler } = internal("rig/scheduler");
+const { Cycler } = internal("cyclic/task-runner");
+const { Scheduler } = internal("cyclic/scheduler");
 
 const DBC = `BO_ 1 Pack: 4 Bms
  SG_ Volts : 0|8@1+ (1,0) [0|255] "V" Inverter

@@ -3,8 +3,8 @@ const { commandDbc } = require("../../support/command-rig");
 const { assert, canError, internal, processorOf } = require("../../support/helpers");
 const { senderOn } = require("../../support/sender");
 
-const { Cycler } = internal("rig/cycler");
-const { Scheduler } = internal("rig/scheduler");
+const { Cycler } = internal("cyclic/task-runner");
+const { Scheduler } = internal("cyclic/scheduler");
 
 const processor = processorOf(commandDbc());
 

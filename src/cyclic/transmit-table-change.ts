@@ -1,7 +1,7 @@
 import { type CanError, show } from "../base/errors";
-import type { AskedMessage } from "./asked/asked-messages";
-import type { Orders } from "./asked/orders";
-import { goneMessage } from "./asked/placing";
+import type { AskedMessage } from "./requested/requested-messages";
+import type { Orders } from "./requested/flow-requests";
+import { goneMessage } from "./requested/value-fit";
 
 const MOST_NAMED = 5;
 

@@ -1,8 +1,8 @@
 import { type Problem, problemOf } from "../base/errors";
 import type { Connection } from "../bus/connection";
 import type { CanFrame } from "../frame/frame";
-import type { CyclePlan } from "./cycle";
-import { Cycler, type CycleRunner, type Outlet } from "./cycler";
+import type { CyclePlan } from "./periodic-task";
+import { Cycler, type CycleRunner, type Outlet } from "./task-runner";
 import { Scheduler } from "./scheduler";
 
 /** A runner that sends on a bus. */

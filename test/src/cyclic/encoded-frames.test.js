@@ -9,8 +9,8 @@ const {
   processorOf,
 } = require("../../support/helpers");
 
-const { Rendering } = internal("rig/asked/rendering");
-const { Sheets } = internal("rig/asked/sheets");
+const { Rendering } = internal("cyclic/requested/encoded-frames");
+const { Sheets } = internal("cyclic/requested/page-encoders");
 const { rawInFrame } = internal("signals/codec/decode-general");
 const { toValue } = internal("signals/plan/raw");
 

@@ -1,6 +1,6 @@
 import { TIMER_SLACK_MS } from "../base/clock";
 import type { CanFrame } from "../frame/frame";
-import { Cycle, type CycleChange, type CyclePlan } from "./cycle";
+import { Cycle, type CycleChange, type CyclePlan } from "./periodic-task";
 import { whenOverdue } from "../base/deadline";
 import { Scheduler, type Task } from "./scheduler";
 

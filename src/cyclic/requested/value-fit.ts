@@ -3,8 +3,8 @@ import { readAsAny } from "../../signals/codec/encode-general";
 import type { MessageDescription } from "../../signals/description/description";
 import { isSameValue, toValue } from "../../signals/plan/raw";
 import { rawOfLabel } from "../../signals/plan/to-raw";
-import type { Given, GivenValues } from "./asked-messages";
-import type { Sheets } from "./sheets";
+import type { Given, GivenValues } from "./requested-messages";
+import type { Sheets } from "./page-encoders";
 
 /** Why a given value cannot be sent with this version of the database. */
 export interface Misfit {

@@ -6,9 +6,9 @@ import type { ReadValue } from "../../signals/codec/encode-general";
 import type { J1939Address } from "../../signals/j1939";
 import { isSameValue, toValue } from "../../signals/plan/raw";
 import { rawOfLabel } from "../../signals/plan/to-raw";
-import type { Given, GivenValues } from "./asked-messages";
-import { heldBack, type Misfit, placeValues } from "./placing";
-import type { Sheet, Sheets } from "./sheets";
+import type { Given, GivenValues } from "./requested-messages";
+import { heldBack, type Misfit, placeValues } from "./value-fit";
+import type { Sheet, Sheets } from "./page-encoders";
 
 /** New values that have been checked, and are not yet taken. */
 export interface ValueChange {
