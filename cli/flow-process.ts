@@ -4,7 +4,7 @@ import type { NodeAPI } from "node-red";
 import { TestBoard } from "../nodes/runtime/test-board";
 import { toError } from "../src/base/errors";
 import { startOrphanGuard } from "../src/engine/process/orphan-guard";
-import { CLOSE_MS, ENDING_SIGNALS, type Job, type News, type Order } from "./protocol";
+import { CLOSE_MS, ENDING_SIGNALS, type Job, type Notice, type Order } from "./protocol";
 
 /** Runs a flow in Node-RED, with no server, and stores nothing. In a process of its own, a flow that hangs can be ended. */
 
@@ -31,9 +31,9 @@ const PACKAGE = join(__dirname, "../..");
 const ABOUT_STORAGE = /ENOENT.*package\.json|unencrypted credentials/;
 const CHECK_MS = 50;
 
-function tell(news: News): void {
+function tell(notice: Notice): void {
   // Without a callback, writing to a command that has just been killed would crash this process with its files open.
-  if (process.connected) process.send?.(news, () => undefined);
+  if (process.connected) process.send?.(notice, () => undefined);
 }
 
 function logLine({ msg, type, name }: LogEntry): void {

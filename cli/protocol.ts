@@ -17,7 +17,7 @@ export interface Job {
 
 export type Order = Job | "stop";
 
-export type News =
+export type Notice =
   /** The flows run. `steps` are all of them, and `uncovered` those that no report waits for. */
   | { type: "started"; steps: Step[]; uncovered: Step[]; hasReports: boolean }
   | { type: "step"; event: StepEvent }

@@ -2,7 +2,7 @@ import { fork } from "node:child_process";
 import { join } from "node:path";
 import { type Step, type StepResult, TestRun } from "../src/rig/report/test-run";
 import { endProcess } from "./end-process";
-import { CLOSE_MS, ENDING_SIGNALS, type Job, type News } from "./protocol";
+import { CLOSE_MS, ENDING_SIGNALS, type Job, type Notice } from "./protocol";
 
 export interface Printer {
   step(result: StepResult): void;
@@ -29,7 +29,7 @@ export async function runTest(job: Job, timeoutMs: number, printer: Printer): Pr
     stdio: ["ignore", "inherit", "inherit", "ipc"],
   });
   const ending: Ending = { run: new TestRun(), steps: [] };
-  let started: Extract<News, { type: "started" }> | undefined;
+  let started: Extract<Notice, { type: "started" }> | undefined;
   let [areReportsDue, isOver] = [true, false];
   let quiet: NodeJS.Timeout | undefined;
   let limit: NodeJS.Timeout | undefined;
@@ -40,16 +40,16 @@ export async function runTest(job: Job, timeoutMs: number, printer: Printer): Pr
       isOver = true;
       resolve();
     };
-    const take = (news: News): void => {
-      if (news.type === "log") return printer.log(news.text);
-      if (news.type === "cannot run") return end(news.cause);
-      if (news.type === "started") [started, ending.steps] = [news, news.steps];
-      else if (news.type === "reported") areReportsDue = false;
+    const take = (notice: Notice): void => {
+      if (notice.type === "log") return printer.log(notice.text);
+      if (notice.type === "cannot run") return end(notice.cause);
+      if (notice.type === "started") [started, ending.steps] = [notice, notice.steps];
+      else if (notice.type === "reported") areReportsDue = false;
       else {
         // The time until Node-RED has started is not the test's.
         if (!ending.run.hasBegun) ending.run = new TestRun();
-        ending.run.take(news.event);
-        if (news.event.result) printer.step(news.event.result);
+        ending.run.take(notice.event);
+        if (notice.event.result) printer.step(notice.event.result);
       }
       clearTimeout(quiet);
       if (started?.steps.length === 0) return end();
@@ -62,7 +62,7 @@ export async function runTest(job: Job, timeoutMs: number, printer: Printer): Pr
       const what = started ? "The test did not end" : "Node-RED did not start the flow";
       end(`${what} within ${timeoutMs / 1000} s. --timeout gives it longer`, started !== undefined);
     }, timeoutMs);
-    child.on("message", (news: News) => isOver || take(news));
+    child.on("message", (notice: Notice) => isOver || take(notice));
     child.on("error", ({ message }) => end(`Node-RED could not be run (${message})`));
     child.on("exit", (code, signal) =>
       end(`Node-RED ended in the middle (${signal ?? `exit code ${code}`})`),

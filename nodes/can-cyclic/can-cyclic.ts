@@ -1,6 +1,6 @@
 import type { NodeAPI } from "node-red";
 import { CanError, problemOf } from "../../src/base/errors";
-import { Orders, type Stop } from "../../src/cyclic/requested/flow-requests";
+import { FlowRequests, type Stop } from "../../src/cyclic/requested/flow-requests";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { defineNode, type InputHandler, type Message, type NodeContext } from "../runtime/define-node";
 import { standingErrors } from "../runtime/standing-errors";
@@ -24,14 +24,14 @@ function setUp(context: NodeContext): InputHandler {
   const { node, settings } = context;
   const waitsForValues = settings.flag("waitForValues");
   const inDeploy = new InputsInDeploy();
-  const orders = context.remember(() => new Orders(settings.flag("autostart", true)), {
+  const requests = context.remember(() => new FlowRequests(settings.flag("autostart", true)), {
     noteStop: (state, msg, isHeld) => inDeploy.note(state, msg, isHeld),
     holdsInputs: waitsForValues ? "any" : "partial",
     forgetValues: (state) => state.forgetAllButStops(),
     inFullDeploy: waitsForValues ? "keep" : (state): void => state.reset(),
   });
   const plain = readPlainFrames(settings);
-  const { kept, showState } = useSender(context, plain?.settings ?? settings, orders);
+  const { kept, showState } = useSender(context, plain?.settings ?? settings, requests);
   const { sender, runner } = kept;
   let latest: FrameProcessor | undefined;
   const take = (msg: Message, turn: number): void => {
@@ -51,8 +51,8 @@ function setUp(context: NodeContext): InputHandler {
     update();
     return (input, _send, done) => {
       const { msg, turn, stop } = input;
-      const isValue = stop?.label !== undefined && sender.roster?.isValue(stop.topic, stop.label);
-      if (stop) input.hasMore = asksForMore(msg, sender.roster?.signalOf(stop.topic) !== undefined);
+      const isValue = stop?.label !== undefined && sender.table?.isValue(stop.topic, stop.label);
+      if (stop) input.hasMore = asksForMore(msg, sender.table?.signalOf(stop.topic) !== undefined);
       if (!stop || isValue || input.hasMore) take(msg, turn);
       if (isValue) input.stop = undefined;
       update();
@@ -64,11 +64,11 @@ function setUp(context: NodeContext): InputHandler {
     : useDatabase<Input>(context, prepare, { worksUnasked: true, onUnusable: () => sender.unload() });
 
   return (msg, send, done) => {
-    const { turn, isTaken } = historyOf(msg, orders);
+    const { turn, isTaken } = historyOf(msg, requests);
     if (isTaken) return done();
     const input: Input = { msg, turn, stop: stopIn(msg, turn), hasMore: asksForMore(msg, false) };
     const obey = (stop: Stop): void => {
-      orders.noteStop(stop);
+      requests.noteStop(stop);
       sender.obeyStops();
       showState();
     };

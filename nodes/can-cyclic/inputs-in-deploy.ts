@@ -1,12 +1,12 @@
-import type { Orders } from "../../src/cyclic/requested/flow-requests";
+import type { FlowRequests } from "../../src/cyclic/requested/flow-requests";
 import type { Message } from "../runtime/define-node";
 import { stopIn } from "./input";
 
 interface Held {
   /** So that a held start does not undo a later stop. */
   turn: number;
-  /** The orders that have it already. */
-  takenBy?: Orders;
+  /** The requests that have it already. */
+  takenBy?: FlowRequests;
 }
 
 /** What goes on sending while its node is away. */
@@ -19,10 +19,10 @@ export interface Standby {
 const heldInputs = new WeakMap<Message, Held>();
 
 /** For a message that comes to a node: its turn, and whether it was carried out during a deploy already. */
-export function historyOf(msg: Message, orders: Orders): { turn: number; isTaken: boolean } {
+export function historyOf(msg: Message, requests: FlowRequests): { turn: number; isTaken: boolean } {
   const held = heldInputs.get(msg);
   heldInputs.delete(msg);
-  return { turn: held?.turn ?? orders.nextTurn(), isTaken: held?.takenBy === orders };
+  return { turn: held?.turn ?? requests.nextTurn(), isTaken: held?.takenBy === requests };
 }
 
 /** Carries out the inputs that come while the node cannot work, so that its sender follows no outdated command. */
@@ -32,16 +32,16 @@ export class InputsInDeploy {
   private hasLeftOne = false;
 
   /** Says whether it is a stop. One that `isHeld` will reach the next node too. */
-  note(orders: Orders, msg: Message, isHeld: boolean): boolean {
-    const turn = orders.nextTurn();
+  note(requests: FlowRequests, msg: Message, isHeld: boolean): boolean {
+    const turn = requests.nextTurn();
     const stop = stopIn(msg, turn);
     if (stop) {
-      orders.noteStop(stop);
+      requests.noteStop(stop);
       this.standby?.obeyStops();
     }
     if (isHeld) {
       this.hasLeftOne ||= stop !== undefined || !this.tryToTake(msg, turn);
-      heldInputs.set(msg, { turn, takenBy: this.hasLeftOne ? undefined : orders });
+      heldInputs.set(msg, { turn, takenBy: this.hasLeftOne ? undefined : requests });
     }
     return stop !== undefined;
   }

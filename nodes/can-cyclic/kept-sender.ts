@@ -1,8 +1,8 @@
 import type { Node } from "node-red";
 import type { Settings } from "../../src/base/settings";
 import type { Bus } from "../../src/engine/bus";
-import type { Orders } from "../../src/cyclic/requested/flow-requests";
-import { Cycler, type CycleRunner } from "../../src/cyclic/task-runner";
+import type { FlowRequests } from "../../src/cyclic/requested/flow-requests";
+import { TimedTaskRunner, type TaskRunner } from "../../src/cyclic/task-runner";
 import { CyclicSender } from "../../src/cyclic/cyclic-sender";
 
 const MOST_UNTOLD_ERRORS = 100;
@@ -11,7 +11,7 @@ const MOST_UNTOLD_ERRORS = 100;
 export class KeptSender {
   readonly sender: CyclicSender;
   /** On a real bus it is out of reach of Node-RED's stalls. */
-  readonly runner: CycleRunner & { readonly problem?: Error | undefined };
+  readonly runner: TaskRunner & { readonly problem?: Error | undefined };
   private skippedBefore = 0;
   /** Undefined while there is no node. */
   private onError: ((error: Error) => void) | undefined;
@@ -21,18 +21,18 @@ export class KeptSender {
   constructor(
     private node: Node,
     settings: Settings,
-    readonly orders: Orders,
+    readonly requests: FlowRequests,
     readonly connection: Bus | undefined,
   ) {
     this.runner =
-      connection?.addCycler(this.report) ??
-      new Cycler({
+      connection?.addTaskRunner(this.report) ??
+      new TimedTaskRunner({
         isReady: () => this.onError !== undefined,
         send: (frame, { message }) => this.node.send({ topic: message.name, payload: frame }),
       });
     try {
       const notice = (text: string): void => this.node.warn(text);
-      this.sender = new CyclicSender(settings, orders, this.runner, { error: this.report, notice });
+      this.sender = new CyclicSender(settings, requests, this.runner, { error: this.report, notice });
     } catch (thrown) {
       this.runner.close();
       throw thrown;

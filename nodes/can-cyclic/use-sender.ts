@@ -1,7 +1,7 @@
 import { problemOf } from "../../src/base/errors";
 import type { Settings } from "../../src/base/settings";
 import { DEFAULT_STALL_LIMIT_MS } from "../../src/bus/configure";
-import type { Orders } from "../../src/cyclic/requested/flow-requests";
+import type { FlowRequests } from "../../src/cyclic/requested/flow-requests";
 import { type NodeContext, reportError } from "../runtime/define-node";
 import { every, onClose } from "../runtime/lifetime";
 import { errorStatus } from "../runtime/status";
@@ -16,31 +16,31 @@ const END_TEXT = "Cyclic sending has stopped";
 export function useSender(
   context: NodeContext,
   senderSettings: Settings,
-  orders: Orders,
+  requests: FlowRequests,
 ): { kept: KeptSender; showState: () => void } {
   const { node, settings, status } = context;
   const connection = settings.text("bus") ? useBus(context, "sent") : undefined;
   const waitsForValues = settings.flag("waitForValues");
   // No flow can stop it or give it values meanwhile, just as in a stall.
-  const patienceMs = connection?.configuration.stallLimit ?? DEFAULT_STALL_LIMIT_MS;
+  const timeoutMs = connection?.configuration.stallLimit ?? DEFAULT_STALL_LIMIT_MS;
   if (connection) reportOutages(context, connection);
 
   const limitWaitForDatabase = ({ sender }: KeptSender): void => {
-    const { roster } = sender;
+    const { table } = sender;
     const timer = setTimeout(() => {
-      if (!roster || sender.roster !== roster) return;
+      if (!table || sender.table !== table) return;
       sender.unload();
-      node.warn(`${END_TEXT}, because the database has taken more than ${patienceMs} ms to load`);
-    }, patienceMs).unref();
+      node.warn(`${END_TEXT}, because the database has taken more than ${timeoutMs} ms to load`);
+    }, timeoutMs).unref();
     onClose(node, () => clearTimeout(timer));
   };
   const kept = context.keep({
-    create: () => new KeptSender(node, senderSettings, orders, connection),
-    suits: (each) => each.orders === orders && each.connection === connection,
+    create: () => new KeptSender(node, senderSettings, requests, connection),
+    suits: (each) => each.requests === requests && each.connection === connection,
     leave: (each, { isFull }) => each.leave(isFull && !waitsForValues),
     adopt: limitWaitForDatabase,
     end: (each) => each.end(),
-    patienceMs,
+    timeoutMs,
     endText: END_TEXT,
   });
 

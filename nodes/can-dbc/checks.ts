@@ -4,9 +4,9 @@ import type { Settings } from "../../src/base/settings";
 import { LatestValues, readFreshnessRules } from "../../src/gateway/latest-values";
 import { RegisterMap } from "../../src/gateway/register-map";
 import { readRegisterTable } from "../../src/gateway/register-table";
-import { Orders } from "../../src/cyclic/requested/flow-requests";
+import { FlowRequests } from "../../src/cyclic/requested/flow-requests";
 import { readCondition } from "../../src/rig/expectation";
-import { Roster } from "../../src/cyclic/transmit-table";
+import { TransmitTable } from "../../src/cyclic/transmit-table";
 import { Watchdog } from "../../src/rig/watchdog";
 import { MessageCodec } from "../../src/signals/codec/message-codec";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
@@ -44,7 +44,7 @@ const CHECKS = {
   },
   "can-cyclic"(processor, settings) {
     const chosen = readPlainFrames(settings) ?? { processor, settings };
-    return new Roster(chosen.processor, chosen.settings, new Orders(true), nothing).problems;
+    return new TransmitTable(chosen.processor, chosen.settings, new FlowRequests(true), nothing).problems;
   },
   "can-watch"(processor, settings) {
     if (settings.raw("mode") !== "expect") return new Watchdog(settings, nothing).load(processor);

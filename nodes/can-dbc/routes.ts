@@ -10,7 +10,7 @@ import { isRecord } from "../../src/base/records";
 import { Settings } from "../../src/base/settings";
 import { FrameProcessor } from "../../src/signals/frame-processor";
 import { readEncodeOptions } from "../can-encode/encode-settings";
-import { withHeadline } from "../runtime/error-summary";
+import { withSummary } from "../runtime/error-summary";
 import { addRoute, SHOW_ALL, shownValues } from "../runtime/routes";
 import type { DatabaseNode } from "../runtime/use-database";
 import { CHECKED_TYPES, problemsOf } from "./checks";
@@ -91,7 +91,7 @@ export function addDatabaseRoutes(RED: NodeAPI): void {
     const problems = body.rows("nodes").map((node) => {
       const type = node.choice("type", CHECKED_TYPES);
       const errors = problemsOf(type, processor, new Settings(node.values)).slice(0, MOST_PROBLEMS);
-      return errors.map((error) => withHeadline(error, type).message);
+      return errors.map((error) => withSummary(error, type).message);
     });
     return { problems };
   });

@@ -3,23 +3,23 @@ import type { DecodeOptions } from "../../src/signals/frame-processor";
 import { MOST_STREAMS, StreamMap } from "../../src/signals/stream";
 import type { Reading, Result } from "./reading";
 
-/** Lets only news through. A frame whose chosen bits are as before is not even decoded. */
+/** Lets only changes through. A frame whose chosen bits are as before is not even decoded. */
 export class ChangeFilter {
   private readonly streams = new StreamMap<StreamChanges>();
 
   constructor(private readonly isPerSignal: boolean) {}
 
-  /** Undefined if there is no news. */
-  takeNews(reading: Reading, options: DecodeOptions): Result | undefined {
+  /** Undefined if nothing has changed. */
+  takeChanges(reading: Reading, options: DecodeOptions): Result | undefined {
     const { frame, choice } = reading;
     const stream = this.streamOf(reading);
     if (stream.isKnown(frame)) return undefined;
     const result = choice.decode(frame, options);
     if (result && this.isPerSignal) result.changed = [];
-    return stream.takeNews(result?.decoded, result?.changed) ? result : undefined;
+    return stream.takeChanges(result?.decoded, result?.changed) ? result : undefined;
   }
 
-  /** Makes every value news again. */
+  /** Makes every value count as changed. */
   forget(): void {
     for (const stream of this.streams.values()) stream.isForgotten = true;
     this.streams.clear();

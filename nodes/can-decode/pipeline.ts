@@ -13,7 +13,7 @@ import { RateLimit } from "./rate-limit";
 import { type Origin, Reading } from "./reading";
 import { cameByJ1939 } from "./source";
 
-/** The way of every chosen frame, wherever it came from: the interval, the test for news, and decoding. */
+/** The way of every chosen frame, wherever it came from: the interval, the test for changes, and decoding. */
 export class Pipeline {
   readonly deadbands: Deadbands | undefined;
   readonly changes: ChangeFilter | undefined;
@@ -41,7 +41,7 @@ export class Pipeline {
   private readonly emit = (reading: Reading): boolean => {
     const { frame, choice, origin } = reading;
     const options = this.output.decodeOptions;
-    const result = this.changes ? this.changes.takeNews(reading, options) : choice.decode(frame, options);
+    const result = this.changes ? this.changes.takeChanges(reading, options) : choice.decode(frame, options);
     let error: Error | undefined;
     try {
       if (result) origin.deliver(result);

@@ -1,5 +1,5 @@
 import type { NodeAPI } from "node-red";
-import { AskedMessages } from "../../src/cyclic/requested/requested-messages";
+import { RequestedMessages } from "../../src/cyclic/requested/requested-messages";
 import { LastValues } from "../../src/cyclic/requested/last-values";
 import type { J1939Address } from "../../src/signals/j1939";
 import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
@@ -20,8 +20,8 @@ function setUp(context: NodeContext): InputHandler {
   const { range, fill, defaults } = readEncodeOptions(settings);
   if (defaults && fixed.message === undefined)
     throw settings.invalid("message", "set where there are default values");
-  const asked = settings.flag("keepLast")
-    ? context.remember(() => new AskedMessages(), {
+  const requested = settings.flag("keepLast")
+    ? context.remember(() => new RequestedMessages(), {
         holdsInputs: "partial",
         forgetValues: (state) => state.forgetValues(),
       })
@@ -37,7 +37,7 @@ function setUp(context: NodeContext): InputHandler {
     if (fixed.message !== undefined && processor.findMessages(fixed.message).length === 0)
       processor.getMessage(fixed.message);
     const lastValues =
-      asked && new LastValues(processor, asked, { range, fill, defaults }, (text) => node.warn(text));
+      requested && new LastValues(processor, requested, { range, fill, defaults }, (text) => node.warn(text));
     if (lastValues) showProblems(lastValues);
 
     return (msg, send, done) => {

@@ -15,7 +15,7 @@ function setUp(context: NodeContext): InputHandler {
     { kind: "isotp", options },
     {
       isStopped: false,
-      onNews({ message, isFunctional }) {
+      onEvent({ message, isFunctional }) {
         const payload = Buffer.from(message.data);
         emit(context, 0, { topic: candumpId(message), payload, frame: message, functional: isFunctional });
       },

@@ -65,7 +65,7 @@ function setUp(context: NodeContext): InputHandler {
   const { connection, endpoint } = useEndpoint<"j1939">(
     context,
     { kind: "j1939", options },
-    { isStopped: memory.isStopped || isListenOnly, onState, onNews: (news) => outputs.tellNews(news) },
+    { isStopped: memory.isStopped || isListenOnly, onState, onEvent: (event) => outputs.forward(event) },
     memory,
   );
   const run = (task: J1939Task, cause: Message | undefined, done: Done): void =>

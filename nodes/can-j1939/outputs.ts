@@ -4,7 +4,7 @@ import { readFaults } from "../../src/protocols/j1939/faults";
 import { fieldsOfName, nameText } from "../../src/protocols/j1939/name";
 import { ADDRESS_CLAIM, DM1, DM2, NULL_ADDRESS } from "../../src/protocols/j1939/numbers";
 import type { J1939Options } from "../../src/protocols/j1939/options";
-import type { J1939News, J1939Task } from "../../src/protocols/j1939/participant";
+import type { J1939Event, J1939Task } from "../../src/protocols/j1939/participant";
 import type { J1939Message, J1939Reply } from "../../src/protocols/j1939/requester";
 import type { EndpointState } from "../../src/protocols/endpoints/endpoint";
 import { GLOBAL_ADDRESS } from "../../src/signals/j1939";
@@ -33,12 +33,12 @@ export class Outputs {
     this.address = usable;
   }
 
-  tellNews(news: J1939News): void {
-    if (news.kind === "message") {
-      const isWanted = this.options.passesBroadcasts || news.message.j1939.destination !== GLOBAL_ADDRESS;
-      this.tellMessage(news.message, isWanted);
-    } else if (news.kind === "request") {
-      const { pgn, source, destination } = news.request;
+  forward(event: J1939Event): void {
+    if (event.kind === "message") {
+      const isWanted = this.options.passesBroadcasts || event.message.j1939.destination !== GLOBAL_ADDRESS;
+      this.tellMessage(event.message, isWanted);
+    } else if (event.kind === "request") {
+      const { pgn, source, destination } = event.request;
       // Where the answer must go, if this message is used to make it.
       const back = destination === GLOBAL_ADDRESS || source >= NULL_ADDRESS ? GLOBAL_ADDRESS : source;
       emit(this.context, EVENTS, {
@@ -47,8 +47,8 @@ export class Outputs {
         destination: back,
       });
     } else {
-      this.warn(news.broken.text);
-      this.tellEvent("broken", news.broken);
+      this.warn(event.broken.text);
+      this.tellEvent("broken", event.broken);
     }
   }
 

@@ -18,14 +18,14 @@ class Reporter implements Report {
   private readonly names: string[];
   private readonly title: string;
   /** Undefined if only a message ends a run. */
-  private readonly patienceMs: number | undefined;
+  private readonly timeoutMs: number | undefined;
   private run: TestRun | undefined;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly context: NodeContext) {
     const { RED, node, settings, status } = context;
     const timeout = settings.number("timeout", 1, MAX_TIMER_MS) ?? 30_000;
-    this.patienceMs = settings.choice("end", ["auto", "message"]) === "auto" ? timeout : undefined;
+    this.timeoutMs = settings.choice("end", ["auto", "message"]) === "auto" ? timeout : undefined;
     this.names = settings.texts("steps").map((name) => name.trim());
     this.title = settings.text("name").trim() || "CAN test";
     this.board = TestBoard.of(RED);
@@ -71,7 +71,7 @@ class Reporter implements Report {
 
   /** After a run that has ended by itself, a late "finish" must not report a second, empty one. */
   get isBetweenRuns(): boolean {
-    return this.hasFinished && !this.run && this.patienceMs !== undefined;
+    return this.hasFinished && !this.run && this.timeoutMs !== undefined;
   }
 
   private covers({ name, tab }: PlacedStep): boolean {
@@ -87,8 +87,8 @@ class Reporter implements Report {
 
   private finishWhenOver(): void {
     clearTimeout(this.timer);
-    if (!this.run || this.patienceMs === undefined) return;
-    const remaining = this.run.remainingMs(this.steps(), this.patienceMs);
+    if (!this.run || this.timeoutMs === undefined) return;
+    const remaining = this.run.remainingMs(this.steps(), this.timeoutMs);
     if (remaining < Infinity) this.timer = setTimeout(() => this.finish(), remaining);
   }
 }

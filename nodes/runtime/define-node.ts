@@ -6,7 +6,7 @@ import { comparableSettings } from "./comparable-settings";
 import { flushCutOffs, reportCutOff } from "./cut-offs";
 import type { DeployEvents } from "./deploy-events";
 import { type Deploys, deploysOf } from "./deploys";
-import { withHeadline } from "./error-summary";
+import { withSummary } from "./error-summary";
 import { cleanUp } from "./lifetime";
 import type { MemoryOptions } from "./memories";
 import { errorStatus, StatusLine } from "./status";
@@ -164,7 +164,7 @@ function listen(node: Node, handler: InputHandler, status: StatusLine): void {
       if (error) status.flash(errorStatus(error));
       if (error && error !== BEING_CLOSED && closedNodes.has(node)) reportCutOff(node, error.message);
       try {
-        done(error && withHeadline(error, node.type));
+        done(error && withSummary(error, node.type));
       } catch (thrown) {
         reportUncopyable(node, thrown, error);
       }
@@ -181,6 +181,6 @@ function listen(node: Node, handler: InputHandler, status: StatusLine): void {
 export function reportError(node: Node, error: Error): void {
   setImmediate(() => {
     // The Catch nodes may have been closed too, so this one goes to the log.
-    node.error(withHeadline(error, node.type), closedNodes.has(node) ? undefined : {});
+    node.error(withSummary(error, node.type), closedNodes.has(node) ? undefined : {});
   });
 }

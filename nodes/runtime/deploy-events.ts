@@ -103,12 +103,10 @@ export class DeployEvents extends EventEmitter<Phases> {
     this.current = undefined;
     this.emit("started");
     const { stops } = this;
-    let patience: NodeJS.Timeout | undefined;
-    const tooLong = new Promise(
-      (resolve) => (patience = setTimeout(resolve, LONGEST_PREPARATION_MS).unref()),
-    );
+    let timer: NodeJS.Timeout | undefined;
+    const tooLong = new Promise((resolve) => (timer = setTimeout(resolve, LONGEST_PREPARATION_MS).unref()));
     void Promise.race([Promise.allSettled(this.preparations.splice(0)), tooLong]).then(() => {
-      clearTimeout(patience);
+      clearTimeout(timer);
       if (stops === this.stops) this.emit("ready");
     });
   }

@@ -5,7 +5,7 @@ import { getOwn } from "../../src/base/records";
 
 /** Node-RED's Debug sidebar shows only the first 30 characters of a text, so those must name the cause. */
 
-const HEADLINES: Partial<Record<ErrorCode, string>> = {
+const SUMMARIES: Partial<Record<ErrorCode, string>> = {
   CAN_INVALID_SETTING: "Wrong setting",
   CAN_DBC_UNREADABLE: "Cannot read the database",
   CAN_DBC_INVALID: "Not a valid database",
@@ -63,14 +63,14 @@ function labelOf(type: string, setting: string): string | undefined {
   return getOwn(catalogue.label, setting) ?? getOwn(catalogue.rows, setting);
 }
 
-function headlineOf({ code, message, subject }: CanError, type: string): string | undefined {
+function summaryOf({ code, message, subject }: CanError, type: string): string | undefined {
   const { setting, isMissing, name, cause } = subject ?? {};
   if (setting !== undefined) {
     const label =
       labelOf(type, setting) ?? labelOf("can-bus", setting) ?? labelOf("can-dbc", setting) ?? setting;
     return `${isMissing ? "Missing" : "Wrong"} “${label}”`;
   }
-  const usual = LEADS_WITH_CAUSE.test(message) ? undefined : HEADLINES[code];
+  const usual = LEADS_WITH_CAUSE.test(message) ? undefined : SUMMARIES[code];
   return cause ?? (usual && name !== undefined ? `${usual}: ${name}` : usual);
 }
 
@@ -82,8 +82,8 @@ class FlowError extends CanError {
 }
 
 /** The error as a node of this type reports it. */
-export function withHeadline(error: Error, type: string): Error {
+export function withSummary(error: Error, type: string): Error {
   if (!(error instanceof CanError) || error instanceof FlowError) return error;
-  const headline = headlineOf(error, type);
-  return new FlowError(error.code, headline ? `${headline}. ${error.message}` : error.message);
+  const summary = summaryOf(error, type);
+  return new FlowError(error.code, summary ? `${summary}. ${error.message}` : error.message);
 }

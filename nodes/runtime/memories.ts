@@ -118,13 +118,13 @@ export class Memories {
     }
     // Node-RED's test helper, with which users try their flows, has no hooks.
     if (this.isListening || !(this.RED as Partial<NodeAPI>).hooks) return;
-    this.RED.hooks.add(`preRoute.${HOOK_LABEL}`, this.overhear);
-    this.RED.hooks.add(`onReceive.${HOOK_LABEL}`, this.overhear);
+    this.RED.hooks.add(`preRoute.${HOOK_LABEL}`, this.observe);
+    this.RED.hooks.add(`onReceive.${HOOK_LABEL}`, this.observe);
     this.isListening = true;
   }
 
   /** Node-RED drops the messages for a node that is being restarted. */
-  private readonly overhear = ({ source, destination: { id }, msg }: Routing): void => {
+  private readonly observe = ({ source, destination: { id }, msg }: Routing): void => {
     const memory = this.memories.get(id);
     const absentee = this.away.get(id);
     if (memory?.isAway && isRecord(msg) && this.keepFor(memory, msg)) return;

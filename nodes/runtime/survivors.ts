@@ -15,7 +15,7 @@ export interface Survival<Thing> {
   adopt?(thing: Thing): void;
   end(thing: Thing): unknown;
   /** How long it may run with no node. */
-  patienceMs?: number;
+  timeoutMs?: number;
   /** For the log, when it is ended with no node: what has happened to it. */
   endText: string;
 }
@@ -27,11 +27,11 @@ interface Survivor {
   endText: string;
   end(): unknown;
   /** It runs while there is no node. */
-  patience?: NodeJS.Timeout;
+  timer?: NodeJS.Timeout;
 }
 
 /** Node-RED gives nodes 15 s to close. It says nothing of some failures, after which no node ever comes. */
-const USUAL_PATIENCE_MS = 60_000;
+const USUAL_TIMEOUT_MS = 60_000;
 
 /** What runs for a node and outlives it in a deploy: a bus, a cyclic sender or a protocol. A node has one at most. */
 export class Survivors {
@@ -51,7 +51,7 @@ export class Survivors {
       isDeepStrictEqual(earlier.settings, settings) &&
       survival.suits?.(earlier.thing as Thing) !== false;
     if (!isAdopted) void this.end(node.id);
-    clearTimeout(earlier?.patience);
+    clearTimeout(earlier?.timer);
     const thing = isAdopted ? (earlier.thing as Thing) : survival.create();
     const survivor: Survivor = {
       thing,
@@ -65,9 +65,9 @@ export class Survivors {
       const deploy = this.events.current;
       if (this.all.get(node.id) !== survivor) return undefined;
       if (deploy?.fateOf(node) !== "unchanged") return this.end(node.id);
-      const { patienceMs = USUAL_PATIENCE_MS } = survival;
-      const giveUp = (): void => this.abandon(survivor, `the deploy has taken more than ${patienceMs} ms`);
-      survivor.patience = setTimeout(giveUp, patienceMs).unref();
+      const { timeoutMs = USUAL_TIMEOUT_MS } = survival;
+      const giveUp = (): void => this.abandon(survivor, `the deploy has taken more than ${timeoutMs} ms`);
+      survivor.timer = setTimeout(giveUp, timeoutMs).unref();
       return survival.leave?.(thing, deploy);
     });
     if (isAdopted) survival.adopt?.(thing);
@@ -79,7 +79,7 @@ export class Survivors {
     const survivor = this.all.get(id);
     if (!survivor) return Promise.resolve();
     this.all.delete(id);
-    clearTimeout(survivor.patience);
+    clearTimeout(survivor.timer);
     const run = async (): Promise<unknown> => await survivor.end();
     const ending = run()
       .then(
@@ -104,6 +104,6 @@ export class Survivors {
   }
 
   private endOrphans(cause = "its node did not come back"): void {
-    for (const survivor of [...this.all.values()]) if (survivor.patience) this.abandon(survivor, cause);
+    for (const survivor of [...this.all.values()]) if (survivor.timer) this.abandon(survivor, cause);
   }
 }

@@ -1,6 +1,6 @@
 import type { Node, NodeMessage } from "node-red";
 import { CanError, toError } from "../../src/base/errors";
-import { withHeadline } from "./error-summary";
+import { withSummary } from "./error-summary";
 
 /**
  * Node-RED copies a message for a second wire and for a Catch or Complete node, and throws if it cannot,
@@ -11,7 +11,7 @@ import { withHeadline } from "./error-summary";
 export function reportUncopyable(node: Node, thrown: unknown, error?: Error): void {
   const cause = `Node-RED cannot copy the message, which may be nested too deeply: ${toError(thrown).message}`;
   node.error(
-    withHeadline(error instanceof CanError ? error : new CanError("CAN_LIMIT_EXCEEDED", cause), node.type),
+    withSummary(error instanceof CanError ? error : new CanError("CAN_LIMIT_EXCEEDED", cause), node.type),
     {},
   );
 }
@@ -19,7 +19,7 @@ export function reportUncopyable(node: Node, thrown: unknown, error?: Error): vo
 /** `node.error` that does not throw. */
 export function failMessage(node: Node, error: Error, msg: NodeMessage): void {
   try {
-    node.error(withHeadline(error, node.type), msg);
+    node.error(withSummary(error, node.type), msg);
   } catch (thrown) {
     reportUncopyable(node, thrown, error);
   }

@@ -26,9 +26,9 @@ export function checkFraming(context: NodeContext, framing: Framing): void {
   if (refusal) throw refusal;
 }
 
-type Listener<Kind extends keyof Kinds> = Pick<EndpointUser<Kind>, "onNews" | "onState">;
+type Listener<Kind extends keyof Kinds> = Pick<EndpointUser<Kind>, "onEvent" | "onState">;
 
-/** Shows how far the flow is behind, until no more news comes that has waited. */
+/** Shows how far the flow is behind, until no more events come that have waited. */
 function showLag({ node, status }: NodeContext): (lagMs: number) => void {
   let isShown = false;
   let isFresh = false;
@@ -77,7 +77,7 @@ export function useEndpoint<Kind extends keyof Kinds>(
     adopt: (kept) => kept.endpoint.adopt(user),
     end: (kept) => kept.endpoint.close(),
     // "Tester present" must not hold an ECU in its session for longer than it does in a stall.
-    patienceMs: spec.kind === "diagnostics" ? connection.configuration.stallLimit : undefined,
+    timeoutMs: spec.kind === "diagnostics" ? connection.configuration.stallLimit : undefined,
     endText: "The node's protocol has stopped",
   });
   if (memory) memory.onStop = (): void => endpoint.stop(() => undefined);

@@ -41,7 +41,7 @@ export type ErrorCode =
   | "MODBUS_CANNOT_LISTEN"
   | "CAN_CLOSED";
 
-/** What an error is about, for a headline. */
+/** What an error is about, for its summary. */
 export interface Subject {
   /** The key of a setting. */
   setting?: string;

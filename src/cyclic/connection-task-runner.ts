@@ -1,12 +1,12 @@
 import { type Problem, problemOf } from "../base/errors";
 import type { Connection } from "../bus/connection";
 import type { CanFrame } from "../frame/frame";
-import type { CyclePlan } from "./periodic-task";
-import { Cycler, type CycleRunner, type Outlet } from "./task-runner";
+import type { TaskPlan } from "./periodic-task";
+import { TimedTaskRunner, type TaskRunner, type Outlet } from "./task-runner";
 import { Scheduler } from "./scheduler";
 
 /** A runner that sends on a bus. */
-export interface BusCycleRunner extends CycleRunner {
+export interface BusTaskRunner extends TaskRunner {
   /** Why frames fail, for as long as some do. */
   readonly problem: Error | undefined;
 }
@@ -28,11 +28,11 @@ class BusOutlet implements Outlet {
     return this.connection.state === "connected" && !this.connection.error;
   }
 
-  isReady({ key }: CyclePlan): boolean {
+  isReady({ key }: TaskPlan): boolean {
     return this.isUp && !this.isPaused() && !this.waiting.has(key);
   }
 
-  send(frame: CanFrame, { key, period }: CyclePlan): void {
+  send(frame: CanFrame, { key, period }: TaskPlan): void {
     this.waiting.set(key, frame);
     const isWanted = (): boolean => this.waiting.get(key) === frame && !this.isPaused();
     const done = (error?: Error): void => {
@@ -53,14 +53,14 @@ class BusOutlet implements Outlet {
     return [...this.failing.values()].some((each) => causeOf(problemOf(each)) === causeOf(problemOf(error)));
   }
 
-  withdraw({ key }: CyclePlan): void {
+  withdraw({ key }: TaskPlan): void {
     this.waiting.delete(key);
     this.failing.delete(key);
   }
 }
 
 /** Sends cycles on a connection. Those that are due in an outage or a pause are left out. */
-export class BusCycler extends Cycler implements BusCycleRunner {
+export class ConnectionTaskRunner extends TimedTaskRunner implements BusTaskRunner {
   private readonly failing: ReadonlyMap<string, Error>;
 
   constructor(

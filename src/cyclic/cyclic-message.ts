@@ -3,10 +3,10 @@ import type { Settings } from "../base/settings";
 import type { CanFrame } from "../frame/frame";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { RANGE_MODES, type RangeMode } from "../signals/plan/to-raw";
-import type { AskedMessage } from "./requested/requested-messages";
-import { Rendering } from "./requested/encoded-frames";
-import { Sheets } from "./requested/page-encoders";
-import type { CyclePlan, Fault } from "./periodic-task";
+import type { RequestedMessage } from "./requested/requested-messages";
+import { EncodedFrames } from "./requested/encoded-frames";
+import { PageEncoders } from "./requested/page-encoders";
+import type { TaskPlan, Fault } from "./periodic-task";
 import type { ChosenMessage } from "./message-choice";
 import { MissingValues } from "./missing-values";
 import { Protection } from "./protection";
@@ -23,20 +23,20 @@ export function readValueRules(settings: Settings): ValueRules {
 
 /** One message of a cyclic sender, in one version of the database. */
 export class CyclicMessage {
-  readonly plan: CyclePlan;
+  readonly plan: TaskPlan;
   /** What is sent before any value is given. There are none if it waits for values. */
   readonly startFrames: CanFrame[];
-  rendering: Rendering;
+  encoded: EncodedFrames;
   private readonly protection: Protection;
-  private readonly sheets: Sheets;
+  private readonly encoders: PageEncoders;
   private readonly missing: MissingValues | undefined;
 
-  /** Throws if its settings do not suit this version. Given values that do not are problems of `rendering`. */
+  /** Throws if its settings do not suit this version. Given values that do not are problems of `encoded`. */
   constructor(
     processor: FrameProcessor,
     { message, row, period }: ChosenMessage,
     { range, waitsForValues }: ValueRules,
-    readonly asked: AskedMessage,
+    readonly requested: RequestedMessage,
     notify: (text: string) => void,
   ) {
     const { name, id, size } = message;
@@ -48,34 +48,34 @@ export class CyclicMessage {
       );
     this.protection = new Protection(message, row);
     this.plan = {
-      key: asked.key,
+      key: requested.key,
       period: Math.max(1, period),
       message: { name, id, size, signals: this.protection.signals },
       row: { ...row.values, values: undefined },
     };
-    this.sheets = new Sheets(
+    this.encoders = new PageEncoders(
       processor,
       message,
       { range, defaults: row.record("values") },
       row.flag("rotate"),
     );
-    const atStart = new Rendering(this.sheets, new Map());
+    const atStart = new EncodedFrames(this.encoders, new Map());
     const [problem] = atStart.problems;
     if (problem) throw problem;
-    this.missing = waitsForValues ? new MissingValues(this.sheets, this.protection.fields) : undefined;
+    this.missing = waitsForValues ? new MissingValues(this.encoders, this.protection.fields) : undefined;
     this.startFrames = this.missing?.in(atStart.frames, new Map()).length ? [] : atStart.frames;
-    this.rendering = new Rendering(this.sheets, asked.values(), notify);
+    this.encoded = new EncodedFrames(this.encoders, requested.values(), notify);
   }
 
   /** The signals that need a value before it can be sent. */
   get waitingFor(): string[] {
-    if (!this.missing || this.rendering.hasProblems) return [];
-    return this.missing.in(this.rendering.frames, this.asked.values());
+    if (!this.missing || this.encoded.hasProblems) return [];
+    return this.missing.in(this.encoded.frames, this.requested.values());
   }
 
   /** After the given values have been forgotten. */
-  renderAgain(): void {
-    this.rendering = new Rendering(this.sheets, this.asked.values());
+  encodeAgain(): void {
+    this.encoded = new EncodedFrames(this.encoders, this.requested.values());
   }
 
   canInject(fault: Fault): boolean {

@@ -1,14 +1,14 @@
 import { CanError } from "../base/errors";
 import type { Settings } from "../base/settings";
 import type { FrameProcessor } from "../signals/frame-processor";
-import type { Orders } from "./requested/flow-requests";
+import type { FlowRequests } from "./requested/flow-requests";
 import type { ValueChange } from "./requested/encoded-frames";
-import type { CycleChange, Fault } from "./periodic-task";
-import type { CycleRunner } from "./task-runner";
+import type { TaskChange, Fault } from "./periodic-task";
+import type { TaskRunner } from "./task-runner";
 import { type CyclicMessage, readValueRules } from "./cyclic-message";
 import { InputTimeout } from "./input-timeout";
-import { Roster, type Topic } from "./transmit-table";
-import { changeRoster } from "./transmit-table-change";
+import { TransmitTable, type Topic } from "./transmit-table";
+import { changeTable } from "./transmit-table-change";
 import { type Clock, MAX_TIMER_MS, SYSTEM_CLOCK } from "../base/clock";
 
 /** All that one input asks for, apart from a stop. */
@@ -18,7 +18,7 @@ export interface Request {
   values?: Record<string, unknown> | undefined;
   /** For each message that has what the fault needs. Without `cycles`, it lasts until another replaces it. */
   fault?: { kind: Fault; cycles?: number | undefined } | undefined;
-  /** For a start: its turn, from `Orders`. */
+  /** For a start: its turn, from `FlowRequests`. */
   startTurn?: number | undefined;
 }
 
@@ -35,7 +35,7 @@ export interface SenderEvents {
  */
 export class CyclicSender {
   /** Undefined until there is a database. */
-  roster: Roster | undefined;
+  table: TransmitTable | undefined;
   private readonly timeout: InputTimeout;
   private isOutletOpen = false;
   /** From `returnToStartValues` until the next `load`, only these may be sent. */
@@ -44,14 +44,14 @@ export class CyclicSender {
   /** Throws if a setting is wrong for every database. */
   constructor(
     private readonly settings: Settings,
-    private readonly orders: Orders,
-    private readonly runner: CycleRunner,
+    private readonly requests: FlowRequests,
+    private readonly runner: TaskRunner,
     private readonly events: SenderEvents,
     clock: Clock = SYSTEM_CLOCK,
   ) {
     readValueRules(settings);
-    this.timeout = new InputTimeout(settings, orders, clock, {
-      isArmed: () => this.messages.some(({ asked }) => orders.isRunning(asked)),
+    this.timeout = new InputTimeout(settings, requests, clock, {
+      isArmed: () => this.messages.some(({ requested }) => requests.isRunning(requested)),
       timeOut: (error) => this.timeOut(error),
     });
   }
@@ -62,42 +62,39 @@ export class CyclicSender {
 
   /** Why some messages are not sent. */
   get problems(): CanError[] {
-    return [
-      ...(this.roster?.problems ?? []),
-      ...this.messages.flatMap(({ rendering }) => rendering.problems),
-    ];
+    return [...(this.table?.problems ?? []), ...this.messages.flatMap(({ encoded }) => encoded.problems)];
   }
 
   /** As "Message/Signal": what needs a value before the messages that should run can be sent. */
   get waitingFor(): string[] {
     return this.messages
-      .filter(({ asked }) => this.orders.isRunning(asked))
+      .filter(({ requested }) => this.requests.isRunning(requested))
       .flatMap(({ plan, waitingFor }) => waitingFor.map((signal) => `${plan.message.name}/${signal}`));
   }
 
   get timeoutError(): CanError | undefined {
-    const isAsked = this.messages.some(({ asked }) => this.orders.isRunning(asked));
-    return this.orders.hasTimedOut && isAsked ? this.timeout.error : undefined;
+    const isAsked = this.messages.some(({ requested }) => this.requests.isRunning(requested));
+    return this.requests.hasTimedOut && isAsked ? this.timeout.error : undefined;
   }
 
   private get messages(): CyclicMessage[] {
-    return this.roster?.usable ?? [];
+    return this.table?.usable ?? [];
   }
 
   /** Takes a version of the database. Counters and the schedule carry on. */
   load(processor: FrameProcessor): void {
-    const { orders, events } = this;
+    const { requests, events } = this;
     const notify = (text: string): void => events.notice(text);
-    this.roster = undefined;
+    this.table = undefined;
     this.bridging = undefined;
     try {
-      this.roster = new Roster(processor, this.settings, orders, notify);
-      this.takeStops(this.roster);
-      for (const error of changeRoster(orders, new Set(this.roster.chosen), notify)) events.error(error);
+      this.table = new TransmitTable(processor, this.settings, requests, notify);
+      this.takeStops(this.table);
+      for (const error of changeTable(requests, new Set(this.table.chosen), notify)) events.error(error);
       if (this.isOutletOpen) this.timeout.begin();
     } finally {
-      const changes = this.messages.map((message): CycleChange => {
-        const { fault } = orders.of(message.asked);
+      const changes = this.messages.map((message): TaskChange => {
+        const { fault } = requests.of(message.requested);
         const fallback = this.timeout.action === "defaults" ? message.startFrames : undefined;
         return { ...this.contentOf(message), fallback, ...(fault && { fault: { kind: fault } }) };
       });
@@ -109,17 +106,17 @@ export class CyclicSender {
 
   /** Nothing is sent until the next `load`. */
   unload(): void {
-    this.roster = undefined;
+    this.table = undefined;
     this.runner.load([], []);
   }
 
   /** The flow that gave the values has gone. What is being sent goes on as a new sender would begin, and the rest waits. */
   returnToStartValues(): void {
-    const { messages, orders, timeout } = this;
-    this.bridging = new Set(messages.filter((message) => orders.autostart && this.isSent(message)));
+    const { messages, requests, timeout } = this;
+    this.bridging = new Set(messages.filter((message) => requests.autostart && this.isSent(message)));
     timeout.reset();
     this.forgetValues();
-    const changes = messages.map((message): CycleChange => ({
+    const changes = messages.map((message): TaskChange => ({
       ...this.contentOf(message),
       fault: { kind: "none" },
     }));
@@ -129,47 +126,47 @@ export class CyclicSender {
   /** The bus has had its chance to open. */
   markOutletOpen(): void {
     this.isOutletOpen = true;
-    if (!this.roster || this.bridging) return;
+    if (!this.table || this.bridging) return;
     this.timeout.begin();
     this.runner.change([], this.timeout.timeLeft);
   }
 
-  /** Carries out the stops that `Orders` has noted. Until there is a database nothing is sent, so they can wait. */
+  /** Carries out the stops that `FlowRequests` has noted. Until there is a database nothing is sent, so they can wait. */
   obeyStops(): void {
-    if (!this.roster) return;
+    if (!this.table) return;
     this.timeout.check();
-    this.takeStops(this.roster);
+    this.takeStops(this.table);
     this.runner.change(this.messages.map((message) => this.stateOf(message)));
   }
 
-  private takeStops(roster: Roster): void {
-    for (const { topic, label, turn } of this.orders.takeStops()) {
-      if (label !== undefined && roster.isValue(topic, label)) continue;
-      const named = roster.namedBy(topic);
-      this.orders.setRunning({ isRunning: false, turn }, named.length > 0 ? named : undefined);
+  private takeStops(table: TransmitTable): void {
+    for (const { topic, label, turn } of this.requests.takeStops()) {
+      if (label !== undefined && table.isValue(topic, label)) continue;
+      const named = table.namedBy(topic);
+      this.requests.setRunning({ isRunning: false, turn }, named.length > 0 ? named : undefined);
     }
   }
 
   /** Takes all of the request or, if it throws, none. The schedule does not move. */
   take({ topic, values, fault, startTurn }: Request): void {
-    const { roster, orders } = this;
-    if (!roster) throw new CanError("CAN_INVALID_COMMAND", "There is no database yet");
+    const { table, requests } = this;
+    if (!table) throw new CanError("CAN_INVALID_COMMAND", "There is no database yet");
     this.timeout.check();
-    const addressed = roster.messagesOf(topic);
+    const addressed = table.messagesOf(topic);
     const isStart = startTurn !== undefined;
-    const changes = this.prepare(roster.sort(values ?? {}, topic), isStart ? addressed : []);
+    const changes = this.prepare(table.sort(values ?? {}, topic), isStart ? addressed : []);
     const faulty = fault ? addressed.filter((message) => message.canInject(fault.kind)) : [];
     if (fault && faulty.length === 0)
       throw new CanError("CAN_INVALID_COMMAND", `No ${fault.kind} is set up, so there is none to spoil`);
     if (isStart) refuseIdleStart(addressed.map((message) => changes.get(message)?.problems[0]));
 
-    const mayChangeAll = isStart || orders.hasTimedOut;
+    const mayChangeAll = isStart || requests.hasTimedOut;
     for (const change of changes.values()) change.take();
-    for (const { asked } of faulty)
-      orders.of(asked).fault = fault?.cycles === undefined ? fault?.kind : undefined;
+    for (const { requested } of faulty)
+      requests.of(requested).fault = fault?.cycles === undefined ? fault?.kind : undefined;
     if (isStart) {
-      const named = topic === undefined ? undefined : addressed.map(({ asked }) => asked);
-      orders.setRunning({ isRunning: true, turn: startTurn }, named);
+      const named = topic === undefined ? undefined : addressed.map(({ requested }) => requested);
+      requests.setRunning({ isRunning: true, turn: startTurn }, named);
     }
     if (values || isStart) this.timeout.feed();
     this.runner.change(
@@ -187,18 +184,18 @@ export class CyclicSender {
     values: Map<CyclicMessage, Record<string, unknown>>,
     started: readonly CyclicMessage[],
   ): Map<CyclicMessage, ValueChange> {
-    const held = new Set(started.filter(({ rendering }) => rendering.hasProblems));
+    const held = new Set(started.filter(({ encoded }) => encoded.hasProblems));
     return new Map(
       [...new Set([...values.keys(), ...held])].map((message) => [
         message,
-        message.rendering.prepare(values.get(message) ?? {}, { dropsLost: held.has(message) }),
+        message.encoded.prepare(values.get(message) ?? {}, { dropsLost: held.has(message) }),
       ]),
     );
   }
 
   /** Its runner is not its own to close. */
   close(): void {
-    this.roster = undefined;
+    this.table = undefined;
     this.timeout.close();
   }
 
@@ -209,22 +206,22 @@ export class CyclicSender {
   }
 
   private forgetValues(): void {
-    this.orders.messages.forgetValues();
-    for (const message of this.messages) message.renderAgain();
+    this.requests.messages.forgetValues();
+    for (const message of this.messages) message.encodeAgain();
   }
 
   private isSent(message: CyclicMessage): boolean {
-    const isTimedOut = this.orders.hasTimedOut && this.timeout.action === "stop";
-    const isAllowed = this.orders.isRunning(message.asked) && this.bridging?.has(message) !== false;
-    return isAllowed && !isTimedOut && !message.rendering.hasProblems && message.waitingFor.length === 0;
+    const isTimedOut = this.requests.hasTimedOut && this.timeout.action === "stop";
+    const isAllowed = this.requests.isRunning(message.requested) && this.bridging?.has(message) !== false;
+    return isAllowed && !isTimedOut && !message.encoded.hasProblems && message.waitingFor.length === 0;
   }
 
-  private stateOf(message: CyclicMessage): CycleChange {
+  private stateOf(message: CyclicMessage): TaskChange {
     return { key: message.plan.key, isRunning: this.isSent(message) };
   }
 
-  private contentOf(message: CyclicMessage): CycleChange {
-    return { ...this.stateOf(message), frames: message.rendering.frames };
+  private contentOf(message: CyclicMessage): TaskChange {
+    return { ...this.stateOf(message), frames: message.encoded.frames };
   }
 }
 

@@ -1,7 +1,7 @@
 import { MAX_TIMER_MS, type Clock } from "../base/clock";
 import { CanError } from "../base/errors";
 import type { Settings } from "../base/settings";
-import type { Orders } from "./requested/flow-requests";
+import type { FlowRequests } from "./requested/flow-requests";
 import { whenOverdue } from "../base/deadline";
 
 export interface TimeoutSubject {
@@ -22,7 +22,7 @@ export class InputTimeout {
 
   constructor(
     settings: Settings,
-    private readonly orders: Orders,
+    private readonly requests: FlowRequests,
     private readonly clock: Clock,
     private readonly subject: TimeoutSubject,
   ) {
@@ -49,26 +49,26 @@ export class InputTimeout {
   }
 
   private get dueAt(): number {
-    return (this.orders.heardAt ?? Infinity) + (this.limit ?? Infinity);
+    return (this.requests.heardAt ?? Infinity) + (this.limit ?? Infinity);
   }
 
   /** For a controller that never comes, the time runs from when frames can first go. */
   begin(): void {
-    if (this.orders.heardAt === undefined) this.feed();
+    if (this.requests.heardAt === undefined) this.feed();
   }
 
   feed(): void {
-    [this.orders.heardAt, this.orders.hasTimedOut] = [this.clock.now(), false];
+    [this.requests.heardAt, this.requests.hasTimedOut] = [this.clock.now(), false];
     this.check();
   }
 
   /** To be called before each command too: after a stall, the deadline may have passed before the timer runs. */
   check(): void {
-    if (this.orders.hasTimedOut || this.dueAt === Infinity) return;
+    if (this.requests.hasTimedOut || this.dueAt === Infinity) return;
     if (this.clock.now() < this.dueAt) {
       this.cancel ??= whenOverdue(this.clock, () => this.dueAt, this.expire);
     } else if (this.subject.isArmed()) {
-      this.orders.hasTimedOut = true;
+      this.requests.hasTimedOut = true;
       this.subject.timeOut(this.error);
     }
   }
@@ -81,8 +81,8 @@ export class InputTimeout {
   /** No time runs until it is begun again. */
   reset(): void {
     this.close();
-    this.orders.heardAt = undefined;
-    this.orders.hasTimedOut = false;
+    this.requests.heardAt = undefined;
+    this.requests.hasTimedOut = false;
   }
 
   close(): void {

@@ -1,7 +1,7 @@
 import type { CanFrame } from "../frame/frame";
 import { type Field, maskOf, piecesOf, wordBytes } from "../signals/plan/field";
-import type { GivenValues } from "./requested/requested-messages";
-import type { Sheet, Sheets } from "./requested/page-encoders";
+import type { RequestedValues } from "./requested/requested-messages";
+import type { PageEncoder, PageEncoders } from "./requested/page-encoders";
 
 /** Finds the signals of a message that would go out with a value that nobody gave. */
 export class MissingValues {
@@ -11,19 +11,19 @@ export class MissingValues {
 
   /** `filledIn` are the bits that the sender writes by itself, such as a counter. */
   constructor(
-    private readonly sheets: Sheets,
+    private readonly encoders: PageEncoders,
     private readonly filledIn: readonly Field[],
   ) {
-    const { defaults = {}, range } = sheets.options;
-    this.inRow = new Set(sheets.whole.read(defaults, range).map(({ signal }) => signal.name));
+    const { defaults = {}, range } = encoders.options;
+    this.inRow = new Set(encoders.whole.read(defaults, range).map(({ signal }) => signal.name));
   }
 
-  /** `frames` has one for each sheet, and was made of `given`. */
-  in(frames: readonly CanFrame[], given: GivenValues): string[] {
-    const names = this.sheets.all.flatMap((sheet, index) => {
+  /** `frames` has one for each page encoder, and was made of `given`. */
+  in(frames: readonly CanFrame[], given: RequestedValues): string[] {
+    const names = this.encoders.all.flatMap((encoder, index) => {
       const frame = frames[index];
       if (!frame) return [];
-      const missing = this.byFrame.get(frame) ?? this.inFrame(sheet, frame, given);
+      const missing = this.byFrame.get(frame) ?? this.inFrame(encoder, frame, given);
       this.byFrame.set(frame, missing);
       return missing;
     });
@@ -31,7 +31,7 @@ export class MissingValues {
   }
 
   /** It goes by bits, since a signal that only shows another's bits in its own way needs no value. */
-  private inFrame({ codec, page }: Sheet, frame: CanFrame, given: GivenValues): string[] {
+  private inFrame({ codec, page }: PageEncoder, frame: CanFrame, given: RequestedValues): string[] {
     const knownInId = wordBytes(codec.plan.fixedIdBits >>> 0);
     const knownInData = Buffer.alloc(frame.data.length);
     const markKnown = (field: Field): void => {

@@ -7,7 +7,7 @@ export const FAULTS = ["none", "counter", "checksum", "silence"] as const;
 export type Fault = (typeof FAULTS)[number];
 
 /** What stays the same for a cyclic message until the database changes. It is plain data. */
-export interface CyclePlan {
+export interface TaskPlan {
   key: string;
   period: number;
   /** With only the signals of its counter and checksum. */
@@ -17,7 +17,7 @@ export interface CyclePlan {
 }
 
 /** What is left out stays as it is. */
-export interface CycleChange {
+export interface TaskChange {
   key: string;
   /** One for each page in turn, without counter and checksum. */
   frames?: readonly CanFrame[];
@@ -28,7 +28,7 @@ export interface CycleChange {
 }
 
 /** Makes one message's frames, cycle by cycle: its page, counter, checksum and injected fault. */
-export class Cycle {
+export class PeriodicTask {
   private protection: Protection;
   private frames: readonly CanFrame[] = [];
   private fallback: readonly CanFrame[] = [];
@@ -36,12 +36,12 @@ export class Cycle {
   private lastCount: number | undefined;
   private fault: { kind: Fault; framesLeft: number } = { kind: "none", framesLeft: 0 };
 
-  constructor(public plan: CyclePlan) {
+  constructor(public plan: TaskPlan) {
     this.protection = new Protection(plan.message, new Settings(plan.row));
   }
 
   /** The counter and the fault carry on. */
-  replan(plan: CyclePlan): void {
+  replan(plan: TaskPlan): void {
     [this.plan, this.protection] = [plan, new Protection(plan.message, new Settings(plan.row))];
   }
 
@@ -49,7 +49,7 @@ export class Cycle {
     return this.fallback.length > 0;
   }
 
-  apply({ frames, fallback, fault }: CycleChange): void {
+  apply({ frames, fallback, fault }: TaskChange): void {
     if (fallback) this.fallback = fallback;
     if (frames) this.frames = frames;
     if (fault) this.fault = { kind: fault.kind, framesLeft: fault.cycles ?? Infinity };

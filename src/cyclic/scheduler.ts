@@ -1,6 +1,6 @@
 import { type Clock, SYSTEM_CLOCK, TIMER_SLACK_MS } from "../base/clock";
 
-export interface Task {
+export interface Scheduled {
   readonly period: number;
   /** `skipped` is how many of its deadlines a stall has made it miss. */
   run(skipped: number): void;
@@ -18,7 +18,7 @@ interface Slot {
  * A delay of up to `catchUpMs` is no stall: the runs that it held up follow, half a period apart.
  */
 export class Scheduler {
-  private readonly slots = new Map<Task, Slot>();
+  private readonly slots = new Map<Scheduled, Slot>();
   private timer: { runAt: number; cancel(): void } | undefined;
   private isHeld = false;
 
@@ -28,13 +28,13 @@ export class Scheduler {
   ) {}
 
   /** Tasks that are scheduled already keep their deadlines. */
-  add(tasks: readonly Task[]): void {
+  add(tasks: readonly Scheduled[]): void {
     const now = this.clock.now();
     for (const task of tasks) if (!this.slots.has(task)) this.slots.set(task, { deadline: now, runAt: now });
     this.arm();
   }
 
-  remove(tasks: readonly Task[]): void {
+  remove(tasks: readonly Scheduled[]): void {
     for (const task of tasks) this.slots.delete(task);
     this.arm();
   }

@@ -1,17 +1,17 @@
 import { TIMER_SLACK_MS } from "../base/clock";
 import type { CanFrame } from "../frame/frame";
-import { Cycle, type CycleChange, type CyclePlan } from "./periodic-task";
+import { PeriodicTask, type TaskChange, type TaskPlan } from "./periodic-task";
 import { whenOverdue } from "../base/deadline";
-import { Scheduler, type Task } from "./scheduler";
+import { Scheduler, type Scheduled } from "./scheduler";
 
-/** What a `CyclicSender` commands: a `Cycler`, or the stand-in for one that runs in the engine. */
-export interface CycleRunner {
+/** What a `CyclicSender` commands: a `TimedTaskRunner`, or the stand-in for one that runs in the engine. */
+export interface TaskRunner {
   /** Cycles that were left out, in stalls and while the outlet was not ready. */
   readonly skipped: number;
   /** Replaces the messages. One whose key was there before keeps its counter, its fault and its schedule. */
-  load(plans: readonly CyclePlan[], changes: readonly CycleChange[], timeLeft?: number): void;
+  load(plans: readonly TaskPlan[], changes: readonly TaskChange[], timeLeft?: number): void;
   /** After `timeLeft` ms the frames of all messages are too old to send, unless a later call gives more time. */
-  change(changes: readonly CycleChange[], timeLeft?: number): void;
+  change(changes: readonly TaskChange[], timeLeft?: number): void;
   /** Calls back once the commands so far are in force. */
   whenObeyed(done: () => void): void;
   close(): void;
@@ -20,18 +20,18 @@ export interface CycleRunner {
 /** Where frames go. */
 export interface Outlet {
   /** False skips the cycle, so that frames do not pile up and then come in a burst. */
-  isReady(plan: CyclePlan): boolean;
-  send(frame: CanFrame, plan: CyclePlan): void;
+  isReady(plan: TaskPlan): boolean;
+  send(frame: CanFrame, plan: TaskPlan): void;
   /** The message has stopped, so a frame of it that still waits must not go. */
-  withdraw?(plan: CyclePlan): void;
+  withdraw?(plan: TaskPlan): void;
 }
 
-interface Entry extends Task {
-  cycle: Cycle;
+interface Entry extends Scheduled {
+  task: PeriodicTask;
 }
 
 /** Sends frames at their cycle times. It needs no database, and does not know in which process it runs. */
-export class Cycler implements CycleRunner {
+export class TimedTaskRunner implements TaskRunner {
   skipped = 0;
   private readonly entries = new Map<string, Entry>();
   private freshUntil = Infinity;
@@ -43,33 +43,33 @@ export class Cycler implements CycleRunner {
     private readonly scheduler = new Scheduler(),
   ) {}
 
-  load(plans: readonly CyclePlan[], changes: readonly CycleChange[], timeLeft?: number): void {
+  load(plans: readonly TaskPlan[], changes: readonly TaskChange[], timeLeft?: number): void {
     const keys = new Set(plans.map(({ key }) => key));
     const gone = [...this.entries.keys()].filter((key) => !keys.has(key));
     this.change(gone.map((key) => ({ key, isRunning: false })));
     for (const key of gone) this.entries.delete(key);
     for (const plan of plans) {
       const earlier = this.entries.get(plan.key);
-      if (earlier) earlier.cycle.replan(plan);
-      else this.entries.set(plan.key, this.entryOf(new Cycle(plan)));
+      if (earlier) earlier.task.replan(plan);
+      else this.entries.set(plan.key, this.entryOf(new PeriodicTask(plan)));
     }
     this.change(changes, timeLeft);
   }
 
-  private entryOf(cycle: Cycle): Entry {
+  private entryOf(task: PeriodicTask): Entry {
     return {
-      cycle,
+      task,
       get period(): number {
-        return cycle.plan.period;
+        return task.plan.period;
       },
       run: (skipped) => {
         const isStale = this.scheduler.clock.now() >= this.freshUntil;
-        if (isStale && !cycle.hasFallback) return;
+        if (isStale && !task.hasFallback) return;
         // More time may have been given already, in a command that this process has yet to read.
-        const isReady = !(isStale && this.cancelExpiry) && this.outlet.isReady(cycle.plan);
+        const isReady = !(isStale && this.cancelExpiry) && this.outlet.isReady(task.plan);
         this.skipped += isReady ? skipped : skipped + 1;
-        const frame = isReady ? cycle.next(isStale) : undefined;
-        if (frame) this.outlet.send(frame, cycle.plan);
+        const frame = isReady ? task.next(isStale) : undefined;
+        if (frame) this.outlet.send(frame, task.plan);
       },
     };
   }
@@ -90,18 +90,18 @@ export class Cycler implements CycleRunner {
 
   private readonly expire = (): void => {
     this.cancelExpiry = undefined;
-    for (const { cycle } of this.entries.values()) this.outlet.withdraw?.(cycle.plan);
+    for (const { task } of this.entries.values()) this.outlet.withdraw?.(task.plan);
   };
 
-  change(changes: readonly CycleChange[], timeLeft?: number): void {
+  change(changes: readonly TaskChange[], timeLeft?: number): void {
     if (timeLeft !== undefined) this.allow(timeLeft);
     const [starting, stopping]: [Entry[], Entry[]] = [[], []];
     for (const change of changes) {
       const entry = this.entries.get(change.key);
-      entry?.cycle.apply(change);
+      entry?.task.apply(change);
       if (entry && change.isRunning !== undefined) (change.isRunning ? starting : stopping).push(entry);
     }
-    for (const { cycle } of stopping) this.outlet.withdraw?.(cycle.plan);
+    for (const { task } of stopping) this.outlet.withdraw?.(task.plan);
     if (stopping.length > 0) this.scheduler.remove(stopping);
     if (starting.length > 0) this.scheduler.add(starting);
   }

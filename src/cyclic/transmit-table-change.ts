@@ -1,11 +1,11 @@
 import { type CanError, show } from "../base/errors";
-import type { AskedMessage } from "./requested/requested-messages";
-import type { Orders } from "./requested/flow-requests";
+import type { RequestedMessage } from "./requested/requested-messages";
+import type { FlowRequests } from "./requested/flow-requests";
 import { goneMessage } from "./requested/value-fit";
 
 const MOST_NAMED = 5;
 
-function namesOf(messages: readonly AskedMessage[]): string {
+function namesOf(messages: readonly RequestedMessage[]): string {
   const names = messages.slice(0, MOST_NAMED).map(({ description }) => show(description.name));
   const more = messages.length - names.length;
   return names.join(", ") + (more > 0 ? ` and ${more} more` : "");
@@ -15,30 +15,30 @@ function namesOf(messages: readonly AskedMessage[]): string {
  * Deals with the messages that a new version of the database adds to an ECU or takes from it, and announces them.
  * Returns the errors for given values that have lost their message. A row has its own error for that.
  */
-export function changeRoster(
-  orders: Orders,
-  chosen: ReadonlySet<AskedMessage>,
+export function changeTable(
+  requests: FlowRequests,
+  chosen: ReadonlySet<RequestedMessage>,
   notify: (text: string) => void,
 ): CanError[] {
-  const earlier = orders.chosen ?? chosen;
-  orders.chosen = chosen;
-  const isSentForEcu = (message: AskedMessage): boolean =>
-    !orders.of(message).isListed && orders.isRunning(message);
-  const announce = (messages: AskedMessage[], what: string): void => {
+  const earlier = requests.chosen ?? chosen;
+  requests.chosen = chosen;
+  const isSentForEcu = (message: RequestedMessage): boolean =>
+    !requests.of(message).isListed && requests.isRunning(message);
+  const announce = (messages: RequestedMessage[], what: string): void => {
     if (messages.length > 0) notify(`The database has changed, so ${what}: ${namesOf(messages)}`);
   };
 
   const added = [...chosen].filter((message) => !earlier.has(message) && isSentForEcu(message));
   // With both a new name and a new id, a stopped message cannot be told from a new one.
-  const stop = orders.stopOfMissingMessage();
-  if (stop) orders.setRunning(stop, added);
+  const stop = requests.stopOfMissingMessage();
+  if (stop) requests.setRunning(stop, added);
   announce(added.filter(isSentForEcu), "these messages are sent too");
   announce(
     added.filter((message) => !isSentForEcu(message)),
     "these messages wait for a start, as they may replace one that was stopped",
   );
 
-  const removed = [...earlier].filter((message) => !chosen.has(message) && !orders.of(message).isListed);
+  const removed = [...earlier].filter((message) => !chosen.has(message) && !requests.of(message).isListed);
   announce(
     removed.filter((message) => !message.hasValues && isSentForEcu(message)),
     "these messages are no longer sent",

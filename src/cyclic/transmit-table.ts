@@ -4,8 +4,8 @@ import { setOwn } from "../base/records";
 import type { MessageDescription, SignalDescription } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { SignalFinder } from "../signals/selection";
-import type { AskedMessage } from "./requested/requested-messages";
-import type { Orders } from "./requested/flow-requests";
+import type { RequestedMessage } from "./requested/requested-messages";
+import type { FlowRequests } from "./requested/flow-requests";
 import { CyclicMessage, readValueRules } from "./cyclic-message";
 import { type ChosenMessage, chooseMessages } from "./message-choice";
 
@@ -15,7 +15,7 @@ export type Topic = string | number | undefined;
  * The messages that one version of the database gives a cyclic sender. One that cannot be sent does not
  * affect the others. Wherever a `topic` is taken, undefined means all messages.
  */
-export class Roster {
+export class TransmitTable {
   readonly usable: CyclicMessage[] = [];
   /** Settings that do not suit this version. */
   readonly problems: CanError[] = [];
@@ -25,14 +25,14 @@ export class Roster {
   constructor(
     private readonly processor: FrameProcessor,
     settings: Settings,
-    private readonly orders: Orders,
+    private readonly requests: FlowRequests,
     notify: (text: string) => void,
   ) {
     const rules = readValueRules(settings);
-    orders.messages.follow(processor.messages);
+    requests.messages.follow(processor.messages);
     for (const choice of this.choose(settings)) {
-      const asked = orders.messages.of(choice.message);
-      const entry = orError(() => new CyclicMessage(processor, choice, rules, asked, notify));
+      const requested = requests.messages.of(choice.message);
+      const entry = orError(() => new CyclicMessage(processor, choice, rules, requested, notify));
       this.entries.set(choice.message, entry);
       if (entry instanceof CanError) this.problems.push(entry);
       else this.usable.push(entry);
@@ -40,13 +40,13 @@ export class Roster {
   }
 
   private choose(settings: Settings): ChosenMessage[] {
-    const { orders, problems } = this;
+    const { requests, problems } = this;
     const { listed, ofEcu, errors } = chooseMessages(this.processor, settings);
     problems.push(...errors);
-    for (const { message } of listed) orders.of(orders.messages.of(message)).isListed = true;
+    for (const { message } of listed) requests.of(requests.messages.of(message)).isListed = true;
     // One that a rename has parted from its row would go out without its start values, counter and checksum.
     const unlisted = ofEcu.filter(
-      ({ message, period }) => period !== undefined && !orders.of(orders.messages.of(message)).isListed,
+      ({ message, period }) => period !== undefined && !requests.of(requests.messages.of(message)).isListed,
     );
     if (listed.length + unlisted.length + errors.length === 0)
       problems.push(
@@ -60,14 +60,16 @@ export class Roster {
   }
 
   /** With those that cannot be sent. */
-  get chosen(): AskedMessage[] {
-    return [...this.entries.keys()].map((message) => this.orders.messages.of(message));
+  get chosen(): RequestedMessage[] {
+    return [...this.entries.keys()].map((message) => this.requests.messages.of(message));
   }
 
   /** The chosen messages that a topic names. Unlike `messagesOf`, it takes any topic. */
-  namedBy(topic: Topic): AskedMessage[] {
+  namedBy(topic: Topic): RequestedMessage[] {
     const named = topic === undefined ? [] : this.processor.findMessages(topic);
-    return named.filter((message) => this.entries.has(message)).map((each) => this.orders.messages.of(each));
+    return named
+      .filter((message) => this.entries.has(message))
+      .map((each) => this.requests.messages.of(each));
   }
 
   /** The one signal of a usable message that the topic names, if it names no message. */
@@ -109,7 +111,7 @@ export class Roster {
   private finder(only?: CyclicMessage): SignalFinder {
     const finder =
       this.finders.get(only) ??
-      new SignalFinder(this.processor, only ? [only.asked.description] : [...this.entries.keys()]);
+      new SignalFinder(this.processor, only ? [only.requested.description] : [...this.entries.keys()]);
     this.finders.set(only, finder);
     return finder;
   }

@@ -6,7 +6,7 @@ import type { Receiver } from "../bus/receivers";
 import type { BusReport, ConnectionState } from "../bus/report";
 import type { SendCallback, SendOptions } from "../bus/transmit-queue";
 import type { CanFrame } from "../frame/frame";
-import type { BusCycleRunner } from "../cyclic/connection-task-runner";
+import type { BusTaskRunner } from "../cyclic/connection-task-runner";
 import type { EndpointHandles } from "./endpoints/handles";
 import type { Handover } from "./handover";
 
@@ -33,7 +33,7 @@ export interface Bus extends EventEmitter<ConnectionEvents> {
   /** Fails what still waits of the frames that were sent with this callback, or with one of these. */
   withdraw(done: SendCallback | ReadonlySet<SendCallback>): void;
   /** `onError` hears of frames that fail, and of a pause in a stall. */
-  addCycler(onError: (error: Error) => void): BusCycleRunner;
+  addTaskRunner(onError: (error: Error) => void): BusTaskRunner;
   report(): BusReport;
   /** The counters of `report` begin again at 0. */
   restartCounts(): void;

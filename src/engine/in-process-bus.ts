@@ -3,7 +3,7 @@ import type { BusConfiguration } from "../bus/configure";
 import { Connection } from "../bus/connection";
 import type { Receiver } from "../bus/receivers";
 import { addCounts, type BusReport, noCounts } from "../bus/report";
-import { BusCycler } from "../cyclic/connection-task-runner";
+import { ConnectionTaskRunner } from "../cyclic/connection-task-runner";
 import type { Bus } from "./bus";
 import { EndpointHandles } from "./endpoints/handles";
 import { EndpointHost } from "./endpoints/host";
@@ -52,8 +52,8 @@ export class InProcessBus extends Connection implements Bus {
     // A virtual device takes each frame at once.
   }
 
-  addCycler(onError: (error: Error) => void): BusCycler {
-    return new BusCycler(this, onError);
+  addTaskRunner(onError: (error: Error) => void): ConnectionTaskRunner {
+    return new ConnectionTaskRunner(this, onError);
   }
 
   override report(): BusReport {

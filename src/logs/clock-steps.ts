@@ -12,7 +12,7 @@ const LEAST_JUMP_MS = { back: 10_000, forward: 600_000 };
 const MOST_JUMPS_IN_A_ROW = 3;
 const ROW_ENDS_MS = 600_000;
 
-export interface ClockNews {
+export interface ClockStep {
   warning: string;
   beginsFile: boolean;
 }
@@ -47,7 +47,7 @@ export class ClockSteps {
   }
 
   /** For a frame as it comes from a bus, or with no time of its own. */
-  see(time: number | undefined): ClockNews | undefined {
+  see(time: number | undefined): ClockStep | undefined {
     const { step, now, at, last } = this;
     const isAfterStep =
       Math.abs(step) >= LEAST_STEP_MS &&
@@ -62,14 +62,14 @@ export class ClockSteps {
   }
 
   /** For a frame from a log. Its gaps are history, but a file cannot hold times from before its own start. */
-  seeReplayed(time: number): ClockNews | undefined {
+  seeReplayed(time: number): ClockStep | undefined {
     const ahead = time - (this.first ??= time);
     if (-ahead < LEAST_JUMP_MS.back) return undefined;
     this.first = time;
     return this.jump(ahead);
   }
 
-  private jump(ms: number): ClockNews | undefined {
+  private jump(ms: number): ClockStep | undefined {
     const count = this.at - this.jumps.at < ROW_ENDS_MS ? this.jumps.count + 1 : 1;
     this.jumps = { count, at: this.at };
     if (count <= MOST_JUMPS_IN_A_ROW)

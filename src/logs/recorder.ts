@@ -75,19 +75,19 @@ export class Recorder {
     const now = this.steps.look();
     for (const [index, frame] of frames.entries()) {
       const { timestamp } = frame;
-      const news =
+      const step =
         areReplayed && timestamp !== undefined
           ? this.steps.seeReplayed(timestamp)
           : this.steps.see(timestamp);
-      if (news)
+      if (step)
         this.options.onWarning(
-          news.beginsFile ? `${news.warning}, so the recording goes on in a new file` : news.warning,
+          step.beginsFile ? `${step.warning}, so the recording goes on in a new file` : step.warning,
         );
       this.pending.push({
         frame: copyFrame(frame),
         time: timestamp ?? now,
         channel,
-        era: news?.beginsFile ? ++this.era : this.era,
+        era: step?.beginsFile ? ++this.era : this.era,
         done: index === frames.length - 1 ? done : undefined,
       });
     }

@@ -11,15 +11,15 @@ import { type Bystander, type Expiring, readMaxSize } from "./parts/open-transfe
 import type { WholeMessage } from "./parts/transfer";
 
 /** Listens to one protocol on one bus. */
-export interface Ear {
+export interface PassiveListener {
   readonly tables: readonly Expiring[];
   take(frame: CanFrame, now: number): WholeMessage | undefined;
 }
 
-export interface Overhearing {
+export interface PassiveProtocol {
   /** Whether the data frame is one of the protocol's. */
   isPart(frame: CanFrame): boolean;
-  createEar(observer: Bystander): Ear;
+  createListener(observer: Bystander): PassiveListener;
 }
 
 function readIds(settings: Settings): CanId[] {
@@ -43,7 +43,7 @@ function sendersOf(ids: readonly CanId[]): Map<number, number | undefined> {
   );
 }
 
-function isoTp(settings: Settings, maxSize: number): Overhearing {
+function isoTp(settings: Settings, maxSize: number): PassiveProtocol {
   const [senders, hasAddressByte] = [sendersOf(readIds(settings)), settings.flag("addressByte")];
   const senderOf = (frame: CanFrame): number | undefined => {
     if (senders.size > 0) return senders.get(keyOfId(frame));
@@ -51,13 +51,13 @@ function isoTp(settings: Settings, maxSize: number): Overhearing {
   };
   return {
     isPart: senders.size > 0 ? (frame): boolean => senders.has(keyOfId(frame)) : isDiagnosticId,
-    createEar(observer) {
+    createListener(observer) {
       const listener = new IsoTpListener(hasAddressByte, maxSize, observer);
       return {
         tables: [listener.transfers],
         take(frame, now) {
           if (listener.typeOf(frame) !== FLOW_CONTROL) return listener.take(frame, now);
-          listener.overhear(frame, senderOf(frame), now);
+          listener.observe(frame, senderOf(frame), now);
           return undefined;
         },
       };
@@ -65,10 +65,10 @@ function isoTp(settings: Settings, maxSize: number): Overhearing {
   };
 }
 
-function j1939(maxSize: number, fast: ReadonlySet<number>): Overhearing {
+function j1939(maxSize: number, fast: ReadonlySet<number>): PassiveProtocol {
   return {
     isPart: (frame) => isTransportFrame(frame) || isFastPacket(fast, frame),
-    createEar(observer) {
+    createListener(observer) {
       const [transport, packets] = [
         new J1939Listener(maxSize, observer),
         new FastPacketListener(maxSize, observer),
@@ -83,7 +83,7 @@ function j1939(maxSize: number, fast: ReadonlySet<number>): Overhearing {
 }
 
 /** Throws if the settings are wrong. */
-export function readOverhearing(settings: Settings): Overhearing {
+export function readPassiveProtocol(settings: Settings): PassiveProtocol {
   const [protocol, maxSize] = [
     settings.choice("protocol", ["j1939", "nmea2000", "isotp"]),
     readMaxSize(settings),

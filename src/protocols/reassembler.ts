@@ -3,7 +3,7 @@ import { isRecord } from "../base/records";
 import { Settings } from "../base/settings";
 import { type CanFrame, MAX_FD_LENGTH } from "../frame/frame";
 import { asFrameOfAnyLength } from "../frame/to-frame";
-import { type Ear, type Overhearing, readOverhearing } from "./passive-listeners";
+import { type PassiveListener, type PassiveProtocol, readPassiveProtocol } from "./passive-listeners";
 import type { BrokenTransfer, WholeMessage } from "./parts/transfer";
 
 export interface ReassemblerOptions {
@@ -25,7 +25,7 @@ const LARGEST_STEP_BACK_MS = 100;
 
 interface Channel {
   name: string | undefined;
-  ear: Ear;
+  ear: PassiveListener;
   time: number;
 }
 
@@ -33,7 +33,7 @@ interface Channel {
 export class Reassembler {
   /** Messages that it has given, and those that it has lost. */
   readonly counts = { whole: 0, broken: 0 };
-  private readonly protocol: Overhearing;
+  private readonly protocol: PassiveProtocol;
   private readonly onBroken: ReassemblerOptions["onBroken"];
   /** A recording can hold several buses, whose frames must not meet. */
   private readonly channels = new Map<string | undefined, Channel>();
@@ -45,7 +45,7 @@ export class Reassembler {
         "CAN_INVALID_SETTING",
         `Expected options such as { protocol: "j1939" }, not ${show(options)}`,
       );
-    this.protocol = readOverhearing(new Settings(options));
+    this.protocol = readPassiveProtocol(new Settings(options));
     this.onBroken = options.onBroken;
   }
 
@@ -84,7 +84,7 @@ export class Reassembler {
   private addChannel(name: string | undefined): Channel {
     if (this.channels.size >= MOST_CHANNELS)
       throw new CanError("CAN_LIMIT_EXCEEDED", `The frames come from more than ${MOST_CHANNELS} channels`);
-    const ear = this.protocol.createEar({
+    const ear = this.protocol.createListener({
       broken: (broken) => {
         this.counts.broken++;
         this.onBroken?.(name === undefined ? broken : { ...broken, channel: name });

@@ -30,7 +30,7 @@ describe("protocols against Linux's own and scapy's, from the engine", () => {
       {
         isStopped: false,
         queueSize: 10,
-        onNews: ({ message }) => message && message.j1939?.pgn !== 0xee00 && own.messages.push(message),
+        onEvent: ({ message }) => message && message.j1939?.pgn !== 0xee00 && own.messages.push(message),
         onState: (state) => (own.state = state),
         onError: (error) => own.errors.push(error),
       },

@@ -108,7 +108,7 @@ describe("the passthru driver", () => {
     const device = newBus();
     const { connection } = await openBus(device.settings);
     const errors = [];
-    const runner = connection.addCycler((error) => errors.push(error.message));
+    const runner = connection.addTaskRunner((error) => errors.push(error.message));
     senderOn(runner, { messages: [{ message: "Cmd", cycleTime: 1 }] }).load(processorOf(commandDbc()));
     for (let round = 0; round < 3; round++) {
       const { sent } = connection.report();

@@ -51,7 +51,7 @@ function simulatedWire() {
       clock.advance(ms);
     },
     add(kind, settings = {}, seed = String(members.length)) {
-      const member = { news: [], errors: [], states: [], isPaused: false };
+      const member = { events: [], errors: [], states: [], isPaused: false };
       const link = {
         clock,
         turns,
@@ -62,7 +62,7 @@ function simulatedWire() {
           if (!member.failure) for (const frame of frames) carry(frame, member);
           done(member.failure);
         },
-        tell: (news) => void (member.news.push(news), member.onNews?.(news)),
+        tell: (events) => void (member.events.push(events), member.onEvent?.(events)),
         fail: (error) => member.errors.push(error),
         show: (state) => member.states.push(state),
       };

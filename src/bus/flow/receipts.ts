@@ -1,4 +1,4 @@
-import { Patience } from "./timeout";
+import { Timeout } from "./timeout";
 
 export interface ReceiptRules {
   /** Frames that may be on their way without a receipt. */
@@ -22,13 +22,13 @@ export class Receipts {
   private unread = 0;
   private sinceQuestion = 0;
   private isOverdue = false;
-  private readonly beforeAsking = new Patience(ASK_AFTER_MS, () => this.ask());
-  private readonly forAnswer: Patience;
-  private readonly forAnyAnswer: Patience;
+  private readonly beforeAsking = new Timeout(ASK_AFTER_MS, () => this.ask());
+  private readonly forAnswer: Timeout;
+  private readonly forAnyAnswer: Timeout;
 
   constructor(private readonly rules: ReceiptRules) {
-    this.forAnyAnswer = new Patience(rules.stallMs, () => rules.onStall());
-    this.forAnswer = new Patience(rules.answerMs, () => {
+    this.forAnyAnswer = new Timeout(rules.stallMs, () => rules.onStall());
+    this.forAnswer = new Timeout(rules.answerMs, () => {
       this.isOverdue = true;
       // The question or its answer may have been lost.
       this.ask();
@@ -57,7 +57,7 @@ export class Receipts {
   }
 
   stop(): void {
-    for (const patience of [this.beforeAsking, this.forAnswer, this.forAnyAnswer]) patience.stop();
+    for (const timeout of [this.beforeAsking, this.forAnswer, this.forAnyAnswer]) timeout.stop();
   }
 
   private settle(unread: number): void {

@@ -2,7 +2,7 @@ import { SYSTEM_CLOCK } from "../../base/clock";
 import { whenOverdue } from "../../base/deadline";
 
 /** Acts when something has not happened for too long. It is cheap to renew for every frame. */
-export class Patience {
+export class Timeout {
   private dueAt = Infinity;
   private cancel: (() => void) | undefined;
 

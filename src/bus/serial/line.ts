@@ -4,7 +4,7 @@ import { wallClock } from "../../base/clock";
 import type { CanFrame } from "../../frame/frame";
 import { arrived, deviceError, type DeviceEvents, unavailable } from "../device";
 import { type BusRates, Pacer } from "../flow/pacer";
-import { Patience } from "../flow/timeout";
+import { Timeout } from "../flow/timeout";
 
 /** Lawicel's adapters have the smallest transmit queue. */
 const MOST_IN_ADAPTER = 8;
@@ -20,7 +20,7 @@ export class SerialLine {
   /** An adapter that reads nothing for this long has stopped. */
   readonly stallMs: number;
   private readonly pacer: Pacer;
-  private readonly progress: Patience;
+  private readonly progress: Timeout;
   private inPort = 0;
   /** Of those in the port, the ones that the system has and that nobody waits for yet. */
   private written = 0;
@@ -35,7 +35,7 @@ export class SerialLine {
   ) {
     this.pacer = new Pacer(rates, MOST_IN_ADAPTER);
     this.stallMs = STALL_MS + (MOST_IN_PORT * LONGEST_FRAME_BITS * 1000) / port.baudRate;
-    this.progress = new Patience(this.stallMs, () => this.reportStall());
+    this.progress = new Timeout(this.stallMs, () => this.reportStall());
     const lost = (error: Error | null): void => {
       events.lost(unavailable(`The serial port ${port.path} is gone${error ? ` (${error.message})` : ""}`));
     };

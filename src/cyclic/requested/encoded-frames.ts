@@ -6,13 +6,13 @@ import type { ReadValue } from "../../signals/codec/encode-general";
 import type { J1939Address } from "../../signals/j1939";
 import { isSameValue, toValue } from "../../signals/plan/raw";
 import { rawOfLabel } from "../../signals/plan/to-raw";
-import type { Given, GivenValues } from "./requested-messages";
+import type { RequestedValue, RequestedValues } from "./requested-messages";
 import { heldBack, type Misfit, placeValues } from "./value-fit";
-import type { Sheet, Sheets } from "./page-encoders";
+import type { PageEncoder, PageEncoders } from "./page-encoders";
 
 /** New values that have been checked, and are not yet taken. */
 export interface ValueChange {
-  /** One for each sheet. They must not be sent while there are problems. */
+  /** One for each page encoder. They must not be sent while there are problems. */
   frames: CanFrame[];
   /** What would still be wrong with older values. */
   problems: CanError[];
@@ -28,24 +28,24 @@ export interface ChangeOptions {
 let lastTurn = 0;
 
 /** What one version of the database makes of the values that were given for one message. */
-export class Rendering {
-  /** One for each sheet. They must not be sent while there are problems. */
+export class EncodedFrames {
+  /** One for each page encoder. They must not be sent while there are problems. */
   frames: CanFrame[] = [];
   private readonly misfits: Map<string, Misfit>;
   /** For values that each have a place, but cannot be in one frame. */
   private clashes: CanError[] = [];
 
   constructor(
-    private readonly sheets: Sheets,
-    private readonly given: GivenValues,
+    private readonly encoders: PageEncoders,
+    private readonly given: RequestedValues,
     notify: (text: string) => void = () => undefined,
   ) {
-    this.misfits = placeValues(given, sheets, notify);
+    this.misfits = placeValues(given, encoders, notify);
     // What was in the frame must still be: its page may have another number now, or its bits another user.
-    const wasInFrame = ({ isInFrame, isInferred }: Given): boolean => isInFrame && !isInferred;
-    for (const sheet of sheets.all) {
-      const updates: GivenValues = new Map();
-      const result = orError(() => this.encode(sheet, updates, wasInFrame));
+    const wasInFrame = ({ isInFrame, isInferred }: RequestedValue): boolean => isInFrame && !isInferred;
+    for (const encoder of encoders.all) {
+      const updates: RequestedValues = new Map();
+      const result = orError(() => this.encode(encoder, updates, wasInFrame));
       for (const [name, update] of updates) given.set(name, update);
       if (result instanceof CanError) this.clashes.push(this.explain(result));
       else this.frames.push(result);
@@ -62,9 +62,9 @@ export class Rendering {
 
   /** Throws if one of the values is wrong. Nothing changes until the result is taken. */
   prepare(values: Record<string, unknown>, { j1939, dropsLost }: ChangeOptions = {}): ValueChange {
-    const { sheets, given, misfits } = this;
-    const fresh = sheets.whole.read(values, sheets.options.range).map((read) => this.givenOf(read));
-    const updates: GivenValues = new Map(fresh.map((each) => [each.signal.name, each]));
+    const { encoders, given, misfits } = this;
+    const fresh = encoders.whole.read(values, encoders.options.range).map((read) => this.givenOf(read));
+    const updates: RequestedValues = new Map(fresh.map((each) => [each.signal.name, each]));
     const names = new Set(updates.keys());
     const isMended = ([name, { heirs }]: [string, Misfit]): boolean =>
       names.has(name) ||
@@ -72,10 +72,11 @@ export class Rendering {
         (dropsLost === true || heirs.length === 0 || heirs.some((heir) => names.has(heir))));
     const mended = new Set([...misfits].filter(isMended).map(([name]) => name));
 
-    const touched = new Set([...names].flatMap((name) => sheets.with(name)));
-    const frames = sheets.all.map((sheet, index) => {
-      const unchanged = sheet.page && !touched.has(sheet) && this.clashes.length === 0 && this.frames[index];
-      return unchanged || this.encode(sheet, updates, ({ signal }) => names.has(signal.name), j1939);
+    const touched = new Set([...names].flatMap((name) => encoders.with(name)));
+    const frames = encoders.all.map((encoder, index) => {
+      const unchanged =
+        encoder.page && !touched.has(encoder) && this.clashes.length === 0 && this.frames[index];
+      return unchanged || this.encode(encoder, updates, ({ signal }) => names.has(signal.name), j1939);
     });
     return {
       frames,
@@ -88,7 +89,7 @@ export class Rendering {
     };
   }
 
-  private givenOf({ signal, value, raw }: ReadValue, isInferred = false): Given {
+  private givenOf({ signal, value, raw }: ReadValue, isInferred = false): RequestedValue {
     const physical = toValue(signal, raw);
     return {
       // The flow may go on to change a Buffer that it has given.
@@ -96,7 +97,7 @@ export class Rendering {
       isLabel: rawOfLabel(signal, value) !== undefined,
       isInferred,
       turn: ++lastTurn,
-      message: this.sheets.message,
+      message: this.encoders.message,
       signal: signal.description,
       physical,
       isInFrame: true,
@@ -105,12 +106,12 @@ export class Rendering {
 
   /** `updates` go before what was given earlier. They get what the frame shows: inferred selectors, and who is in it. */
   private encode(
-    { codec, options, page }: Sheet,
-    updates: GivenValues,
-    mustBeInFrame: (given: Given) => boolean,
+    { codec, options, page }: PageEncoder,
+    updates: RequestedValues,
+    mustBeInFrame: (given: RequestedValue) => boolean,
     j1939?: Partial<J1939Address>,
   ): CanFrame {
-    const usable = (name: string): Given | undefined =>
+    const usable = (name: string): RequestedValue | undefined =>
       updates.get(name) ?? (this.misfits.has(name) ? undefined : this.given.get(name));
     const own = [...new Set(codec.plan.signals.flatMap(({ name }) => usable(name) ?? []))].sort(
       (a, b) => a.turn - b.turn,
@@ -147,7 +148,7 @@ export class Rendering {
     return this.given.size === 0
       ? new CanError(code, message, subject)
       : heldBack(
-          this.sheets.message,
+          this.encoders.message,
           code,
           `${cause}. The message's next values replace those that were given`,
         );

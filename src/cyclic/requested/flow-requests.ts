@@ -1,5 +1,5 @@
 import type { Fault } from "../periodic-task";
-import { type AskedMessage, AskedMessages } from "./requested-messages";
+import { type RequestedMessage, RequestedMessages } from "./requested-messages";
 
 /** A start or a stop. Of two, the one that reached the node later holds, in whichever order they are carried out. */
 export interface Switch {
@@ -15,7 +15,7 @@ export interface Stop {
 }
 
 /** What a flow has asked of one message, apart from its values. */
-export interface MessageOrders {
+export interface MessageRequests {
   last?: Switch;
   /** Only one that lasts until it is replaced. */
   fault?: Fault;
@@ -28,14 +28,14 @@ const MOST_NOTED_STOPS = 1000;
 let lastTurn = 0;
 
 /** All that a flow has asked of a cyclic sender. It needs no database or bus, and outlives each of them. */
-export class Orders {
-  readonly messages = new AskedMessages();
+export class FlowRequests {
+  readonly messages = new RequestedMessages();
   /** Those that the last version of the database gave the sender. */
-  chosen: ReadonlySet<AskedMessage> | undefined;
+  chosen: ReadonlySet<RequestedMessage> | undefined;
   /** When values or a start last came. */
   heardAt: number | undefined;
   hasTimedOut = false;
-  private readonly byMessage = new Map<AskedMessage, MessageOrders>();
+  private readonly byMessage = new Map<RequestedMessage, MessageRequests>();
   private forAll: Switch;
   private stops: Stop[] = [];
 
@@ -48,7 +48,7 @@ export class Orders {
     this.messages.forgetValues();
     this.heardAt = undefined;
     this.hasTimedOut = false;
-    for (const orders of this.byMessage.values()) orders.fault = undefined;
+    for (const requests of this.byMessage.values()) requests.fault = undefined;
     if (!this.autostart) this.setRunning({ isRunning: false, turn: this.nextTurn() });
   }
 
@@ -64,18 +64,18 @@ export class Orders {
     return ++lastTurn;
   }
 
-  of(message: AskedMessage): MessageOrders {
-    const orders = this.byMessage.get(message) ?? {};
-    this.byMessage.set(message, orders);
-    return orders;
+  of(message: RequestedMessage): MessageRequests {
+    const requests = this.byMessage.get(message) ?? {};
+    this.byMessage.set(message, requests);
+    return requests;
   }
 
-  isRunning(message: AskedMessage): boolean {
+  isRunning(message: RequestedMessage): boolean {
     return this.switchOf(message).isRunning;
   }
 
   /** Without `messages` it is for all, also for those that a later version of the database adds. */
-  setRunning(order: Switch, messages?: readonly AskedMessage[]): void {
+  setRunning(order: Switch, messages?: readonly RequestedMessage[]): void {
     if (!messages && order.turn >= this.forAll.turn) this.forAll = order;
     for (const message of messages ?? [])
       if (order.turn >= this.switchOf(message).turn) this.of(message).last = order;
@@ -100,7 +100,7 @@ export class Orders {
       .sort((a, b) => b.turn - a.turn)[0];
   }
 
-  private switchOf(message: AskedMessage): Switch {
+  private switchOf(message: RequestedMessage): Switch {
     const own = this.byMessage.get(message)?.last;
     return own && own.turn > this.forAll.turn ? own : this.forAll;
   }

@@ -5,10 +5,10 @@ import type { EncodeOptions } from "../../signals/codec/message-codec";
 import type { MessageDescription } from "../../signals/description/description";
 import type { FrameProcessor } from "../../signals/frame-processor";
 import type { J1939Address } from "../../signals/j1939";
-import type { AskedMessages, GivenValues } from "./requested-messages";
+import type { RequestedMessages, RequestedValues } from "./requested-messages";
 import { goneMessage } from "./value-fit";
-import { Rendering } from "./encoded-frames";
-import { Sheets } from "./page-encoders";
+import { EncodedFrames } from "./encoded-frames";
+import { PageEncoders } from "./page-encoders";
 
 const MOST_NAMED_PROBLEMS = 5;
 
@@ -21,22 +21,22 @@ function addressKey({ j1939 }: MessageDescription, address: unknown): string {
 export class LastValues {
   /** For messages that were given values, and that this version does not have. */
   readonly gone: CanError[] = [];
-  private readonly sheets = new Map<MessageDescription, Sheets>();
-  private readonly renderings = new Map<GivenValues, Rendering>();
-  private readonly troubled = new Set<Rendering>();
+  private readonly encoders = new Map<MessageDescription, PageEncoders>();
+  private readonly encodedByValues = new Map<RequestedValues, EncodedFrames>();
+  private readonly troubled = new Set<EncodedFrames>();
 
   constructor(
     private readonly processor: FrameProcessor,
-    private readonly asked: AskedMessages,
+    private readonly requested: RequestedMessages,
     private readonly options: EncodeOptions,
     private readonly notify: (text: string) => void,
   ) {
-    asked.follow(processor.messages);
-    for (const { description, valuesByAddress, isKnown } of asked.all.filter((each) => each.hasValues)) {
+    requested.follow(processor.messages);
+    for (const { description, valuesByAddress, isKnown } of requested.all.filter((each) => each.hasValues)) {
       if (!isKnown) this.gone.push(goneMessage(description));
       for (const given of isKnown ? valuesByAddress.values() : []) {
-        const rendering = this.renderingOf(description, given);
-        if (rendering.hasProblems) this.troubled.add(rendering);
+        const encoded = this.encodedOf(description, given);
+        if (encoded.hasProblems) this.troubled.add(encoded);
       }
     }
   }
@@ -57,23 +57,23 @@ export class LastValues {
     j1939: Partial<J1939Address> | undefined,
   ): CanFrame {
     const message = this.processor.getMessage(nameOrId);
-    const rendering = this.renderingOf(message, this.asked.of(message).values(addressKey(message, j1939)));
-    const change = rendering.prepare(values, { j1939 });
+    const encoded = this.encodedOf(message, this.requested.of(message).values(addressKey(message, j1939)));
+    const change = encoded.prepare(values, { j1939 });
     const [[problem], [frame]] = [change.problems, change.frames];
     if (problem || !frame) {
       const causes = change.problems.slice(0, MOST_NAMED_PROBLEMS).map((each) => each.message);
       throw new CanError(problem?.code ?? "CAN_INVALID_VALUE", causes.join(". "));
     }
     change.take();
-    this.troubled.delete(rendering);
+    this.troubled.delete(encoded);
     return frame;
   }
 
-  private renderingOf(message: MessageDescription, given: GivenValues): Rendering {
-    const sheets = this.sheets.get(message) ?? new Sheets(this.processor, message, this.options);
-    const rendering = this.renderings.get(given) ?? new Rendering(sheets, given, this.notify);
-    this.sheets.set(message, sheets);
-    this.renderings.set(given, rendering);
-    return rendering;
+  private encodedOf(message: MessageDescription, given: RequestedValues): EncodedFrames {
+    const encoders = this.encoders.get(message) ?? new PageEncoders(this.processor, message, this.options);
+    const encoded = this.encodedByValues.get(given) ?? new EncodedFrames(encoders, given, this.notify);
+    this.encoders.set(message, encoders);
+    this.encodedByValues.set(given, encoded);
+    return encoded;
   }
 }

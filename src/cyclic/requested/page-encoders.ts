@@ -7,7 +7,7 @@ import { uniqueIdField } from "../../signals/plan/field";
 import { toValue } from "../../signals/plan/raw";
 
 /** One of the frames that a message is sent as. */
-export interface Sheet {
+export interface PageEncoder {
   /** It knows only the signals that can be in this frame, so that many pages take no longer than their sum. */
   codec: MessageCodec;
   options: EncodeOptions;
@@ -15,15 +15,15 @@ export interface Sheet {
   page?: { selectors: Map<string, SignalValue>; holds: Set<string> };
 }
 
-function namesOn({ codec }: Sheet): Set<string> {
+function namesOn({ codec }: PageEncoder): Set<string> {
   return new Set(codec.description.signals.map(({ name }) => name));
 }
 
 /** The frames of one message in one version of the database: a single one, or one for each page of a rotation. */
-export class Sheets {
+export class PageEncoders {
   readonly whole: MessageCodec;
-  readonly all: Sheet[];
-  private readonly bySignal = new Map<string, Sheet[]>();
+  readonly all: PageEncoder[];
+  private readonly bySignal = new Map<string, PageEncoder[]>();
 
   constructor(
     private readonly processor: FrameProcessor,
@@ -32,12 +32,12 @@ export class Sheets {
     rotates = false,
   ) {
     this.whole = this.codecOf(message);
-    const pages = rotates ? this.pageSheets() : [];
+    const pages = rotates ? this.rotatingEncoders() : [];
     this.all = pages.length > 0 ? pages : [{ codec: this.whole, options }];
-    for (const sheet of this.all) for (const name of namesOn(sheet)) addTo(this.bySignal, name, sheet);
+    for (const encoder of this.all) for (const name of namesOn(encoder)) addTo(this.bySignal, name, encoder);
   }
 
-  with(signalName: string): Sheet[] {
+  with(signalName: string): PageEncoder[] {
     return this.bySignal.get(signalName) ?? [];
   }
 
@@ -46,7 +46,7 @@ export class Sheets {
     return new MessageCodec(message, uniqueId && uniqueIdField(uniqueId), false);
   }
 
-  private pageSheets(): Sheet[] {
+  private rotatingEncoders(): PageEncoder[] {
     const index = new PageIndex(this.message);
     const defaults: Record<string, unknown> = {};
     for (const { signal, value } of this.whole.read(this.options.defaults ?? {}, this.options.range))

@@ -7,7 +7,7 @@ import type {
 import { idKeyOf } from "../../signals/description/message-id";
 
 /** One value that a flow has asked for. */
-export interface Given {
+export interface RequestedValue {
   /** As it was given: a label stays a label, and a number is neither rounded nor clamped. */
   value: unknown;
   isLabel: boolean;
@@ -24,12 +24,12 @@ export interface Given {
 }
 
 /** By the signal's name. */
-export type GivenValues = Map<string, Given>;
+export type RequestedValues = Map<string, RequestedValue>;
 
 /** What a flow has asked of one message. It outlives every version of the database. */
-export class AskedMessage {
+export class RequestedMessage {
   /** Apart for each J1939 sender and receiver. */
-  readonly valuesByAddress = new Map<string, GivenValues>();
+  readonly valuesByAddress = new Map<string, RequestedValues>();
   /** False while the database does not have the message. */
   isKnown = true;
 
@@ -43,8 +43,8 @@ export class AskedMessage {
     return [...this.valuesByAddress.values()].some(({ size }) => size > 0);
   }
 
-  values(address = ""): GivenValues {
-    const values = this.valuesByAddress.get(address) ?? new Map<string, Given>();
+  values(address = ""): RequestedValues {
+    const values = this.valuesByAddress.get(address) ?? new Map<string, RequestedValue>();
     this.valuesByAddress.set(address, values);
     return values;
   }
@@ -64,18 +64,18 @@ function grouped<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Ma
 }
 
 /** What a flow has asked of each message, and which message of the database's present version that is. */
-export class AskedMessages {
-  readonly all: AskedMessage[] = [];
-  private known = new Map<MessageDescription, AskedMessage>();
+export class RequestedMessages {
+  readonly all: RequestedMessage[] = [];
+  private known = new Map<MessageDescription, RequestedMessage>();
 
-  of(message: MessageDescription): AskedMessage {
-    let asked = this.known.get(message);
-    if (!asked) {
-      asked = new AskedMessage(String(this.all.length), message);
-      this.all.push(asked);
-      this.known.set(message, asked);
+  of(message: MessageDescription): RequestedMessage {
+    let requested = this.known.get(message);
+    if (!requested) {
+      requested = new RequestedMessage(String(this.all.length), message);
+      this.all.push(requested);
+      this.known.set(message, requested);
     }
-    return asked;
+    return requested;
   }
 
   forgetValues(): void {
@@ -92,14 +92,14 @@ export class AskedMessages {
       for (const [identity, seekers] of grouped(seeking, ({ description }) => identityOf(description))) {
         const [message, rival] = candidates.get(identity) ?? [];
         // Of two that had this identity at different times, it is the one that had it last.
-        const [asked, twin] = seekers.length > 1 ? seekers.filter(({ isKnown }) => isKnown) : seekers;
-        if (!message || !asked || rival || twin) continue;
-        asked.description = message;
-        this.known.set(message, asked);
-        seeking.delete(asked);
+        const [requested, twin] = seekers.length > 1 ? seekers.filter(({ isKnown }) => isKnown) : seekers;
+        if (!message || !requested || rival || twin) continue;
+        requested.description = message;
+        this.known.set(message, requested);
+        seeking.delete(requested);
         free.delete(message);
       }
     }
-    for (const asked of this.all) asked.isKnown = !seeking.has(asked);
+    for (const requested of this.all) requested.isKnown = !seeking.has(requested);
   }
 }

@@ -3,8 +3,8 @@ import { readAsAny } from "../../signals/codec/encode-general";
 import type { MessageDescription } from "../../signals/description/description";
 import { isSameValue, toValue } from "../../signals/plan/raw";
 import { rawOfLabel } from "../../signals/plan/to-raw";
-import type { Given, GivenValues } from "./requested-messages";
-import type { Sheets } from "./page-encoders";
+import type { RequestedValue, RequestedValues } from "./requested-messages";
+import type { PageEncoders } from "./page-encoders";
 
 /** Why a given value cannot be sent with this version of the database. */
 export interface Misfit {
@@ -22,7 +22,7 @@ export function goneMessage({ name }: MessageDescription): CanError {
   return new CanError("CAN_UNKNOWN_MESSAGE", cause);
 }
 
-function lostSignal(given: Given, message: MessageDescription): Misfit {
+function lostSignal(given: RequestedValue, message: MessageDescription): Misfit {
   const earlier = new Set(given.message.signals.map(({ name }) => name));
   const added = message.signals.filter(({ name }) => !earlier.has(name));
   const inPlace = added.filter(({ startBit }) => startBit === given.signal.startBit);
@@ -35,7 +35,7 @@ function lostSignal(given: Given, message: MessageDescription): Misfit {
   return { error: heldBack(message, "CAN_UNKNOWN_SIGNAL", cause), heirs };
 }
 
-function place(given: Given, { whole, message, options }: Sheets): Given | Misfit {
+function place(given: RequestedValue, { whole, message, options }: PageEncoders): RequestedValue | Misfit {
   const { name } = given.signal;
   const named = whole.plan.byName.get(name);
   if (named?.name !== name) return lostSignal(given, message);
@@ -61,13 +61,13 @@ function place(given: Given, { whole, message, options }: Sheets): Given | Misfi
  * `notify` hears of a value that the version clamps or rounds differently.
  */
 export function placeValues(
-  values: GivenValues,
-  sheets: Sheets,
+  values: RequestedValues,
+  encoders: PageEncoders,
   notify: (text: string) => void,
 ): Map<string, Misfit> {
   const misfits = new Map<string, Misfit>();
   for (const [name, given] of values) {
-    const placed = place(given, sheets);
+    const placed = place(given, encoders);
     if ("error" in placed) {
       if (given.isInferred) values.delete(name);
       else misfits.set(name, placed);
@@ -81,7 +81,7 @@ export function placeValues(
       isSameValue(given.physical, placed.physical)
     )
       continue;
-    const path = show(`${sheets.message.name}/${name}`);
+    const path = show(`${encoders.message.name}/${name}`);
     notify(
       `The database has changed, so ${show(given.value)} for ${path} is now sent as ${show(placed.physical)}, not ${show(given.physical)}`,
     );

@@ -10,7 +10,7 @@ import type { Receiver } from "../../bus/receivers";
 import { addCounts, type BusReport, type ConnectionState, noCounts } from "../../bus/report";
 import { closedBus, type SendCallback, type SendOptions } from "../../bus/transmit-queue";
 import type { CanFrame } from "../../frame/frame";
-import type { BusCycleRunner } from "../../cyclic/connection-task-runner";
+import type { BusTaskRunner } from "../../cyclic/connection-task-runner";
 import type { Bus } from "../bus";
 import { EndpointHandles } from "../endpoints/handles";
 import { Handover } from "../handover";
@@ -18,7 +18,7 @@ import { Portions } from "../portions";
 import type { Command, EngineReport } from "../wire/messages";
 import { EngineProcess } from "./engine-process";
 import { Inbox } from "./inbox";
-import { RemoteCyclers } from "./remote-task-runners";
+import { RemoteTaskRunners } from "./remote-task-runners";
 import { Requests } from "./requests";
 import { START_ALLOWANCE_MS, StartGroupMember } from "./start-group";
 
@@ -34,7 +34,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   private controller: ControllerState = "active";
   private readonly inbox: Inbox;
   private readonly requests: Requests;
-  private readonly cyclers: RemoteCyclers;
+  private readonly runners: RemoteTaskRunners;
   private readonly backoff = new Backoff();
   private engine: EngineProcess | undefined;
   private starting: StartGroupMember | undefined;
@@ -55,7 +55,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     this.handover = new Handover(this.inbox, configuration.backlog);
     this.clock = this.handover.clock;
     this.requests = new Requests(configuration, () => this.starting?.mustWait === true);
-    this.cyclers = new RemoteCyclers(this.tell, this.requests, configuration.stallLimit);
+    this.runners = new RemoteTaskRunners(this.tell, this.requests, configuration.stallLimit);
     this.endpoints = new EndpointHandles({
       bus: this,
       tell: (command) => this.tell({ type: "endpoint", ...command }),
@@ -93,8 +93,8 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     this.requests.withdraw(typeof done === "function" ? new Set([done]) : done);
   }
 
-  addCycler(onError: (error: Error) => void): BusCycleRunner {
-    return this.cyclers.add(onError);
+  addTaskRunner(onError: (error: Error) => void): BusTaskRunner {
+    return this.runners.add(onError);
   }
 
   report(): BusReport {
@@ -145,7 +145,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     if (isFree) void isFree.then(() => engine.send({ type: "start" }));
     else engine.send({ type: "start" });
     this.inbox.tellFilters();
-    this.cyclers.restore(outageMs);
+    this.runners.restore(outageMs);
     this.endpoints.attach();
     this.requests.attach(engine);
     this.lose(await engine.ended);
@@ -168,7 +168,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     if (this.lastReport) addCounts(this.earlier, this.lastReport.bus);
     this.engine = this.lastReport = undefined;
     const outage = unavailable(`The process that runs the bus ${this.configuration.channel} ${fate}`);
-    this.cyclers.detach();
+    this.runners.detach();
     const reason = this.state === "closed" ? new CanError("CAN_CLOSED", "the bus was closed") : outage;
     this.endpoints.detach(reason);
     this.requests.detach(reason);
@@ -187,7 +187,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
       const repeated = errorOf(warning);
       for (let told = 0; told < count; told++) this.emit("warning", repeated);
     }
-    this.cyclers.take(report);
+    this.runners.take(report);
     for (const delivery of report.deliveries) this.reported.push(() => this.endpoints.take(delivery));
     for (const [request, failure] of report.answers)
       this.reported.push(() => this.requests.answer(request, failure));

@@ -41,7 +41,7 @@ export class EngineProcess {
   private hasReported = false;
   private isClosing = false;
   /** Counted in heartbeats and not in time, so that a stall of our own is not held against the engine. */
-  private patienceMs = START_MS;
+  private timeoutMs = START_MS;
 
   constructor(
     { stallLimit, nodePath }: Pick<BusConfiguration, "stallLimit" | "nodePath">,
@@ -68,17 +68,17 @@ export class EngineProcess {
       this.child = child;
       this.control = new Channel(pipe, (report) => {
         this.hasReported = true;
-        if (!this.isClosing) this.patienceMs = SILENCE_MS;
+        if (!this.isClosing) this.timeoutMs = SILENCE_MS;
         listener.report(report);
       });
       listener.frames(frames.on("error", () => undefined));
       child.on("exit", (code, signal) => {
         const fate =
-          this.patienceMs < 0 ? "has stopped answering" : `ended (${signal ?? `exit code ${code}`})`;
+          this.timeoutMs < 0 ? "has stopped answering" : `ended (${signal ?? `exit code ${code}`})`;
         // A program that a vendor's library started may hold the pipes open.
-        const impatience = setTimeout(() => [pipe, frames].forEach((each) => each.destroy()), CLOSE_MS);
+        const closeTimer = setTimeout(() => [pipe, frames].forEach((each) => each.destroy()), CLOSE_MS);
         child.on("close", () => {
-          clearTimeout(impatience);
+          clearTimeout(closeTimer);
           resolve(fate);
         });
       });
@@ -86,8 +86,8 @@ export class EngineProcess {
   }
 
   private beat(interval: number): void {
-    this.patienceMs -= interval;
-    if (this.patienceMs < 0) this.child?.kill("SIGKILL");
+    this.timeoutMs -= interval;
+    if (this.timeoutMs < 0) this.child?.kill("SIGKILL");
     else if (!this.control?.isBlocked) this.send({ type: "heartbeat" });
   }
 
@@ -97,7 +97,7 @@ export class EngineProcess {
 
   close(): void {
     if (this.isClosing) return;
-    [this.isClosing, this.patienceMs] = [true, CLOSE_MS];
+    [this.isClosing, this.timeoutMs] = [true, CLOSE_MS];
     this.send({ type: "close" });
     // A deploy need not wait for an engine to start. One that has started meanwhile survives this, and closes.
     if (!this.hasReported) this.child?.kill("SIGTERM");

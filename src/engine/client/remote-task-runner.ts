@@ -1,72 +1,72 @@
 import { errorOf } from "../../base/errors";
-import type { BusCycleRunner } from "../../cyclic/connection-task-runner";
-import type { CycleChange, CyclePlan } from "../../cyclic/periodic-task";
+import type { BusTaskRunner } from "../../cyclic/connection-task-runner";
+import type { TaskChange, TaskPlan } from "../../cyclic/periodic-task";
 import { machineTime } from "../wire/machine-time";
-import { type Command, type CyclerReport, packChange } from "../wire/messages";
+import { type Command, type RunnerReport, packChange } from "../wire/messages";
 
-export interface CyclerLink {
+export interface RunnerLink {
   /** False if there is no engine to tell. */
   tell(command: Command): boolean;
   whenObeyed(done: () => void): void;
   forget(): void;
 }
 
-/** Stands in for a cycler in the engine. It remembers what was asked for, to tell an engine that is started again. */
-export class RemoteCycler implements BusCycleRunner {
+/** Stands in for a task runner in the engine. It remembers what was asked for, to tell an engine that is started again. */
+export class RemoteTaskRunner implements BusTaskRunner {
   skipped = 0;
   problem: Error | undefined;
   private skippedBefore = 0;
-  private plans: readonly CyclePlan[] = [];
+  private plans: readonly TaskPlan[] = [];
   private freshUntil: number | undefined;
-  private readonly asked = new Map<string, CycleChange>();
+  private readonly requested = new Map<string, TaskChange>();
 
   constructor(
     private readonly id: number,
-    private readonly link: CyclerLink,
+    private readonly link: RunnerLink,
     readonly onError: (error: Error) => void,
   ) {}
 
   get isSending(): boolean {
-    return [...this.asked.values()].some(({ isRunning }) => isRunning);
+    return [...this.requested.values()].some(({ isRunning }) => isRunning);
   }
 
-  load(plans: readonly CyclePlan[], changes: readonly CycleChange[], timeLeft?: number): void {
+  load(plans: readonly TaskPlan[], changes: readonly TaskChange[], timeLeft?: number): void {
     this.plans = plans;
     const keys = new Set(plans.map(({ key }) => key));
-    for (const key of this.asked.keys()) if (!keys.has(key)) this.asked.delete(key);
+    for (const key of this.requested.keys()) if (!keys.has(key)) this.requested.delete(key);
     this.tell(changes, timeLeft, plans);
   }
 
-  change(changes: readonly CycleChange[], timeLeft?: number): void {
+  change(changes: readonly TaskChange[], timeLeft?: number): void {
     this.tell(changes, timeLeft);
   }
 
-  private tell(changes: readonly CycleChange[], timeLeft?: number, plans?: readonly CyclePlan[]): void {
+  private tell(changes: readonly TaskChange[], timeLeft?: number, plans?: readonly TaskPlan[]): void {
     if (timeLeft !== undefined) this.freshUntil = machineTime() + timeLeft;
     const isTold = this.link.tell({
       type: "cycle",
-      cycler: this.id,
+      runnerId: this.id,
       plans,
       changes: changes.map(packChange),
       freshUntil: this.freshUntil,
     });
     for (const change of changes) {
-      const asked = { ...this.asked.get(change.key), ...change };
+      const requested = { ...this.requested.get(change.key), ...change };
       // A fault of so many cycles must not happen a second time.
-      if (isTold && asked.fault?.cycles !== undefined) delete asked.fault;
-      this.asked.set(change.key, asked);
+      if (isTold && requested.fault?.cycles !== undefined) delete requested.fault;
+      this.requested.set(change.key, requested);
     }
   }
 
   /** For a new engine, after `outageMs` with none. */
   restore(outageMs: number): void {
-    const running = this.plans.filter(({ key }) => this.asked.get(key)?.isRunning);
+    const running = this.plans.filter(({ key }) => this.requested.get(key)?.isRunning);
     this.skipped += running.reduce((sum, { period }) => sum + Math.floor(outageMs / period), 0);
     [this.skippedBefore, this.problem] = [this.skipped, undefined];
-    this.tell([...this.asked.values()], undefined, this.plans);
+    this.tell([...this.requested.values()], undefined, this.plans);
   }
 
-  take({ skipped, problem, errors }: CyclerReport): void {
+  take({ skipped, problem, errors }: RunnerReport): void {
     this.skipped = this.skippedBefore + skipped;
     this.problem = problem && errorOf(problem);
     for (const error of errors) this.onError(errorOf(error));
@@ -77,7 +77,7 @@ export class RemoteCycler implements BusCycleRunner {
   }
 
   close(): void {
-    this.link.tell({ type: "removeCycler", cycler: this.id });
+    this.link.tell({ type: "removeRunner", runnerId: this.id });
     this.link.forget();
   }
 }

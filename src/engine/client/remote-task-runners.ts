@@ -1,6 +1,6 @@
 import { CanError } from "../../base/errors";
 import type { Command, EngineReport } from "../wire/messages";
-import { RemoteCycler } from "./remote-task-runner";
+import { RemoteTaskRunner } from "./remote-task-runner";
 import type { Requests } from "./requests";
 
 /**
@@ -9,9 +9,9 @@ import type { Requests } from "./requests";
  */
 const RESUME_DELAY = { steps: 10, ms: 5 };
 
-/** The cyclers of one bus, and their return from a pause. */
-export class RemoteCyclers {
-  private readonly all = new Map<number, RemoteCycler>();
+/** The task runners of one bus, and their return from a pause. */
+export class RemoteTaskRunners {
+  private readonly all = new Map<number, RemoteTaskRunner>();
   private lastId = 0;
   private isResuming = false;
   private resumeTimer: NodeJS.Timeout | undefined;
@@ -22,31 +22,31 @@ export class RemoteCyclers {
     private readonly stallLimit: number,
   ) {}
 
-  add(onError: (error: Error) => void): RemoteCycler {
+  add(onError: (error: Error) => void): RemoteTaskRunner {
     const id = ++this.lastId;
     const link = {
       tell: this.tell,
       whenObeyed: (done: () => void): void => this.requests.command("confirm", done),
       forget: (): void => void this.all.delete(id),
     };
-    const cycler = new RemoteCycler(id, link, onError);
-    this.all.set(id, cycler);
-    return cycler;
+    const runnerId = new RemoteTaskRunner(id, link, onError);
+    this.all.set(id, runnerId);
+    return runnerId;
   }
 
   restore(outageMs: number): void {
-    for (const cycler of this.all.values()) cycler.restore(outageMs);
+    for (const runnerId of this.all.values()) runnerId.restore(outageMs);
   }
 
-  take({ cyclers = [], isPaused }: EngineReport): void {
-    for (const report of cyclers) this.all.get(report.cycler)?.take(report);
+  take({ runners = [], isPaused }: EngineReport): void {
+    for (const report of runners) this.all.get(report.runnerId)?.take(report);
     if (isPaused && !this.isResuming) this.resume();
   }
 
   private resume(): void {
     const cause = `Cyclic sending was paused, because Node-RED did not respond for more than ${this.stallLimit} ms (the bus's stall limit). It resumes now`;
-    for (const cycler of this.all.values())
-      if (cycler.isSending) cycler.onError(new CanError("CAN_STALLED", cause));
+    for (const runnerId of this.all.values())
+      if (runnerId.isSending) runnerId.onError(new CanError("CAN_STALLED", cause));
     this.isResuming = true;
     let steps = 0;
     this.resumeTimer = setInterval(() => {

@@ -11,7 +11,7 @@ const group = new Set<StartGroupMember>();
  */
 export class StartGroupMember {
   private phase: "starting" | "opening" | "ready" = "starting";
-  private patience = setTimeout(() => this.markReady(), START_ALLOWANCE_MS);
+  private timer = setTimeout(() => this.markReady(), START_ALLOWANCE_MS);
 
   /** `onAllReady` is called once. */
   constructor(private readonly onAllReady: () => void) {
@@ -26,15 +26,15 @@ export class StartGroupMember {
   markOpening(): void {
     if (this.phase !== "starting") return;
     this.phase = "opening";
-    clearTimeout(this.patience);
-    this.patience = setTimeout(() => this.markReady(), OPEN_MS);
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.markReady(), OPEN_MS);
   }
 
   /** It has opened its device, has failed to, or was closed. */
   markReady(): void {
     if (this.phase === "ready") return;
     this.phase = "ready";
-    clearTimeout(this.patience);
+    clearTimeout(this.timer);
     const members = [...group];
     if (members.some(({ phase }) => phase !== "ready")) return;
     group.clear();

@@ -4,14 +4,14 @@ import type { Link } from "../../protocols/endpoints/endpoint";
 export type Guard = (action: () => void) => void;
 
 /** A link that calls its endpoint back only through the guard, so that no timer or queue meets its exceptions. */
-export function guardedLink<News>(link: Link<News>, guard: Guard): Link<News> {
+export function guardedLink<Event>(link: Link<Event>, guard: Guard): Link<Event> {
   const { clock, turns } = link;
   return {
     ...link,
     clock: { now: () => clock.now(), after: (ms, action) => clock.after(ms, () => guard(action)) },
     turns: {
-      take: (talker, begin) => turns.take(talker, () => guard(begin)),
-      end: (talker) => turns.end(talker),
+      take: (tester, begin) => turns.take(tester, () => guard(begin)),
+      end: (tester) => turns.end(tester),
     },
     send(frames, done, isWanted) {
       const isStillWanted = (): boolean => {

@@ -20,7 +20,7 @@ export interface EndpointUser<Kind extends keyof Kinds> {
   isStopped: boolean;
   /** Jobs that may be unfinished at once. */
   queueSize: number;
-  onNews?(news: Kinds[Kind]["news"]): void;
+  onEvent?(event: Kinds[Kind]["event"]): void;
   onState?(state: EndpointState): void;
   onError(error: Error): void;
   /** How far the flow is behind the endpoint. */
@@ -97,13 +97,13 @@ export class EndpointHandle<Kind extends keyof Kinds> {
     this.line.tell({ endpoint: this.endpoint, action: "start" });
   }
 
-  /** Its user has gone, and that ends its jobs. The endpoint goes on, and keeps its news for the next user. */
+  /** Its user has gone, and that ends its jobs. The endpoint goes on, and keeps its events for the next user. */
   async leave(): Promise<void> {
     this.readOn ??= this.reader.pause();
     await this.endJobs("withdraw");
   }
 
-  /** The new user is told the present state, and then the news that has waited. */
+  /** The new user is told the present state, and then the events that have waited. */
   adopt(user: EndpointUser<Kind>): void {
     this.user = user;
     if (user.isStopped && !this.isStopped) this.stop(() => undefined);
@@ -159,8 +159,8 @@ export class EndpointHandle<Kind extends keyof Kinds> {
         return this.end(note.job, note.problem && errorOf(note.problem));
       case "reply":
         return this.jobs.get(note.job)?.onReply?.(unpack(note.reply) as Kinds[Kind]["reply"]);
-      case "news":
-        return this.user.onNews?.(unpack(note.news) as Kinds[Kind]["news"]);
+      case "event":
+        return this.user.onEvent?.(unpack(note.event) as Kinds[Kind]["event"]);
       case "state":
         this.state = note.state;
         return this.user.onState?.(note.state);

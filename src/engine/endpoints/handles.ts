@@ -36,7 +36,7 @@ export class EndpointHandles {
     this.all.get(delivery.endpoint)?.take(delivery);
   }
 
-  /** The endpoints keep their news until the returned function is called. */
+  /** The endpoints keep their events until the returned function is called. */
   pause(): () => void {
     const ends = [...this.all.values()].map(({ reader }) => reader.pause());
     return () => ends.forEach((end) => end());

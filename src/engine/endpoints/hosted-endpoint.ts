@@ -177,7 +177,7 @@ export class HostedEndpoint {
         const isCurrent = (): boolean => halts === this.halts && !isClosed() && isWanted?.() !== false;
         this.connection.send(frames, done, { isWanted: isCurrent, sender: this });
       },
-      tell: (news) => this.post({ type: "news", news: pack(news) }),
+      tell: (event) => this.post({ type: "event", event: pack(event) }),
       fail: (error) => this.post({ type: "error", problem: problemOf(error) }),
       show: (state) => this.post({ type: "state", state }),
     };

@@ -1,17 +1,17 @@
 import { DiagnosticClient, type DiagnosticOptions } from "../../protocols/diagnostics/client";
 import type { DiagnosticReply } from "../../protocols/diagnostics/exchange";
-import { IsoTpEndpoint, type IsoTpNews } from "../../protocols/isotp/endpoint";
+import { IsoTpEndpoint, type IsoTpEvent } from "../../protocols/isotp/endpoint";
 import type { IsoTpOptions } from "../../protocols/isotp/options";
 import type { J1939Options } from "../../protocols/j1939/options";
-import { type J1939News, J1939Participant, type J1939Task } from "../../protocols/j1939/participant";
+import { type J1939Event, J1939Participant, type J1939Task } from "../../protocols/j1939/participant";
 import type { J1939Reply } from "../../protocols/j1939/requester";
 import type { Endpoint, Link } from "../../protocols/endpoints/endpoint";
 
 /** The plain data that each kind of endpoint takes and gives. */
 export interface Kinds {
-  isotp: { options: IsoTpOptions; request: Buffer; reply: never; news: IsoTpNews };
-  diagnostics: { options: DiagnosticOptions; request: Buffer; reply: DiagnosticReply; news: never };
-  j1939: { options: J1939Options; request: J1939Task; reply: J1939Reply; news: J1939News };
+  isotp: { options: IsoTpOptions; request: Buffer; reply: never; event: IsoTpEvent };
+  diagnostics: { options: DiagnosticOptions; request: Buffer; reply: DiagnosticReply; event: never };
+  j1939: { options: J1939Options; request: J1939Task; reply: J1939Reply; event: J1939Event };
 }
 
 export type EndpointSpec<Kind extends keyof Kinds = keyof Kinds> = {

@@ -2,7 +2,7 @@ import { PORTION } from "../portions";
 import { type Delivery, type Note, sizeOf } from "./notes";
 
 /** Ten seconds of a full J1939 bus at 500 kbit/s. */
-const MOST_NEWS = 40_000;
+const MOST_EVENTS = 40_000;
 const MOST_BYTES = 48 * 2 ** 20;
 const PORTION_BYTES = 2 ** 20;
 
@@ -18,11 +18,11 @@ function isOfJob({ type }: Note): boolean {
 
 /**
  * The notes of one endpoint that Node-RED has not taken. It gives a portion each time that one is asked for, so a
- * slow flow leaves the rest here. Past its limits it drops the oldest news, but never a job's notes.
+ * slow flow leaves the rest here. Past its limits it drops the oldest events, but never a job's notes.
  */
 export class Mailbox {
   private entries: Entry[] = [];
-  /** The end of a job need not wait behind news, unless replies of that job do. */
+  /** The end of a job need not wait behind events, unless replies of that job do. */
   private prompt: Note[] = [];
   private readonly jobsWithReplies = new Set<number>();
   private count = 0;
@@ -39,10 +39,10 @@ export class Mailbox {
   add(note: Note): void {
     if (note.type === "reply") this.jobsWithReplies.add(note.job);
     if (note.type === "done" && !this.jobsWithReplies.delete(note.job)) return void this.prompt.push(note);
-    const entry = { note, at: performance.now(), bytes: note.type === "news" ? sizeOf(note.news) : 0 };
+    const entry = { note, at: performance.now(), bytes: note.type === "event" ? sizeOf(note.event) : 0 };
     this.entries.push(entry);
     this.tally(entry, 1);
-    if (this.count > MOST_NEWS || this.bytes > MOST_BYTES) this.thin();
+    if (this.count > MOST_EVENTS || this.bytes > MOST_BYTES) this.thin();
   }
 
   askForMore(): void {
@@ -67,7 +67,7 @@ export class Mailbox {
     const { endpoint } = this;
     const notes = [...this.entries.map(({ note }) => note), ...this.prompt];
     const ends = notes.filter(({ type }) => type === "done");
-    const untaken = this.lost + notes.filter(({ type }) => type === "news" || type === "reply").length;
+    const untaken = this.lost + notes.filter(({ type }) => type === "event" || type === "reply").length;
     return [
       ...ends.map((note): Delivery => ({ endpoint, type: "prompt", note })),
       { endpoint, type: "removed", untaken },
@@ -100,7 +100,7 @@ export class Mailbox {
     const latestState = this.entries.findLast(({ note }) => note.type === "state");
     const newest = this.entries.at(-1);
     this.entries = this.entries.filter((entry) => {
-      const isOver = this.count > MOST_NEWS * 0.9 || this.bytes > MOST_BYTES * 0.9;
+      const isOver = this.count > MOST_EVENTS * 0.9 || this.bytes > MOST_BYTES * 0.9;
       if (!isOver || isOfJob(entry.note) || entry === latestState || entry === newest) return true;
       this.tally(entry, -1);
       if (entry.note.type !== "state") this.lost++;

@@ -40,7 +40,7 @@ export class NoteReader {
   /** Returns how many messages it had not handed on. */
   close(): number {
     this.isClosed = true;
-    return this.notes.splice(0).filter(({ type }) => type === "news" || type === "reply").length;
+    return this.notes.splice(0).filter(({ type }) => type === "event" || type === "reply").length;
   }
 
   private read(): void {

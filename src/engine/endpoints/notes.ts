@@ -14,7 +14,7 @@ export type EndpointCommand = { endpoint: number } & (
 );
 
 export type Note =
-  | { type: "news"; news: Packed }
+  | { type: "event"; event: Packed }
   | { type: "error"; problem: Problem }
   | { type: "state"; state: EndpointState }
   | { type: "reply"; job: number; reply: Packed }

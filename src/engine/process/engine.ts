@@ -9,14 +9,14 @@ import { machineTime } from "../wire/machine-time";
 import type { Command, EngineReport } from "../wire/messages";
 import { unpackFrames } from "../wire/records";
 import { Backlog } from "./backlog";
-import { Cyclers } from "./task-runners";
+import { TaskRunners } from "./task-runners";
 import { Forwarder } from "./forwarder";
 
 const MOST_WARNING_KINDS = 50;
 
 /** One bus in its own process: it obeys Node-RED's commands, and reports what came of them. */
 export class Engine {
-  private readonly cyclers: Cyclers;
+  private readonly runners: TaskRunners;
   private readonly endpoints: EndpointHost;
   private readonly connection: Connection;
   private readonly backlog: Backlog;
@@ -27,7 +27,7 @@ export class Engine {
   private answers: EngineReport["answers"] = [];
   private readonly warnings = new Map<string, [Problem, number]>();
   private isReportDue = false;
-  private areCyclersDue = false;
+  private areRunnersDue = false;
 
   constructor(
     configuration: BusConfiguration,
@@ -38,11 +38,11 @@ export class Engine {
     this.connection = new Connection(configuration);
     this.backlog = new Backlog(frames, configuration.backlog);
     this.forwarder = new Forwarder(this.connection, this.backlog);
-    this.cyclers = new Cyclers(this.connection, () => this.reportSoon());
+    this.runners = new TaskRunners(this.connection, () => this.reportSoon());
     this.endpoints = new EndpointHost(
       this.connection,
       () => this.reportSoon(),
-      () => this.cyclers.isPaused,
+      () => this.runners.isPaused,
     );
     this.connection.on("warning", (warning) => this.warn(warning));
     this.connection.on("state", () => {
@@ -54,7 +54,7 @@ export class Engine {
   }
 
   obey(command: Exclude<Command, { type: "open" | "close" }>, attached: Buffer): void {
-    this.cyclers.hearMaster();
+    this.runners.hearMaster();
     switch (command.type) {
       case "start":
         // After the commands that came with it, which say what to receive, or to close again.
@@ -67,27 +67,27 @@ export class Engine {
       case "subscribe":
         return this.forwarder.subscribe(command.filters, command.wantsSent);
       case "cycle":
-        return this.cyclers.command(command);
-      case "removeCycler":
-        return this.cyclers.remove(command.cycler);
+        return this.runners.command(command);
+      case "removeRunner":
+        return this.runners.remove(command.runnerId);
       case "endpoint":
         return this.endpoints.obey(command);
       case "resume":
-        this.cyclers.resume();
+        this.runners.resume();
         return this.answer(command.request);
       case "confirm":
         return this.answer(command.request);
       case "mark":
         return this.forwarder.mark();
       case "heartbeat":
-        this.areCyclersDue = true;
+        this.areRunnersDue = true;
         return this.reportSoon();
     }
   }
 
   /** Ends for good what the engine sends of its own accord. */
   halt(): void {
-    this.cyclers.halt();
+    this.runners.halt();
     this.endpoints.close();
   }
 
@@ -133,7 +133,7 @@ export class Engine {
     this.isReportDue = true;
   }
 
-  // While Node-RED does not read, news is gathered for one report, so that nothing piles up.
+  // While Node-RED does not read, all is gathered for one report, so that nothing piles up.
   private readonly reportIfDue = (): void => {
     if (!this.isReportDue || this.control.isBlocked) return;
     this.isReportDue = false;
@@ -141,7 +141,7 @@ export class Engine {
   };
 
   private takeReport(): EngineReport {
-    const { answers, backlog, cyclers } = this;
+    const { answers, backlog, runners } = this;
     const bus = this.connection.report();
     bus.received -= this.forwarder.forwarded;
     bus.dropped += backlog.dropped;
@@ -151,10 +151,10 @@ export class Engine {
       deliveries: this.endpoints.takeDeliveries(),
       answers,
       warnings: [...this.warnings.values()],
-      cyclers: this.areCyclersDue || cyclers.hasErrors ? cyclers.takeReports() : undefined,
-      isPaused: cyclers.isPaused,
+      runners: this.areRunnersDue || runners.hasErrors ? runners.takeReports() : undefined,
+      isPaused: runners.isPaused,
     };
-    [this.answers, this.areCyclersDue] = [[], false];
+    [this.answers, this.areRunnersDue] = [[], false];
     this.warnings.clear();
     return report;
   }

@@ -1,5 +1,5 @@
 import { parentPort, workerData } from "node:worker_threads";
-import type { GuardOrders } from "./orphan-guard";
+import type { GuardOptions } from "./orphan-guard";
 
 /** The thread that kills an orphan: soon if its main thread is stuck, and else once its time to close is up. */
 
@@ -7,7 +7,7 @@ const CHECK_MS = 100;
 /** Counted and not timed, so that a process which the system held up as a whole is not taken for stuck. */
 const MOST_UNANSWERED = 10;
 
-const { parentId, closeMs } = workerData as GuardOrders;
+const { parentId, closeMs } = workerData as GuardOptions;
 let unanswered = 0;
 let deadline: NodeJS.Timeout | undefined;
 

@@ -1,12 +1,12 @@
 import { constants, getPriority, setPriority } from "node:os";
 import { type Problem, problemOf } from "../../base/errors";
 import type { Connection } from "../../bus/connection";
-import { BusCycler } from "../../cyclic/connection-task-runner";
+import { ConnectionTaskRunner } from "../../cyclic/connection-task-runner";
 import { whenOverdue } from "../../base/deadline";
 import { SYSTEM_CLOCK } from "../../base/clock";
 import { Scheduler } from "../../cyclic/scheduler";
 import { machineTime } from "../wire/machine-time";
-import { type Command, type CyclerReport, unpackChange } from "../wire/messages";
+import { type Command, type RunnerReport, unpackChange } from "../wire/messages";
 
 const MOST_UNTOLD_ERRORS = 1000;
 /** A busy machine keeps any process waiting for tens of milliseconds now and then. That must not cost a cycle. */
@@ -21,16 +21,16 @@ function goBeforeOtherProcesses(): void {
 }
 
 /** The engine's cyclic senders. They pause when Node-RED has been silent for too long. */
-export class Cyclers {
+export class TaskRunners {
   isPaused = false;
   private isHalted = false;
   private heardAt = 0;
-  private readonly all = new Map<number, { runner: BusCycler; errors: Problem[] }>();
+  private readonly all = new Map<number, { runner: ConnectionTaskRunner; errors: Problem[] }>();
 
-  /** `onNews` is called when there is a pause or an error to report. */
+  /** `onChange` is called when there is a pause or an error to report. */
   constructor(
     private readonly connection: Connection,
-    private readonly onNews: () => void,
+    private readonly onChange: () => void,
   ) {
     this.watchMaster();
   }
@@ -58,45 +58,45 @@ export class Cyclers {
     this.hearMaster();
     const pause = (): void => {
       this.isPaused = true;
-      this.onNews();
+      this.onChange();
     };
     whenOverdue(SYSTEM_CLOCK, () => this.heardAt + this.connection.configuration.stallLimit, pause);
   }
 
-  command({ cycler, plans, changes, freshUntil }: Extract<Command, { type: "cycle" }>): void {
-    const runner = this.all.get(cycler)?.runner ?? this.add(cycler);
+  command({ runnerId, plans, changes, freshUntil }: Extract<Command, { type: "cycle" }>): void {
+    const runner = this.all.get(runnerId)?.runner ?? this.add(runnerId);
     const unpacked = changes.map(unpackChange);
     const timeLeft = freshUntil === undefined ? undefined : freshUntil - machineTime();
     if (plans) runner.load(plans, unpacked, timeLeft);
     else runner.change(unpacked, timeLeft);
   }
 
-  private add(cycler: number): BusCycler {
+  private add(runnerId: number): ConnectionTaskRunner {
     const errors: Problem[] = [];
     const onError = (error: Error): void => {
       if (errors.length < MOST_UNTOLD_ERRORS) errors.push(problemOf(error));
-      this.onNews();
+      this.onChange();
     };
     const isPaused = (): boolean => this.isPaused || this.isHalted;
-    const runner = new BusCycler(
+    const runner = new ConnectionTaskRunner(
       this.connection,
       onError,
       isPaused,
       new Scheduler(SYSTEM_CLOCK, CATCH_UP_MS),
     );
     goBeforeOtherProcesses();
-    this.all.set(cycler, { runner, errors });
+    this.all.set(runnerId, { runner, errors });
     return runner;
   }
 
-  remove(cycler: number): void {
-    this.all.get(cycler)?.runner.close();
-    this.all.delete(cycler);
+  remove(runnerId: number): void {
+    this.all.get(runnerId)?.runner.close();
+    this.all.delete(runnerId);
   }
 
-  takeReports(): CyclerReport[] {
-    return [...this.all].map(([cycler, { runner, errors }]) => ({
-      cycler,
+  takeReports(): RunnerReport[] {
+    return [...this.all].map(([runnerId, { runner, errors }]) => ({
+      runnerId,
       skipped: runner.skipped,
       problem: runner.problem && problemOf(runner.problem),
       errors: errors.splice(0),

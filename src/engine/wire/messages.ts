@@ -1,7 +1,7 @@
 import type { Problem } from "../../base/errors";
 import type { FrameFilter } from "../../bus/filter";
 import type { BusReport } from "../../bus/report";
-import type { CycleChange, CyclePlan } from "../../cyclic/periodic-task";
+import type { TaskChange, TaskPlan } from "../../cyclic/periodic-task";
 import type { Delivery, EndpointCommand } from "../endpoints/notes";
 import { packFrames, unpackFrames } from "./records";
 
@@ -14,7 +14,7 @@ export const CONTROL_FD = 3;
 export const FRAMES_FD = 4;
 
 /** Its frames are records in base64. */
-export type PackedChange = Omit<CycleChange, "frames" | "fallback"> & { frames?: string; fallback?: string };
+export type PackedChange = Omit<TaskChange, "frames" | "fallback"> & { frames?: string; fallback?: string };
 
 export type Command =
   /** For up to `startAllowance` ms, waiting for the engine to start does not make a frame old. */
@@ -25,15 +25,15 @@ export type Command =
   /** The frames are attached. `at` is machine time; so is `heldUntil`, if they waited for other engines to start. */
   | { type: "send"; request: number; at: number; heldUntil?: number }
   | { type: "withdraw"; requests: number[] }
-  /** With `plans`, it replaces the cycler's messages. At the machine time `freshUntil`, their frames are too old. */
+  /** With `plans`, it replaces the runner's messages. At the machine time `freshUntil`, their frames are too old. */
   | {
       type: "cycle";
-      cycler: number;
-      plans?: readonly CyclePlan[];
+      runnerId: number;
+      plans?: readonly TaskPlan[];
       changes: PackedChange[];
       freshUntil?: number;
     }
-  | { type: "removeCycler"; cycler: number }
+  | { type: "removeRunner"; runnerId: number }
   | ({ type: "endpoint" } & EndpointCommand)
   /** Is answered once the commands before it are in force. */
   | { type: "confirm"; request: number }
@@ -45,8 +45,8 @@ export type Command =
   | { type: "resume"; request: number }
   | { type: "close" };
 
-export interface CyclerReport {
-  cycler: number;
+export interface RunnerReport {
+  runnerId: number;
   skipped: number;
   problem?: Problem;
   /** Since the last report. */
@@ -64,19 +64,19 @@ export interface EngineReport {
   answers: [request: number, failure?: Problem][];
   warnings: [warning: Problem, count: number][];
   /** Only in the answer to a heartbeat, or when there is an error to tell. */
-  cyclers?: CyclerReport[];
+  runners?: RunnerReport[];
   /** Cyclic sending waits for "resume". */
   isPaused: boolean;
 }
 
-export function packChange({ frames, fallback, ...rest }: CycleChange): PackedChange {
+export function packChange({ frames, fallback, ...rest }: TaskChange): PackedChange {
   const [packed, packedFallback] = [frames, fallback].map(
     (each) => each && packFrames(each).toString("base64"),
   );
   return { ...rest, frames: packed, fallback: packedFallback };
 }
 
-export function unpackChange({ frames, fallback, ...rest }: PackedChange): CycleChange {
+export function unpackChange({ frames, fallback, ...rest }: PackedChange): TaskChange {
   const [unpacked, unpackedFallback] = [frames, fallback].map((text) =>
     text === undefined ? undefined : unpackFrames(Buffer.from(text, "base64")),
   );

@@ -11,10 +11,10 @@ import type { Endpoint, Job, Link } from "../endpoints/endpoint";
 import { Expiry } from "../endpoints/expiry";
 import { JobQueue } from "../endpoints/job-queue";
 import { Step } from "../endpoints/step";
-import { type DiagnosticReply, Exchange, type Patience } from "./exchange";
+import { type DiagnosticReply, Exchange, type Timeouts } from "./exchange";
 import { SUPPRESS } from "./matching";
 
-export interface DiagnosticOptions extends IsoTpOptions, Patience {
+export interface DiagnosticOptions extends IsoTpOptions, Timeouts {
   /** Milliseconds without a request, after which "tester present" is sent. */
   testerPresentAfter?: number;
 }

@@ -4,7 +4,7 @@ import type { BrokenTransfer, Origin, WholeMessage } from "../parts/transfer";
 import { isSuppressed, POSITIVE, relationOf } from "./matching";
 
 /** All in milliseconds. */
-export interface Patience {
+export interface Timeouts {
   /** From the request's last frame to the answer's first (P2). */
   timeout: number;
   /** After each "response pending" (P2*). */
@@ -49,12 +49,12 @@ export class Exchange {
   constructor(
     private readonly request: Buffer,
     private readonly isFunctional: boolean,
-    private readonly patience: Patience,
+    private readonly timeouts: Timeouts,
     private readonly reply: (reply: DiagnosticReply) => void,
     now: number,
   ) {
-    this.quietAt = now + patience.timeout;
-    this.endsAt = now + Math.max(patience.overallTimeout, patience.timeout);
+    this.quietAt = now + timeouts.timeout;
+    this.endsAt = now + Math.max(timeouts.overallTimeout, timeouts.timeout);
   }
 
   get isOver(): boolean {
@@ -93,7 +93,7 @@ export class Exchange {
 
   /** At the deadline. */
   conclude(): void {
-    const { timeout, pendingTimeout, overallTimeout } = this.patience;
+    const { timeout, pendingTimeout, overallTimeout } = this.timeouts;
     const pending = [...this.delays.values()].filter(({ isForUs }) => isForUs);
     for (const { ecu, until } of pending) {
       const text =
@@ -112,7 +112,7 @@ export class Exchange {
   private takePending(ecu: Origin, now: number): void {
     const earlier = this.delays.get(keyOfId(ecu));
     if (earlier && !earlier.isForUs && now > earlier.until) return;
-    const until = now + this.patience.pendingTimeout;
+    const until = now + this.timeouts.pendingTimeout;
     this.delays.set(keyOfId(ecu), { ...earlier, ecu: nameOf(ecu), until, isForUs: true });
   }
 
@@ -121,7 +121,7 @@ export class Exchange {
     const delay = this.delays.get(keyOfId(message));
     if (!delay || message.data[0] !== (this.request[0] ?? 0) + POSITIVE) return;
     // Our request may have waited behind that one, so the ECU gets the usual time once more.
-    delay.lastChance ??= now + this.patience.timeout;
+    delay.lastChance ??= now + this.timeouts.timeout;
     delay.until = delay.lastChance;
     delay.isForUs = false;
   }
@@ -129,7 +129,7 @@ export class Exchange {
   private settle(ecu: Origin, reply: DiagnosticReply, now: number): void {
     this.delays.delete(keyOfId(ecu));
     this.settled.add(keyOfId(ecu));
-    this.quietAt = now + (this.isFunctional ? this.patience.collect : 0);
+    this.quietAt = now + (this.isFunctional ? this.timeouts.collect : 0);
     this.reply(reply);
   }
 }

@@ -7,7 +7,7 @@ import type { CanFrame } from "../../frame/frame";
 import type { Turns } from "./turns";
 
 /** All that an endpoint knows of the world. */
-export interface Link<News = never> {
+export interface Link<Event = never> {
   readonly clock: Clock;
   /** Shared by the endpoints of the bus. */
   readonly turns: Pick<Turns, "take" | "end">;
@@ -16,7 +16,7 @@ export interface Link<News = never> {
   /** The flow has been silent for longer than the bus's stall limit. */
   isPaused(): boolean;
   /** For what no job has asked for. If the flow falls far behind, the oldest is lost. */
-  tell(news: News): void;
+  tell(event: Event): void;
   /** For an error that no job has caused. */
   fail(error: Error): void;
   /** For the endpoint's state. The latest always arrives. */

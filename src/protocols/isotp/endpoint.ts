@@ -9,7 +9,7 @@ import { filterOf, type IsoTpOptions } from "./options";
 import { IsoTpReceiver } from "./receiver";
 import { IsoTpSender } from "./sender";
 
-export interface IsoTpNews {
+export interface IsoTpEvent {
   message: WholeMessage;
   /** It was a request to all ECUs. */
   isFunctional: boolean;
@@ -24,7 +24,7 @@ export class IsoTpEndpoint implements Endpoint<Buffer> {
   private readonly functionalKey: number | undefined;
 
   constructor(
-    private readonly link: Link<IsoTpNews>,
+    private readonly link: Link<IsoTpEvent>,
     options: IsoTpOptions,
   ) {
     const { tx, rx, functional, maxWait } = options;

@@ -5,7 +5,7 @@ export const [SINGLE, FIRST, CONSECUTIVE, FLOW_CONTROL] = [0, 1, 2, 3];
 /** The lower four bits of a flow control frame's. */
 export const [CONTINUE, WAIT, OVERFLOW] = [0, 1, 2];
 /** For flow control, and for the next consecutive frame. */
-export const PATIENCE_MS = 1000;
+export const TIMEOUT_MS = 1000;
 
 const LONGEST_PLAIN_LENGTH = 4095;
 const FD_FILLER = 0xcc;

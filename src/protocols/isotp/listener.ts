@@ -1,7 +1,7 @@
 import { type CanFrame, copyBytes, MAX_CLASSIC_LENGTH } from "../../frame/frame";
 import { type Observer, OpenTransfers } from "../parts/open-transfers";
 import { type Origin, Transfer, type WholeMessage, wholeMessage } from "../parts/transfer";
-import { CONSECUTIVE, CONTINUE, FIRST, OVERFLOW, PATIENCE_MS, SINGLE, typeOf } from "./frames";
+import { CONSECUTIVE, CONTINUE, FIRST, OVERFLOW, TIMEOUT_MS, SINGLE, typeOf } from "./frames";
 import { keyOfId } from "./ids";
 
 export class IsoTpTransfer extends Transfer {
@@ -48,7 +48,7 @@ export class IsoTpListener {
   }
 
   /** For someone else's flow control. `senderKey` is that of the id which it answers, if that is known. */
-  overhear({ data }: CanFrame, senderKey: number | undefined, now: number): void {
+  observe({ data }: CanFrame, senderKey: number | undefined, now: number): void {
     const [status, blockSize] = [(data[this.at] ?? 0) & 0xf, data[this.at + 1]];
     // With address bytes, one id can serve many ECUs.
     const known = senderKey === undefined || this.at > 0 ? undefined : this.transfers.all.get(senderKey);
@@ -56,7 +56,7 @@ export class IsoTpListener {
     if (senderKey !== undefined && this.at === 0) return;
     for (const transfer of this.transfers.all.values())
       if (transfer.count === 0)
-        this.transfers.waitUntil(transfer, Math.max(transfer.deadline, now + PATIENCE_MS));
+        this.transfers.waitUntil(transfer, Math.max(transfer.deadline, now + TIMEOUT_MS));
   }
 
   private obey(transfer: IsoTpTransfer, status: number, blockSize: number | undefined, now: number): void {
@@ -66,7 +66,7 @@ export class IsoTpListener {
     if (transfer.runsFree && transfer.count > 0)
       return this.transfers.breakOff(transfer, "interrupted", "its sender began another one");
     transfer.runsFree = status === CONTINUE && blockSize === 0 && transfer.count === 0;
-    this.transfers.waitUntil(transfer, now + PATIENCE_MS);
+    this.transfers.waitUntil(transfer, now + TIMEOUT_MS);
   }
 
   private originOf({ id, ext, data }: CanFrame): Origin {
@@ -96,7 +96,7 @@ export class IsoTpListener {
     if (!transfers.begin(transfer)) return undefined;
     transfer.put(0, data, from, data.length - from);
     // Flow control comes in between, and may not be among the frames that are heard.
-    transfers.advance(transfer, frame, now + 2 * PATIENCE_MS);
+    transfers.advance(transfer, frame, now + 2 * TIMEOUT_MS);
     return undefined;
   }
 
@@ -111,6 +111,6 @@ export class IsoTpListener {
       return transfers.breakOff(transfer, "sequence", "one of its frames was missed or came twice");
     transfer.put(transfer.received, data, at + 1, room);
     transfer.count++;
-    return transfers.advance(transfer, frame, now + PATIENCE_MS);
+    return transfers.advance(transfer, frame, now + TIMEOUT_MS);
   }
 }

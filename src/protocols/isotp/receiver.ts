@@ -2,7 +2,7 @@ import type { CanFrame } from "../../frame/frame";
 import type { BrokenTransfer, Origin, WholeMessage } from "../parts/transfer";
 import type { Link } from "../endpoints/endpoint";
 import { Expiry } from "../endpoints/expiry";
-import { CONTINUE, FLOW_CONTROL, frameOf, type Framing, OVERFLOW, PATIENCE_MS } from "./frames";
+import { CONTINUE, FLOW_CONTROL, frameOf, type Framing, OVERFLOW, TIMEOUT_MS } from "./frames";
 import { isFunctional, partnerOf } from "./ids";
 import { IsoTpListener, type IsoTpTransfer } from "./listener";
 import type { IsoTpOptions } from "./options";
@@ -65,7 +65,7 @@ export class IsoTpReceiver {
     const done = (error?: Error): void => {
       if (!isOpen()) return;
       if (error) transfers.breakOff(transfer, "aborted", `its flow control failed (${error.message})`);
-      else transfers.waitUntil(transfer, this.link.clock.now() + PATIENCE_MS);
+      else transfers.waitUntil(transfer, this.link.clock.now() + TIMEOUT_MS);
       this.expiry.watch();
     };
     // The sender's time only begins once it has been asked.

@@ -10,7 +10,7 @@ import {
   type Framing,
   gapOf,
   OVERFLOW,
-  PATIENCE_MS,
+  TIMEOUT_MS,
   roomAfter,
   singleFrame,
   WAIT,
@@ -102,9 +102,7 @@ export class IsoTpSender {
   private awaitFlowControl(): void {
     const advice = this.count === 0 ? ". Check both ids, and that the receiver is on" : "";
     this.awaitsFlowControl = true;
-    this.step.waitAtMost(PATIENCE_MS, () =>
-      this.fail(`No flow control came within ${PATIENCE_MS} ms`, advice),
-    );
+    this.step.waitAtMost(TIMEOUT_MS, () => this.fail(`No flow control came within ${TIMEOUT_MS} ms`, advice));
   }
 
   private fail(cause: string, advice = ""): void {

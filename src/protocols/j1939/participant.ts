@@ -19,7 +19,7 @@ import { bytesOf, ETP_CONTROL, paddedFrame, TP_CONTROL } from "./transport";
 /** With `data` it sends the PGN, and without it requests it. */
 export type J1939Task = Omit<J1939Address, "source"> & { data?: Buffer };
 
-export type J1939News =
+export type J1939Event =
   | { kind: "message"; message: J1939Message }
   /** Another node wants a PGN that the flow answers. */
   | { kind: "request"; request: J1939Address }
@@ -44,7 +44,7 @@ export class J1939Participant implements Endpoint<J1939Task, J1939Reply> {
   private readonly held: WaitingJobs<J1939Job>;
 
   constructor(
-    private readonly link: Link<J1939News>,
+    private readonly link: Link<J1939Event>,
     private readonly options: J1939Options,
   ) {
     const { maxSize, maxWait } = options;

@@ -95,8 +95,8 @@ class Inquiry {
     const listen = (): void => {
       this.isSent = true;
       this.isRetryDue = false;
-      const patience = destination === GLOBAL_ADDRESS ? COLLECT_MS : TURN_MS;
-      this.step.waitAtMost(patience, () => this.conclude(job, this.arriving().filter(isWanted)));
+      const timer = destination === GLOBAL_ADDRESS ? COLLECT_MS : TURN_MS;
+      this.step.waitAtMost(timer, () => this.conclude(job, this.arriving().filter(isWanted)));
     };
     this.tries++;
     const frame = dataFrame(j1939Id({ ...job.request, pgn: REQUEST }), true, Buffer.from(bytesOf(pgn, 3)));

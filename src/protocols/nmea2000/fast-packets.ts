@@ -6,7 +6,7 @@ import { type Origin, Transfer, type WholeMessage } from "../parts/transfer";
 
 export const LONGEST_FAST_PACKET = 223;
 const [FIRST_ROOM, LATER_ROOM] = [6, 7];
-const PATIENCE_MS = 750;
+const TIMEOUT_MS = 750;
 /** The first byte of a frame has its index in these bits, and its message's counter in the others. */
 const INDEX_BITS = 0x1f;
 const ALL_BUT_PRIORITY = 0x3ffffff;
@@ -58,7 +58,7 @@ export class FastPacketListener {
     if (mark !== packet.mark + 1 || !packet.put(packet.received, data, 1, LATER_ROOM))
       return transfers.breakOff(packet, "sequence", "one of its frames was missed or cut short");
     packet.mark = mark;
-    return transfers.advance(packet, frame, now + PATIENCE_MS);
+    return transfers.advance(packet, frame, now + TIMEOUT_MS);
   }
 
   private begin(key: number, frame: CanFrame, now: number): WholeMessage | undefined {
@@ -68,6 +68,6 @@ export class FastPacketListener {
     transfers.interrupt(key);
     if (packet.size === 0 || packet.size > LONGEST_FAST_PACKET || !packet.put(0, data, 2, FIRST_ROOM))
       return transfers.breakOff(packet, "malformed", "its first frame is not that of a fast packet");
-    return transfers.begin(packet) ? transfers.advance(packet, frame, now + PATIENCE_MS) : undefined;
+    return transfers.begin(packet) ? transfers.advance(packet, frame, now + TIMEOUT_MS) : undefined;
   }
 }

@@ -41,11 +41,11 @@ export interface Expiring {
   breakAll(reason: BreakReason, cause: string): void;
 }
 
-/** The transfers that have begun and not ended. Their number, their size and their patience are bounded. */
+/** The transfers that have begun and not ended. Their number, their size and their timeouts are bounded. */
 export class OpenTransfers<Kind extends Transfer> implements Expiring {
   earliest = Infinity;
   readonly all = new Map<number, Kind>();
-  /** Senders whose further parts are no news, since their transfer has been dealt with. */
+  /** Senders whose further parts are not reported, since their transfer has been dealt with. */
   private readonly quiet = new Set<number>();
   private heldBytes = 0;
 

@@ -71,11 +71,11 @@ export class TestRun {
     if (this.results.length < MOST_RESULTS * (result.outcome === "passed" ? 1 : 2)) this.results.push(result);
   }
 
-  /** Milliseconds until the run is over if nothing more happens. It waits `patienceMs` for a step that is missing. */
-  remainingMs(expected: readonly Step[], patienceMs: number): number {
+  /** Milliseconds until the run is over if nothing more happens. It waits `timeoutMs` for a step that is missing. */
+  remainingMs(expected: readonly Step[], timeoutMs: number): number {
     if (this.waiting.size > 0) return Infinity;
     const afterLast =
-      this.counts.passed < this.counts.total ? Math.min(patienceMs, AFTER_FAILURE_MS) : patienceMs;
+      this.counts.passed < this.counts.total ? Math.min(timeoutMs, AFTER_FAILURE_MS) : timeoutMs;
     const quietMs = expected.every(({ id }) => this.ran.has(id)) ? SETTLE_MS : afterLast;
     return Math.max(0, this.lastEventAt + quietMs - performance.now());
   }

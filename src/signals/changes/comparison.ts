@@ -61,7 +61,7 @@ export class Comparison {
       [...this.rules.values()].every(({ signal, band }) => band === 0 && hasValueForEachRaw(signal));
   }
 
-  /** After a reload, the same number can stand for another label or unit, and that is news too. */
+  /** After a reload, the same number can stand for another label or unit, and that is a change too. */
   forgetRedefined(earlier: Comparison, sent: SentValues): void {
     const meaningIn = ({ rules }: Comparison, name: string): unknown[] | undefined => {
       const description = rules.get(name)?.signal.description;

@@ -13,7 +13,7 @@ function wordAt(bytes: Uint8Array, start: number): number {
   return word;
 }
 
-/** Frames that are known to hold no news, by the bits under a mask. */
+/** Frames that are known to hold no change, by the bits under a mask. */
 export class KnownFrames {
   /**
    * In one array, since fetching from memory costs more than comparing: the mask, the frame that was last asked
@@ -59,11 +59,11 @@ export class KnownFrames {
     );
   }
 
-  /** Adds the frame that was last asked about. After news, a frame that had none before may have some. */
-  protected addLast(hadNews: boolean): void {
+  /** Adds the frame that was last asked about. After a change, a frame that held none before may hold one. */
+  protected addLast(hadChanges: boolean): void {
     const { words, stride } = this;
     // The first stays, as it may be the only record of what was sent.
-    if (hadNews || this.count === MOST_KNOWN) this.count = hadNews ? 0 : 1;
+    if (hadChanges || this.count === MOST_KNOWN) this.count = hadChanges ? 0 : 1;
     const start = (this.count++ + 2) * stride;
     for (let at = 0; at < stride; at++) words[start + at] = words[stride + at] ?? 0;
   }

@@ -2,14 +2,14 @@ import type { Decoded } from "../frame-processor";
 import type { Comparison, SentValues } from "./comparison";
 import { KnownFrames } from "./known-frames";
 
-/** Tells which frames of one message from one sender hold news, under one version of the database. */
+/** Tells which frames of one message from one sender hold a change, under one version of the database. */
 export class StreamChanges extends KnownFrames {
   /** Another has taken its place. */
   isForgotten = false;
   private readonly goesByBits: boolean;
   private readonly sent: SentValues;
   private hasSent: boolean;
-  /** The last news was told by its bits, and its values are not in `sent` yet. */
+  /** The last change was told by its bits, and its values are not in `sent` yet. */
   private isBehind = false;
 
   /** `earlier` is the same stream under another version. */
@@ -31,18 +31,18 @@ export class StreamChanges extends KnownFrames {
    * For the frame that `isKnown` has just denied; undefined if it holds no chosen signal.
    * With `changed`, only the new values will be sent, and it gets their names.
    */
-  takeNews(decoded: Decoded | undefined, changed: string[] | undefined): boolean {
-    let hasNews = decoded !== undefined;
+  takeChanges(decoded: Decoded | undefined, changed: string[] | undefined): boolean {
+    let hasChanges = decoded !== undefined;
     if (this.goesByBits && !changed && decoded && !decoded.notAvailable && this.differsOnlyInBits()) {
       this.isBehind = true;
     } else if (decoded) {
       const names = this.comparison.takeChanged(decoded, this.catchUp(), !changed);
       for (const name of names) changed?.push(name);
-      hasNews = names.length > 0 || !this.hasSent;
+      hasChanges = names.length > 0 || !this.hasSent;
     }
-    this.hasSent ||= hasNews;
-    this.addLast(hasNews);
-    return hasNews;
+    this.hasSent ||= hasChanges;
+    this.addLast(hasChanges);
+    return hasChanges;
   }
 
   private catchUp(): SentValues {

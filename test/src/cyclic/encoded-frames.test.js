@@ -9,8 +9,8 @@ const {
   processorOf,
 } = require("../../support/helpers");
 
-const { Rendering } = internal("cyclic/requested/encoded-frames");
-const { Sheets } = internal("cyclic/requested/page-encoders");
+const { EncodedFrames } = internal("cyclic/requested/encoded-frames");
+const { PageEncoders } = internal("cyclic/requested/page-encoders");
 const { rawInFrame } = internal("signals/codec/decode-general");
 const { toValue } = internal("signals/plan/raw");
 
@@ -23,7 +23,7 @@ function given(dbc, inputs, rotates = false) {
   const values = new Map();
   const render = (text) => {
     const processor = processorOf(text);
-    return new Rendering(new Sheets(processor, processor.messages[0], {}, rotates), values);
+    return new EncodedFrames(new PageEncoders(processor, processor.messages[0], {}, rotates), values);
   };
   const first = render(dbc);
   for (const input of inputs) first.prepare(input).take();
@@ -81,21 +81,21 @@ describe("a rotation", () => {
       for (const message of processor.messages.filter(({ signals }) =>
         signals.some((each) => each.multiplex),
       )) {
-        const sheets = new Sheets(processor, message, { range: "ignore" }, true);
-        const rendering = new Rendering(sheets, new Map());
+        const encoders = new PageEncoders(processor, message, { range: "ignore" }, true);
+        const encoded = new EncodedFrames(encoders, new Map());
         const pattern = { id: message.id, data: Buffer.alloc(message.size, 0x55) };
         const kept = new Map();
-        for (const each of sheets.whole.plan.signals.filter(({ description }) => !description.pastEnd)) {
+        for (const each of encoders.whole.plan.signals.filter(({ description }) => !description.pastEnd)) {
           const value = toValue(each, rawInFrame(each, pattern));
-          rendering.prepare({ [each.name]: value }).take();
+          encoded.prepare({ [each.name]: value }).take();
           kept.set(each.name, value);
         }
-        for (const [index, { page }] of sheets.all.entries()) {
-          const whole = sheets.whole.encode(
+        for (const [index, { page }] of encoders.all.entries()) {
+          const whole = encoders.whole.encode(
             {},
             { range: "ignore", kept: new Map([...kept, ...page.selectors]) },
           );
-          assert.equal(candump(rendering.frames[index]), candump(whole), `${file} ${message.name} ${index}`);
+          assert.equal(candump(encoded.frames[index]), candump(whole), `${file} ${message.name} ${index}`);
           pages++;
         }
       }

@@ -3,7 +3,7 @@ const { commandDbc } = require("../../support/command-rig");
 const { assert, canError, internal, processorOf } = require("../../support/helpers");
 const { senderOn } = require("../../support/sender");
 
-const { Cycler } = internal("cyclic/task-runner");
+const { TimedTaskRunner } = internal("cyclic/task-runner");
 const { Scheduler } = internal("cyclic/scheduler");
 
 const processor = processorOf(commandDbc());
@@ -12,14 +12,14 @@ const processor = processorOf(commandDbc());
 function rig(settings, isStalled = false) {
   const [clock, sent] = [fakeClock(), []];
   const send = (frame) => sent.push(processor.decode(frame).signals);
-  const cycler = new Cycler({ isReady: () => true, send }, new Scheduler(clock));
+  const runner = new TimedTaskRunner({ isReady: () => true, send }, new Scheduler(clock));
   const messages = [{ message: "Cmd", cycleTime: 30, values: { Brake: 100 } }];
   const ownClock = isStalled ? { now: clock.now, after: () => () => undefined } : clock;
-  const sender = senderOn(cycler, { messages, inputTimeout: 100, ...settings }, ownClock);
+  const sender = senderOn(runner, { messages, inputTimeout: 100, ...settings }, ownClock);
   sender.load(processor);
   return {
     sender,
-    cycler,
+    runner,
     clock,
     give: (values) => sender.take({ values }),
     during: (ms) => (clock.advance(ms), sent.splice(0).map(({ Speed, Brake }) => `${Speed}/${Brake}`)),
@@ -32,11 +32,11 @@ describe("the input timeout", () => {
     const when = isStalled ? "while Node-RED stalls" : "while Node-RED runs";
 
     it(`stops ${when}, and resumes with the next values`, () => {
-      const { give, during, codes, cycler } = rig({}, isStalled);
+      const { give, during, codes, runner } = rig({}, isStalled);
       give({ Speed: 9, Brake: 0 });
       assert.deepEqual(during(1000), Array(4).fill("9/0"));
       give({ Speed: 8 });
-      assert.deepEqual([during(10), codes(), cycler.skipped], [["8/0"], ["CAN_INPUT_TIMEOUT"], 0]);
+      assert.deepEqual([during(10), codes(), runner.skipped], [["8/0"], ["CAN_INPUT_TIMEOUT"], 0]);
     });
 
     it(`goes back to the start values ${when}, and forgets the old ones`, () => {
@@ -81,9 +81,9 @@ describe("the input timeout", () => {
 
   it("is off without the setting, and leaves no timer behind", () => {
     assert.equal(rig({ inputTimeout: "" }).during(3000).length, 101);
-    const { sender, cycler, clock } = rig();
+    const { sender, runner, clock } = rig();
     sender.close();
-    cycler.close();
+    runner.close();
     assert.equal(clock.pending(), 0);
     assert.throws(() => rig({ onTimeout: "hold" }), canError("CAN_INVALID_SETTING", /onTimeout/));
   });

@@ -2,7 +2,7 @@ const { fakeClock } = require("../../support/clock");
 const { assert, candump, internal, processorOf } = require("../../support/helpers");
 const { senderOn } = require("../../support/sender");
 
-const { Cycler } = internal("cyclic/task-runner");
+const { TimedTaskRunner } = internal("cyclic/task-runner");
 const { Scheduler } = internal("cyclic/scheduler");
 
 const DBC = `BO_ 1 Pack: 4 Bms
@@ -34,8 +34,8 @@ function rig(messages, more) {
   const clock = fakeClock();
   const frames = [];
   const outlet = { isReady: () => true, send: (frame) => frames.push(candump(frame)) };
-  const cycler = new Cycler(outlet, new Scheduler(clock));
-  const sender = senderOn(cycler, { messages, waitForValues: true, ...more }, clock);
+  const runner = new TimedTaskRunner(outlet, new Scheduler(clock));
+  const sender = senderOn(runner, { messages, waitForValues: true, ...more }, clock);
   sender.load(processorOf(DBC));
   return {
     clock,

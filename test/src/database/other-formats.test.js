@@ -93,13 +93,16 @@ describe("KCD, SYM and ARXML", () => {
   }
 
   it("keeps given values right under a shared name, in a rotation too", () => {
-    const { Rendering } = internal("cyclic/requested/encoded-frames");
-    const { Sheets } = internal("cyclic/requested/page-encoders");
+    const { EncodedFrames } = internal("cyclic/requested/encoded-frames");
+    const { PageEncoders } = internal("cyclic/requested/page-encoders");
     const processor = processorOf(SYM);
     const framesAfter = (rotates, ...inputs) => {
-      const rendering = new Rendering(new Sheets(processor, processor.messages[0], {}, rotates), new Map());
-      for (const input of inputs) rendering.prepare(input).take();
-      return rendering.frames.map(candump);
+      const encoded = new EncodedFrames(
+        new PageEncoders(processor, processor.messages[0], {}, rotates),
+        new Map(),
+      );
+      for (const input of inputs) encoded.prepare(input).take();
+      return encoded.frames.map(candump);
     };
     assert.deepEqual(framesAfter(false, { M_Mux: "Second page", Value: 34 }, { Angle: 1 }), [
       "123#0200010030",

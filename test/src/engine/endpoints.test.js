@@ -41,11 +41,11 @@ describe("an endpoint on its bus", () => {
   });
 
   function addIsoTp(settings) {
-    const seen = { news: [], errors: [], untaken: 0 };
+    const seen = { events: [], errors: [], untaken: 0 };
     const user = {
       isStopped: false,
       queueSize: 10,
-      onNews: ({ message }) => seen.news.push(message.data.toString("hex")),
+      onEvent: ({ message }) => seen.events.push(message.data.toString("hex")),
       onError: ({ message }) => seen.errors.push(message),
       onUntaken: (count) => (seen.untaken += count),
     };
@@ -72,10 +72,10 @@ describe("an endpoint on its bus", () => {
     await peer.send("7E9#0103");
     await until(async () => (await ask(1)) === undefined, "the endpoint to be replaced");
     await peer.send("7E8#0104");
-    await until(() => seen.news.length > 0);
+    await until(() => seen.events.length > 0);
     assert.deepEqual(
-      { news: seen.news, errors: seen.errors.length, other: other.seen.news },
-      { news: ["04"], errors: 1, other: ["03"] },
+      { events: seen.events, errors: seen.errors.length, other: other.seen.events },
+      { events: ["04"], errors: 1, other: ["03"] },
     );
     await Promise.all([handle.close(), other.handle.close()]);
   });
@@ -98,7 +98,7 @@ describe("an endpoint on its bus", () => {
     await handle.close();
   });
 
-  it("ends a job without waiting for the news before it, and counts what nobody took", async () => {
+  it("ends a job without waiting for the events before it, and counts what nobody took", async () => {
     const { seen, handle, ask } = addIsoTp();
     const readOn = bus.connection.hold();
     await peer.send(...Array(300).fill("7E8#0101"));
@@ -107,6 +107,6 @@ describe("an endpoint on its bus", () => {
     await handle.close();
     readOn();
     await until(() => seen.untaken === 300);
-    assert.deepEqual(seen.news, []);
+    assert.deepEqual(seen.events, []);
   });
 });

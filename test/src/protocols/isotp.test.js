@@ -19,7 +19,7 @@ describe("an ISO-TP endpoint", () => {
       [[null], [null], [null]],
     );
     assert.deepEqual(
-      [a, b].map(({ news }) => news.map(({ message }) => message.data)),
+      [a, b].map(({ events }) => events.map(({ message }) => message.data)),
       [[pattern(70000, 2)], [pattern(5000, 1), bytes("01")]],
     );
   });
@@ -63,7 +63,7 @@ describe("an ISO-TP endpoint", () => {
     ];
     failed(tester.ask(pattern(8)), "CAN_INVALID_REQUEST", /Too long for all ECUs/);
     wire.play("7DF#1008010203040506", "7DF#02010D");
-    assert.deepEqual([wire.take(ecu), ecu.news.map(({ isFunctional }) => isFunctional)], [[], [true]]);
+    assert.deepEqual([wire.take(ecu), ecu.events.map(({ isFunctional }) => isFunctional)], [[], [true]]);
   });
 
   it("drops a message that has waited too long, and sends nothing after a halt", () => {
@@ -108,7 +108,7 @@ describe("a diagnostic client", () => {
       physical({ timeout: 50, stMin: 100 }),
       wire.add("isotp", { txId: "7E8", stMin: 100 }),
     ];
-    ecu.onNews = () =>
+    ecu.onEvent = () =>
       wire.clock.after(40, () =>
         ecu.endpoint.submit({ request: bytes(`6EF190${"00".repeat(40)}`), done() {} }),
       );

@@ -5,8 +5,8 @@ const { bytes, hexOf, pattern, simulatedWire } = require("../../support/protocol
 const { toJ1939Task } = internal("protocols/j1939/task");
 
 const task = (fields) => toJ1939Task(fields, undefined, 2 ** 20);
-const messagesOf = ({ news }) =>
-  news
+const messagesOf = ({ events }) =>
+  events
     .filter(({ message }) => message && message.j1939.pgn !== 0xee00)
     .map(({ message }) => hexOf(message.data));
 const outcomes = ({ replies }) =>
@@ -87,7 +87,7 @@ describe("a J1939 participant", () => {
       "18EA8001#ECFE00",
     );
     assert.deepEqual(wire.take(node), ["18E8FF80#01FFFFFF01EBFE00"]);
-    assert.deepEqual(node.news, [
+    assert.deepEqual(node.events, [
       { kind: "request", request: { pgn: 65260, priority: 6, source: 1, destination: 128 } },
     ]);
   });

@@ -81,7 +81,7 @@ describe("the corpus's meanings", () => {
       for (const response of vector.responses) ecu.ask(bytes(response));
       wire.clock.advance(10000);
       assert.deepEqual(
-        [ecu.news.map(({ message }) => hexOf(message.data)), job.ends],
+        [ecu.events.map(({ message }) => hexOf(message.data)), job.ends],
         [[vector.request], [null]],
       );
       const [{ outcome, message, text }, ...more] = job.replies;

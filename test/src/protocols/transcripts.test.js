@@ -75,7 +75,7 @@ describe("the corpus's transcripts", () => {
       const answers = playAgainst(wire, frames, (frame) => idOf(frame) === rxId);
       assert.deepEqual(wire.take(receiver), answers);
       assert.deepEqual(
-        receiver.news.map(({ message }) => listed(message)),
+        receiver.events.map(({ message }) => listed(message)),
         messages,
       );
       assert.ok(receiver.errors.length >= (errors?.length ?? 0));
@@ -122,7 +122,7 @@ describe("the corpus's transcripts", () => {
       const answers = playAgainst(wire, frames, from(address));
       assert.deepEqual(wire.take(node), answers);
       assert.deepEqual(
-        node.news.filter(({ message }) => message).map(({ message }) => listed(message)),
+        node.events.filter(({ message }) => message).map(({ message }) => listed(message)),
         messages,
       );
     });

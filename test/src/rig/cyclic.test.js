@@ -2,7 +2,7 @@ const { fakeClock } = require("../../support/clock");
 const { assert, canError, internal, processorOf, VEHICLE } = require("../../support/helpers");
 const { senderOn } = require("../../support/sender");
 
-const { Cycler } = internal("cyclic/task-runner");
+const { TimedTaskRunner } = internal("cyclic/task-runner");
 const { Scheduler } = internal("cyclic/scheduler");
 const { Watchdog } = internal("rig/watchdog");
 const { Expectations, readCondition } = internal("rig/expectation");
@@ -20,10 +20,10 @@ function rig(settings, clock = fakeClock(), catchUpMs = 0) {
       sent.push({ name, frame, time: clock.now(), ...vehicle.decode(frame).signals }) &&
       outlet.listener?.(frame),
   };
-  const cycler = new Cycler(outlet, new Scheduler(clock, catchUpMs));
-  const sender = senderOn(cycler, settings, clock);
+  const runner = new TimedTaskRunner(outlet, new Scheduler(clock, catchUpMs));
+  const sender = senderOn(runner, settings, clock);
   sender.load(vehicle);
-  return { clock, sender, cycler, sent, outlet, column: (key) => sent.splice(0).map((each) => each[key]) };
+  return { clock, sender, runner, sent, outlet, column: (key) => sent.splice(0).map((each) => each[key]) };
 }
 
 describe("cyclic sending", () => {
@@ -62,24 +62,24 @@ describe("cyclic sending", () => {
   }
 
   it("sends no burst after a stall, and rejoins its old grid", () => {
-    const { clock, column, cycler } = rig({ messages: ["EngineStatus"] });
+    const { clock, column, runner } = rig({ messages: ["EngineStatus"] });
     clock.advance(30);
     clock.stall(1008);
     clock.advance(50);
     assert.deepEqual(column("time"), [1, 20, 1038, 1060, 1080]);
     // From 0 to 1080 ms, 55 were due.
-    assert.equal(cycler.skipped, 50);
+    assert.equal(runner.skipped, 50);
   });
 
   it("can make up for a short delay, half a period apart, but not for a stall", () => {
-    const { clock, column, cycler } = rig({ messages: ["EngineStatus"] }, fakeClock(), 100);
+    const { clock, column, runner } = rig({ messages: ["EngineStatus"] }, fakeClock(), 100);
     clock.advance(30);
     clock.stall(55);
     clock.advance(80);
-    assert.deepEqual([column("time"), cycler.skipped], [[1, 20, 85, 95, 105, 115, 125, 140, 160], 0]);
+    assert.deepEqual([column("time"), runner.skipped], [[1, 20, 85, 95, 105, 115, 125, 140, 160], 0]);
     clock.stall(120);
     clock.advance(20);
-    assert.deepEqual([column("time"), cycler.skipped], [[285, 300], 5]);
+    assert.deepEqual([column("time"), runner.skipped], [[285, 300], 5]);
   });
 
   it("changes values without moving the schedule, all of them or none", () => {
@@ -104,13 +104,13 @@ describe("cyclic sending", () => {
   });
 
   it("starts and stops one message or all, and leaves no timer when closed", () => {
-    const { clock, sender, cycler, column } = rig({ ecu: "Engine", autostart: false });
+    const { clock, sender, runner, column } = rig({ ecu: "Engine", autostart: false });
     clock.advance(100);
     sender.start("Motion");
     clock.advance(60);
     assert.deepEqual(column("name"), ["Motion", "Motion"]);
     sender.start();
-    cycler.close();
+    runner.close();
     assert.equal(clock.pending(), 0);
   });
 
@@ -129,12 +129,12 @@ describe("cyclic sending", () => {
   });
 
   it("counts frames, not cycles in which the outlet was not ready", () => {
-    const { clock, outlet, column, cycler } = rig({ messages: [PROTECTED] });
+    const { clock, outlet, column, runner } = rig({ messages: [PROTECTED] });
     for (const ready of [true, false, true]) {
       outlet.ready = ready;
       clock.advance(39);
     }
-    assert.deepEqual([column("Counter"), cycler.skipped], [[0, 1, 2, 3], 2]);
+    assert.deepEqual([column("Counter"), runner.skipped], [[0, 1, 2, 3], 2]);
   });
 
   it("keeps values, counter and schedule when the database is reloaded", () => {

@@ -5,7 +5,7 @@ import { formatEthernet, takeEthernet } from "../../../frame/forms/ethernet";
 import type { CanFrame } from "../../../frame/frame";
 import { arrived, type Device, deviceError, type DeviceEvents, unavailable } from "../../device";
 import type { Pacer } from "../../flow/pacer";
-import { Patience } from "../../flow/timeout";
+import { Timeout } from "../../flow/timeout";
 import { type Address, hostAndPort } from "../../network/address";
 import type { Link, LinkEvents } from "../../network/link";
 import { type NetworkSettings, pacerFor } from "../../network/settings";
@@ -25,7 +25,7 @@ export class EthernetDevice implements Device {
   readonly link: Link;
   private readonly reader: Pick<DatagramReader, "push">;
   private readonly pacer: Pacer | undefined;
-  private readonly silence: Patience;
+  private readonly silence: Timeout;
   private readonly name: string;
   private state: "open" | "lost" | "closed" = "open";
 
@@ -36,7 +36,7 @@ export class EthernetDevice implements Device {
     const { address, localPort, silenceLimit } = setup;
     this.name = `converter at ${hostAndPort(address)}`;
     this.pacer = pacerFor(setup);
-    this.silence = new Patience(silenceLimit, () => {
+    this.silence = new Timeout(silenceLimit, () => {
       setup.isSilent = true;
       const advice = "If this bus has such pauses, raise the silence limit or set it to 0";
       this.lose(`The ${this.name} has sent nothing for ${silenceLimit} ms. ${advice}`);

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { CanError } from "../../../base/errors";
 import { deviceError, unavailable } from "../../device";
-import { Patience } from "../../flow/timeout";
+import { Timeout } from "../../flow/timeout";
 import { BELL, isVersion, VERSION_COMMAND } from "./protocol";
 
 export const FIRMWARES = ["auto", "lawicel", "canable"] as const;
@@ -101,23 +101,23 @@ export class StartUp {
 
   private async accepts(command: string, answers: boolean): Promise<boolean> {
     // One that does not answer still needs a moment for each command.
-    const waitMs = answers ? this.patienceMs() : REPLY_MS / 2;
+    const waitMs = answers ? this.timeoutMs() : REPLY_MS / 2;
     return !(await this.exchange([command], waitMs, () => this.replies.length > 0)).includes(BELL);
   }
 
-  private patienceMs(): number {
+  private timeoutMs(): number {
     return this.setup.listenOnly ? LISTENER_VERSION_MS : REPLY_MS;
   }
 
   private exchange(commands: string[], waitMs: number, isAnswered: () => boolean): Promise<string[]> {
     return new Promise((resolve) => {
       const finish = (): void => {
-        patience.stop();
+        timeout.stop();
         this.onReply = undefined;
         resolve(this.replies);
       };
-      const patience = new Patience(waitMs, finish);
-      patience.renew();
+      const timeout = new Timeout(waitMs, finish);
+      timeout.renew();
       this.replies = [];
       this.onReply = (): void => {
         if (isAnswered()) finish();

@@ -3,7 +3,7 @@ import type { CanFrame } from "../../../frame/frame";
 import { type Device, deviceError, type DeviceEvents, unavailable } from "../../device";
 import { DeviceClock } from "../../device-clock";
 import type { Pacer } from "../../flow/pacer";
-import { Patience } from "../../flow/timeout";
+import { Timeout } from "../../flow/timeout";
 import { Receipts } from "../../flow/receipts";
 import { type Address, hostAndPort } from "../../network/address";
 import type { Link } from "../../network/link";
@@ -31,7 +31,7 @@ export class SocketcandDevice implements Device {
   private readonly echoes = new Echoes(() => this.link.write(ECHO));
   private readonly pacer: Pacer | undefined;
   private readonly receipts: Receipts;
-  private readonly waits: Record<"greeting" | "quiet" | "silence" | "busOff", Patience>;
+  private readonly waits: Record<"greeting" | "quiet" | "silence" | "busOff", Timeout>;
   /** What the server must still say, and our reply to each. */
   private readonly greeting: [expected: string, reply?: string][];
   /** When we last replied in the greeting. */
@@ -59,10 +59,10 @@ export class SocketcandDevice implements Device {
       onStall: onSilence,
     });
     this.waits = {
-      greeting: new Patience(GREETING_MS, () => this.lose(`The ${this.name} does not answer`)),
-      quiet: new Patience(silenceLimit / 3, ask),
-      silence: new Patience(silenceLimit, onSilence),
-      busOff: new Patience(BUS_OFF_MS, () => events.controller("active")),
+      greeting: new Timeout(GREETING_MS, () => this.lose(`The ${this.name} does not answer`)),
+      quiet: new Timeout(silenceLimit / 3, ask),
+      silence: new Timeout(silenceLimit, onSilence),
+      busOff: new Timeout(BUS_OFF_MS, () => events.controller("active")),
     };
     this.waits.greeting.renew();
     this.link = openTcp(address, {

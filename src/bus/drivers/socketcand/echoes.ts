@@ -1,4 +1,4 @@
-import { Patience } from "../../flow/timeout";
+import { Timeout } from "../../flow/timeout";
 
 const PROBE_PAUSE_MS = 100;
 /** An answer that takes this much longer than the quickest was held up. */
@@ -15,7 +15,7 @@ export class Echoes {
   private answered = 0;
   private probe: { number: number; at: number } | undefined;
   private quickest = Infinity;
-  private readonly pause = new Patience(PROBE_PAUSE_MS, () => {
+  private readonly pause = new Timeout(PROBE_PAUSE_MS, () => {
     this.ask();
     this.probe = { number: this.asked, at: performance.now() };
   });

@@ -2,7 +2,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import type { SerialPort } from "serialport";
 import type { CanFrame } from "../../../frame/frame";
 import type { Device, DeviceEvents, Driver } from "../../device";
-import { Patience } from "../../flow/timeout";
+import { Timeout } from "../../flow/timeout";
 import { codeOfRate, USUAL_BITRATE } from "../../rates";
 import { SerialLine } from "../../serial/line";
 import { listPorts, openPort, readPort } from "../../serial/port";
@@ -27,7 +27,7 @@ async function start(
       else if (isRunning) line.reportGarbled("garbled bytes");
     }
   };
-  const pause = new Patience(PAUSE_MS, () => deliver(reader.settle()));
+  const pause = new Timeout(PAUSE_MS, () => deliver(reader.settle()));
   const line = new SerialLine(port, { bitrate }, events, (chunk) => {
     deliver(reader.push(chunk));
     if (reader.isWaiting) pause.renew();
