@@ -20,6 +20,15 @@ const LAYERS = [
   "base",
 ];
 
+/** Unpacking a list that is written out in the same statement. A list that is spread into it is no such case. */
+const UNPACKED_AT_ONCE = [
+  "VariableDeclarator[id.type='ArrayPattern'] > ArrayExpression.init",
+  "AssignmentExpression[left.type='ArrayPattern'] > ArrayExpression.right",
+].map((selector) => ({
+  selector: `${selector}:not(:has(> SpreadElement))`,
+  message: "Give each name a statement of its own.",
+}));
+
 function importsNone(files, others) {
   const patterns = [
     { regex: "^node-red$|/nodes/", message: "src/ knows nothing of Node-RED." },
@@ -38,7 +47,10 @@ function importsNone(files, others) {
 export default defineConfig(
   { ignores: ["dist", ".demo"] },
   js.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  {
+    languageOptions: { globals: globals.node },
+    rules: { "no-restricted-syntax": ["error", ...UNPACKED_AT_ONCE] },
+  },
   {
     files: ["**/*.ts"],
     extends: [typescript.configs.strictTypeChecked],

@@ -32,10 +32,12 @@ async function delays(farEnd) {
   }
   const rows = [];
   for (const rate of [100, 9000]) {
-    const [rounds, before] = [[], usageOf(engine)];
+    const rounds = [];
+    const before = usageOf(engine);
     for (let round = 0; round < 5; round++)
       rounds.push([await run("direct", rate), await run("engine", rate)]);
-    const [of, after] = [(way, key) => median(rounds.map((round) => round[way][key])), usageOf(engine)];
+    const of = (way, key) => median(rounds.map((round) => round[way][key]));
+    const after = usageOf(engine);
     rows.push({
       "frames/s": rate,
       "read in Node-RED: median, ms": of(0, "median"),
@@ -126,7 +128,8 @@ async function ends(farEnd) {
       await red.status("rig", /connected/);
       await farEnd.forget();
       await sleep(300);
-      const [[engine], at] = [enginesOf(red.child.pid), machineTime()];
+      const [engine] = enginesOf(red.child.pid);
+      const at = machineTime();
       red.child.kill(signal);
       await until(() => !isAlive(engine));
       rounds.push([machineTime() - at, (await farEnd.arrivalsOf(MOTION_ID)).at(-1) - at]);

@@ -21,7 +21,8 @@ function accept(socket) {
   let rest = "";
   socket.on("error", () => undefined);
   socket.setEncoding("latin1").on("data", (chunk) => {
-    const [now, lines] = [machineTime(), (rest + chunk).split("\n")];
+    const now = machineTime();
+    const lines = (rest + chunk).split("\n");
     rest = lines.pop();
     for (const line of lines) {
       const [head, tail] = line.split(":");
@@ -104,14 +105,16 @@ const calls = {
 
   /** A timer on the same grid as a cyclic message, which does nothing else. It leaves out what it misses. */
   async bareTimer({ period, seconds }) {
-    const [start, lateness] = [machineTime(), []];
+    const start = machineTime();
+    const lateness = [];
     let lost = 0;
     for (let due = start + period; due < start + seconds * 1000; due += period) {
       await sleep(Math.max(1, Math.round(due - machineTime())));
       const late = machineTime() - due;
       const missed = late < period ? 0 : Math.round(late / period);
       lateness.push(late);
-      [lost, due] = [lost + missed, due + missed * period];
+      lost = lost + missed;
+      due = due + missed * period;
     }
     const earliest = quantile(lateness, 0);
     return { count: lateness.length, lost, ...spread(lateness.map((late) => late - earliest)) };

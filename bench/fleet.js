@@ -19,7 +19,8 @@ const frameByFrame = (node) => {
 
 /** From the first publish until the last result is back. */
 async function rateOf({ client }, topic, framesInResult, total) {
-  let [sent, heard] = [0, 0];
+  let sent = 0;
+  let heard = 0;
   const start = performance.now();
   const fill = () => {
     for (; sent < total && sent - heard < 4000; sent += 100) client.publish(topic, BATCH, { qos: 1 });

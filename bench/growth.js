@@ -38,10 +38,8 @@ function choosing(count, prefix) {
     size: 8,
     signals: range(8, (index) => signal(`S${id}_${index}`, index * 8)),
   }));
-  const [processor, names] = [
-    new FrameProcessor({ messages }),
-    range(count, (index) => `${prefix}${index * 5}_0`),
-  ];
+  const processor = new FrameProcessor({ messages });
+  const names = range(count, (index) => `${prefix}${index * 5}_0`);
   return () => select(processor, [], names);
 }
 
@@ -80,14 +78,12 @@ printTable(
 function heldBy(ids) {
   const heap = () => (global.gc(), process.memoryUsage().heapUsed / 1e6);
   const choice = new Choice(undefined, { name: "M", id: 0, size: 8, signals: [] });
-  const [before, limit] = [
-    heap(),
-    new RateLimit(
-      600000,
-      () => true,
-      () => undefined,
-    ),
-  ];
+  const before = heap();
+  const limit = new RateLimit(
+    600000,
+    () => true,
+    () => undefined,
+  );
   for (let id = 0; id < ids * 2; id++) {
     const frame = { id: id >> 1, ext: true, data: Buffer.alloc(8) };
     limit.offer({ frame, choice, sender: frame.id, origin: { msg: { payload: frame }, settle() {} } });

@@ -24,7 +24,8 @@ module.exports = (RED) => {
     JSON.parse(
       execFileSync(process.execPath, [require.resolve("./traffic"), file, traffic], { maxBuffer: 2 ** 26 }),
     ).map((frame) => ({ ...frame, data: Buffer.from(frame.data) }));
-  let [received, misplaced] = [0, 0];
+  let received = 0;
+  let misplaced = 0;
 
   define("bench-sink", (node) =>
     node.on("input", (msg, _send, done) => done(void (msg.payload && received++))),
@@ -50,7 +51,9 @@ module.exports = (RED) => {
     const frames = framesOf(config);
     const positions = config.sources.map(() => 0);
     async function turnOf(index, { connection, offer = (frame) => connection.receive(frame) }) {
-      const [start, before, first] = [performance.now(), received, positions[index]];
+      const start = performance.now();
+      const before = received;
+      const first = positions[index];
       for (; performance.now() - start < 50; await new Promise(setImmediate)) {
         for (let count = 0; count < BATCH; count++) {
           const { id, ext, data } = frames[positions[index]++ % frames.length];

@@ -15,7 +15,8 @@ const WORK = [
 ];
 
 function rate(protocol, frames) {
-  const [reassembler, rounds] = [new Reassembler({ protocol }), Math.ceil(FRAMES / frames.length)];
+  const reassembler = new Reassembler({ protocol });
+  const rounds = Math.ceil(FRAMES / frames.length);
   const start = performance.now();
   let time = 0;
   for (let round = 0; round < rounds; round++) {

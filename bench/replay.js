@@ -38,7 +38,8 @@ async function replayInNodeRed(file) {
     Number(
       new RegExp(`${key}:\\s+(\\d+)`).exec(fs.readFileSync(`/proc/${red.child.pid}/status`, "utf8"))[1],
     ) / 1000;
-  const [before, begin] = [resident("VmRSS"), performance.now()];
+  const before = resident("VmRSS");
+  const begin = performance.now();
   await red.inject("go");
   const { frames } = (await red.until(() => red.debug("end")[0], "the replay", 600000)).payload;
   const result = { rate: (frames * 1000) / (performance.now() - begin), peak: resident("VmHWM"), before };
@@ -51,7 +52,8 @@ async function replayInNodeRed(file) {
   const rounds = Array.from({ length: 3 }, () => [readInOwnProcess(small).rate, python(PYTHON_CAN, small)]);
   const [ours, theirs] = [0, 1].map((index) => median(rounds.map((round) => round[index])));
   const large = logOf(Math.ceil(1e9 / block.length));
-  const [alone, inFlow] = [readInOwnProcess(large), await replayInNodeRed(large)];
+  const alone = readInOwnProcess(large);
+  const inFlow = await replayInNodeRed(large);
   printTable([
     { reader: "python-can", "frames/s": theirs, "× python-can": 1, "peak MB on a 1 GB log": "" },
     {

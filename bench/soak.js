@@ -9,7 +9,9 @@ const usageOf = require("./usage");
 
 const file = database("opendbc/hyundai_2015_ccan.dbc");
 const MINUTES = Number(process.env.CAN_SOAK_MINUTES ?? 10);
-const [RATE, STALL_MS, PERIOD] = [9000, 2000, 10];
+const RATE = 9000;
+const STALL_MS = 2000;
+const PERIOD = 10;
 const CHANNELS = Array.from({ length: 8 }, (_, index) => `bus${index}`);
 const CYCLIC_IDS = [...Array(100).keys()];
 
@@ -41,7 +43,9 @@ const SENDING = [
 ];
 
 (async () => {
-  const [feeder, observer, idle] = [await startFarEnd(), await startFarEnd(), await startFarEnd()];
+  const feeder = await startFarEnd();
+  const observer = await startFarEnd();
+  const idle = await startFarEnd();
   const red = await start([
     ...CHANNELS.map(feeder.bus),
     observer.bus("rig"),
@@ -69,7 +73,8 @@ const SENDING = [
     await sleep(30000);
     await red.whileStalled(() => sleep(STALL_MS));
     await end;
-    const [after, { heapUsed, loopDelay }] = [measure(), await ask()];
+    const after = measure();
+    const { heapUsed, loopDelay } = await ask();
     const load = after.map(({ seconds }, index) => ((seconds - before[index].seconds) / 60) * 100);
     const sizes = after.map(({ megabytes }) => megabytes);
     rows.push({

@@ -30,7 +30,8 @@ export async function runTest(job: Job, timeoutMs: number, printer: Printer): Pr
   });
   const ending: Ending = { run: new TestRun(), steps: [] };
   let started: Extract<Notice, { type: "started" }> | undefined;
-  let [areReportsDue, isOver] = [true, false];
+  let areReportsDue = true;
+  let isOver = false;
   let quiet: NodeJS.Timeout | undefined;
   let limit: NodeJS.Timeout | undefined;
 
@@ -43,8 +44,10 @@ export async function runTest(job: Job, timeoutMs: number, printer: Printer): Pr
     const take = (notice: Notice): void => {
       if (notice.type === "log") return printer.log(notice.text);
       if (notice.type === "cannot run") return end(notice.cause);
-      if (notice.type === "started") [started, ending.steps] = [notice, notice.steps];
-      else if (notice.type === "reported") areReportsDue = false;
+      if (notice.type === "started") {
+        started = notice;
+        ending.steps = notice.steps;
+      } else if (notice.type === "reported") areReportsDue = false;
       else {
         // The time until Node-RED has started is not the test's.
         if (!ending.run.hasBegun) ending.run = new TestRun();

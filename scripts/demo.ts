@@ -7,7 +7,8 @@ import { join } from "node:path";
 const ROOT = join(__dirname, "..");
 const userDir = process.env.CAN_DEMO_DIR ?? join(ROOT, ".demo");
 const link = join(userDir, "node_modules", "node-red-contrib-can-dbc");
-const [flowFile, settingsFile] = [join(userDir, "flows.json"), join(userDir, "settings.js")];
+const flowFile = join(userDir, "flows.json");
+const settingsFile = join(userDir, "settings.js");
 
 const settings = {
   uiHost: "127.0.0.1",

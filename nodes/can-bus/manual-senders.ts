@@ -28,7 +28,8 @@ export class ManualSenders {
     if (refusal) throw refusal;
     if (this.all.size >= MOST_SENDERS)
       throw new CanError("CAN_QUEUE_FULL", `${MOST_SENDERS} frames are being repeated from editors already`);
-    const [key, runner] = [randomUUID(), bus.addTaskRunner(() => undefined)];
+    const key = randomUUID();
+    const runner = bus.addTaskRunner(() => undefined);
     const message = { name: candumpId(frame), id: frame.id, size: frame.data.length, signals: [] };
     runner.load([{ key, period, message, row: {} }], [{ key, frames: [frame], isRunning: true }], LEASE_MS);
     const timer = setTimeout(() => void this.stop(key), LEASE_MS).unref();

@@ -70,11 +70,14 @@ export class MonitorSession {
   }
 
   clear(): void {
-    [this.id, this.traffic, this.recent] = [randomUUID(), new Traffic(performance.now()), new RecentFrames()];
+    this.id = randomUUID();
+    this.traffic = new Traffic(performance.now());
+    this.recent = new RecentFrames();
   }
 
   snapshot(processor: FrameProcessor | undefined, wishes: Wishes): Routes["monitor"]["reply"] {
-    const [{ connection, traffic, recent }, now] = [this, performance.now()];
+    const { connection, traffic, recent } = this;
+    const now = performance.now();
     const { bitrate, channel } = connection.configuration;
     const { frames, missed } = recent.since(Math.min(wishes.since, recent.next));
     const opened = new Map(wishes.expanded.map((id) => [id, [] as CanFrame[]]));

@@ -35,7 +35,8 @@ function frameToSend(RED: NodeAPI, body: Settings): CanFrame {
 }
 
 export function addBusRoutes(RED: NodeAPI): void {
-  const [reading, writing] = [(): string => "can-bus.read", (): string => "can-bus.write"];
+  const reading = (): string => "can-bus.read";
+  const writing = (): string => "can-bus.write";
   const senders = new ManualSenders();
 
   addRoute(RED, "channels", reading, async (body) => ({
@@ -58,12 +59,11 @@ export function addBusRoutes(RED: NodeAPI): void {
   });
 
   addRoute(RED, "send", writing, async (body) => {
-    const [node, frame, period] = [
-      busOf(RED, body),
-      frameToSend(RED, body),
-      body.number("interval", 1, MAX_TIMER_MS),
-    ];
-    const [bus, text] = [connectionOf(node), formatCandump(frame)];
+    const node = busOf(RED, body);
+    const frame = frameToSend(RED, body);
+    const period = body.number("interval", 1, MAX_TIMER_MS);
+    const bus = connectionOf(node);
+    const text = formatCandump(frame);
     bus.start();
     if (period === undefined) {
       await new Promise<void>((resolve, reject) =>

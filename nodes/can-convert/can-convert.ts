@@ -36,7 +36,8 @@ function parsing(context: NodeContext, codec: FrameCodec, isStream: boolean): In
 
 function setUp(context: NodeContext): InputHandler {
   const { settings } = context;
-  const [codec, isStream] = [readCodec(settings), settings.flag("stream")];
+  const codec = readCodec(settings);
+  const isStream = settings.flag("stream");
   return settings.choice("action", ["parse", "format"]) === "parse"
     ? parsing(context, codec, isStream)
     : formatting(codec, isStream);

@@ -13,11 +13,9 @@ import type { Message } from "../runtime/define-node";
 /** The `frames` setting. Each frame becomes a message that is named by its id, with a signal for each byte. */
 
 function describe(row: Settings): MessageDescription {
-  const [id, data, cycleTime] = [
-    row.raw("id"),
-    row.raw("data") ?? [],
-    row.number("cycleTime", 1, MAX_TIMER_MS),
-  ];
+  const id = row.raw("id");
+  const data = row.raw("data") ?? [];
+  const cycleTime = row.number("cycleTime", 1, MAX_TIMER_MS);
   if (orError(() => toFrame({ id, data: [] })) instanceof CanError)
     throw row.invalid("id", "an id in hex, such as 305");
   const frame = orError(() => toFrame({ id, data, fd: row.raw("fd"), brs: row.raw("brs") }));

@@ -30,11 +30,9 @@ const CHECKS = {
     return new RegisterMap(processor, readRegisterTable(settings), values, new Map()).problems;
   },
   "can-encode"(processor, settings) {
-    const [{ defaults = {}, range }, id, signal] = [
-      readEncodeOptions(settings),
-      settings.raw("message"),
-      settings.text("signal"),
-    ];
+    const { defaults = {}, range } = readEncodeOptions(settings);
+    const id = settings.raw("message");
+    const signal = settings.text("signal");
     if (id === undefined) return [];
     const nameOrId = typeof id === "number" ? id : settings.text("message");
     const [message = processor.getMessage(nameOrId)] = processor.findMessages(nameOrId);

@@ -62,7 +62,8 @@ function trialView(reply: Trial): JQuery[] {
 
 /** The box in which to paste a frame. Returns the function that gives it its database. */
 function setUpTrial(): (database: DatabaseReference | undefined) => void {
-  const [input, output] = [$("#can-trial-frame"), $("#can-trial-result")];
+  const input = $("#can-trial-frame");
+  const output = $("#can-trial-result");
   const show = latestOnly((reply: Trial) => output.empty().append(trialView(reply)));
   let database: DatabaseReference | undefined;
   const run = (): void => {

@@ -59,7 +59,8 @@ export class FromBatch implements Origin {
   deliver(result: Result): void {
     this.output.addResults(this.results, result);
     if (this.isGathering) return;
-    [this.isGathering, this.open] = [true, this.open + 1];
+    this.isGathering = true;
+    this.open = this.open + 1;
     queueMicrotask(() => this.finish([]));
   }
 
@@ -71,7 +72,8 @@ export class FromBatch implements Origin {
   /** Sends what has been gathered, and the frames that have no description. */
   finish(unknown: unknown[]): void {
     const { results } = this;
-    [this.results, this.isGathering] = [[], false];
+    this.results = [];
+    this.isGathering = false;
     try {
       if (results.length + unknown.length > 0)
         this.send([results, unknown].map((list) => (list.length > 0 ? this.wrap(list) : null)));

@@ -65,7 +65,8 @@ export class Asker {
   }
 
   private survey(survey: SupportSurvey, cause: Message | undefined, done: Done): void {
-    const [{ stops }, request] = [this, survey.next];
+    const { stops } = this;
+    const request = survey.next;
     const goOn = (error?: Error): void => {
       if (error) done(error);
       else if (!survey.advance()) {
@@ -93,7 +94,8 @@ export class Asker {
       "answers",
       trouble ? warningStatus(trouble) : goodStatus(`${shortCount(this.answers)} answered`),
     );
-    const [topic, frame] = [topicOf(request), message && this.frameOf(message)];
+    const topic = topicOf(request);
+    const frame = message && this.frameOf(message);
     const fields = {
       topic,
       payload,

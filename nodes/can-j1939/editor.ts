@@ -42,7 +42,8 @@ function requestsOf(stored: Properties["requests"]): Request[] {
 
 function requestRow(request: Request): JQuery {
   const inputs = FIELDS.map((name) => {
-    const [placeholder, title] = [t(`requests.${name}`), t(`requests.${name}Tip`)];
+    const placeholder = t(`requests.${name}`);
+    const title = t(`requests.${name}Tip`);
     const input = element("input").attr({
       type: "text",
       placeholder,

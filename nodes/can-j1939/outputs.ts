@@ -13,7 +13,9 @@ import { repeatedWarnings } from "../runtime/repeated-warnings";
 import { warningStatus } from "../runtime/status";
 import { emit } from "../runtime/use-endpoint";
 
-const [MESSAGES, FAULTS, EVENTS] = [0, 1, 2];
+const MESSAGES = 0;
+const FAULTS = 1;
+const EVENTS = 2;
 
 /** Makes Node-RED messages of what the J1939 endpoint tells. */
 export class Outputs {
@@ -74,11 +76,9 @@ export class Outputs {
   }
 
   private tellFaults({ j1939, data, timestamp }: J1939Message, cause: Message | undefined): void {
-    const [topic, faults, { source }] = [
-      j1939.pgn === DM1 ? "DM1" : "DM2",
-      orError(() => readFaults(data)),
-      j1939,
-    ];
+    const topic = j1939.pgn === DM1 ? "DM1" : "DM2";
+    const faults = orError(() => readFaults(data));
+    const { source } = j1939;
     if (!(faults instanceof CanError))
       return emit(
         this.context,

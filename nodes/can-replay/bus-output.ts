@@ -54,6 +54,7 @@ export class BusOutput {
   /** Frames that still wait are not sent. */
   stop(): void {
     if (this.sending) this.bus.withdraw(this.sending);
-    [this.sending, this.frames] = [undefined, []];
+    this.sending = undefined;
+    this.frames = [];
   }
 }

@@ -60,7 +60,8 @@ class Reporter implements Report {
     const summary = (this.run ?? new TestRun()).summarise(this.title, this.steps());
     const { passed, counts, title: topic } = summary;
     clearTimeout(this.timer);
-    [this.run, this.hasFinished] = [undefined, true];
+    this.run = undefined;
+    this.hasFinished = true;
     const text = counts.total === 0 ? "no steps" : `${counts.passed} of ${counts.total} passed`;
     status.set("activity", passed ? goodStatus(text) : { fill: "red", shape: "dot", text });
     ramp.send(

@@ -31,13 +31,18 @@ function unitsOf(entries: readonly Entry[]): Record<string, string> {
 
 function setUp(context: NodeContext): InputHandler {
   const { RED, node, settings, status } = context;
-  const [messageNames, signalPaths] = [settings.texts("messages"), settings.texts("signals")];
-  const [rules, freshness] = [readSnapshotRules(settings), readFreshnessRules(settings)];
+  const messageNames = settings.texts("messages");
+  const signalPaths = settings.texts("signals");
+  const rules = readSnapshotRules(settings);
+  const freshness = readFreshnessRules(settings);
   const isPerSignal = settings.choice("output", ["message", "signal"]) === "signal";
-  const [interval, topic] = [settings.number("interval", 0, MAX_TIMER_MS) ?? 0, settings.text("topic")];
+  const interval = settings.number("interval", 0, MAX_TIMER_MS) ?? 0;
+  const topic = settings.text("topic");
   const bus = optionalBus(context);
-  const [clock, caughtUp] = [bus?.clock ?? SYSTEM_CLOCK, whenCaughtUp(node, bus)];
-  const [reportProblems, warn] = [standingErrors(node), repeatedWarnings(node)];
+  const clock = bus?.clock ?? SYSTEM_CLOCK;
+  const caughtUp = whenCaughtUp(node, bus);
+  const reportProblems = standingErrors(node);
+  const warn = repeatedWarnings(node);
   let snapshot: Snapshot | undefined;
 
   const messagesOf = (msg: Message): Message[] => {

@@ -34,7 +34,8 @@ interface Properties extends EditorNodeProperties, RigProperties {
 
 /** The drop-downs behind the `signal` and `value` settings. Returns the function that gives them a database. */
 function setUpCondition(path: string): (messages?: readonly MessageDescription[]) => void {
-  const [messageSelect, signalSelect] = [$("#can-expect-message"), $("#can-expect-signal")];
+  const messageSelect = $("#can-expect-message");
+  const signalSelect = $("#can-expect-signal");
   const slash = path.indexOf("/");
   let chosenMessage = offerMessages(messageSelect, [], t("rows.choose"), path.slice(0, Math.max(slash, 0)));
   offerSignals(signalSelect, undefined, t("fromMessage"), path.slice(slash + 1));

@@ -26,7 +26,8 @@ export function onBitDrag(grid: JQuery, begin: (bit: number, target: HTMLElement
     const drag = first === undefined ? undefined : begin(first, down.target as HTMLElement);
     if (first === undefined || !drag) return;
     const listening = new AbortController();
-    let [layout, hasMoved] = [drag.layoutAt(first), false];
+    let layout = drag.layoutAt(first);
+    let hasMoved = false;
     const move = (event: PointerEvent): void => {
       const bit = bitAt(grid, event);
       hasMoved ||= Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) >= LEAST_MOVE_PX;

@@ -34,7 +34,8 @@ export function bitsOf(layout: Layout): number[] {
 
 /** What a drag from one bit to another means. Whole bytes can be swept from left to right in either order. */
 export function spanBetween(from: number, to: number, endian: Endian): Span {
-  const [first, last] = [Math.min(from ^ 7, to ^ 7), Math.max(from ^ 7, to ^ 7)];
+  const first = Math.min(from ^ 7, to ^ 7);
+  const last = Math.max(from ^ 7, to ^ 7);
   if (endian === "big" || (first % 8 === 0 && last % 8 === 7))
     return { byte: first >> 3, bit: 7 - (last % 8), bitLength: last - first + 1 };
   const lowest = Math.min(from, to);

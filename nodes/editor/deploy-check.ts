@@ -37,7 +37,8 @@ function hasVariable(value: unknown): boolean {
 }
 
 async function check(database: string, nodes: CheckedNode[]): Promise<void> {
-  const [asked, settings] = [nodes.map((node) => verdicts.get(node.id)), nodes.map(settingsOf)];
+  const asked = nodes.map((node) => verdicts.get(node.id));
+  const settings = nodes.map(settingsOf);
   const reply = await (database
     ? askOfDatabase(database, (reference) => ask("check", { database: reference, nodes: settings }))
     : ask("check", { nodes: settings }));
@@ -69,7 +70,8 @@ function problemOf(node: CheckedNode): string | undefined {
   const isPlain = Array.isArray(settings.frames) && settings.frames.length > 0;
   if ((!database && !isPlain) || hasVariable({ ...settings, bus: "" })) return undefined;
   const { text, ...rest } = database ? databaseSettings(database) : { text: "" };
-  const [inputs, earlier] = [[round, JSON.stringify([settings, rest]), text], verdicts.get(node.id)];
+  const inputs = [round, JSON.stringify([settings, rest]), text];
+  const earlier = verdicts.get(node.id);
   if (earlier?.inputs.every((input, index) => input === inputs[index])) return earlier.problem;
   verdicts.set(node.id, { inputs, problem: earlier?.problem });
   due.add(node.id);

@@ -34,7 +34,8 @@ export class MessageRow {
     private readonly stored: RowSettings,
     isSender: boolean,
   ) {
-    const [message, cycleTime] = [this.select("message", []), this.text("cycleTime", "")];
+    const message = this.select("message", []);
+    const cycleTime = this.text("cycleTime", "");
     const details = element(
       "div",
       "can-row-details",

@@ -74,7 +74,8 @@ function openSearch(select: HTMLSelectElement, typed: string): void {
 /** Gives every long drop-down of our dialogs and of the monitor a search box. */
 export function searchLongLists(): void {
   $(document).on("mousedown.can-search keydown.can-search", SELECTS, (event) => {
-    const [select, { type, key = "", ctrlKey, metaKey }] = [event.currentTarget as HTMLSelectElement, event];
+    const select = event.currentTarget as HTMLSelectElement;
+    const { type, key = "", ctrlKey, metaKey } = event;
     const opens = (type as string) === "mousedown" || (key.length === 1 && !ctrlKey && !metaKey);
     if (!opens || select.options.length <= LONGEST_PLAIN_LIST) return;
     event.preventDefault();

@@ -19,7 +19,8 @@ export function listen(context: NodeContext, responder: Responder): void {
   const reportProblems = standingErrors(node);
   const reportedAt = new Map<string, number>();
   const report = (error: Error): void => {
-    const [kind, now] = [error.message.replace(/ is \S+\. Times/, ""), performance.now()];
+    const kind = error.message.replace(/ is \S+\. Times/, "");
+    const now = performance.now();
     status.flash(errorStatus(error));
     for (const [each, at] of reportedAt)
       if (now - at > SAME_FAULT_MS || reportedAt.size > 100) reportedAt.delete(each);

@@ -62,12 +62,15 @@ function answering(responder: Responder): InputHandler {
 
 function setUp(context: NodeContext): InputHandler {
   const { node, settings, status } = context;
-  const [rows, freshness] = [readRegisterTable(settings), readFreshnessRules(settings)];
+  const rows = readRegisterTable(settings);
+  const freshness = readFreshnessRules(settings);
   const setPoints = context.remember((): SetPoints => new Map());
   onClose(node, () => setPoints.forEach((setPoint) => setPoint.leaveBus()));
   const bus = optionalBus(context);
   const responder = new Responder(context, bus);
-  const [reportProblems, warn, answer] = [standingErrors(node), repeatedWarnings(node), answering(responder)];
+  const reportProblems = standingErrors(node);
+  const warn = repeatedWarnings(node);
+  const answer = answering(responder);
 
   const prepare = (processor: FrameProcessor): FrameUser => {
     const values = new LatestValues(processor, freshness, responder.clock, warn);

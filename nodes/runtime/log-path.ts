@@ -12,7 +12,8 @@ export class LogPath {
   constructor({ RED, settings }: NodeContext, purpose: "read" | "write") {
     const locate = (path: string): (() => string) =>
       purpose === "read" ? pathToRead(RED, path) : (): string => pathToWrite(RED, path);
-    const [file, folder] = [settings.text("file").trim(), settings.text("folder").trim()];
+    const file = settings.text("file").trim();
+    const folder = settings.text("folder").trim();
     const allowsFilename = settings.flag("allowFilename");
     if (allowsFilename && folder === "")
       throw settings.invalid("folder", "the folder that msg.filename must stay inside");

@@ -10,7 +10,8 @@ export function runAll<Item>(
   run: (item: Item, done: Done) => void,
   done: Done,
 ): void {
-  let [left, first] = [items.length, undefined as Error | undefined];
+  let left = items.length;
+  let first = undefined as Error | undefined;
   if (left === 0) done();
   for (const item of items) {
     run(item, (error) => {
@@ -53,7 +54,8 @@ export class Poller {
 
   stop(): void {
     clearTimeout(this.timer);
-    [this.timer, this.isOverdue] = [undefined, false];
+    this.timer = undefined;
+    this.isOverdue = false;
   }
 
   private readonly poll = (): void => {

@@ -95,12 +95,14 @@ export function reportOutages({ node }: NodeContext, connection: Bus): void {
   let offBusAt = -Infinity;
   const check = (): void => {
     const { error, state } = connection;
-    const [isAway, isOffBus] = [state === "disconnected", error !== undefined && state === "connected"];
+    const isAway = state === "disconnected";
+    const isOffBus = error !== undefined && state === "connected";
     // The cause changes within one outage: a device is first gone, and then cannot be opened.
     const isRepeat = isOffBus ? wasOffBus || performance.now() - offBusAt < SAME_BUS_OFF_MS : wasAway;
     if (error && !isRepeat) reportError(node, error);
     if (isOffBus) offBusAt = performance.now();
-    [wasAway, wasOffBus] = [isAway && error !== undefined, isOffBus];
+    wasAway = isAway && error !== undefined;
+    wasOffBus = isOffBus;
   };
   onBusState(node, connection, check);
   check();

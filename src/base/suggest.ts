@@ -12,7 +12,10 @@ export function suggestNearest(wanted: string, names: Iterable<string>): string 
   let nearestDistance = Infinity;
   for (const name of names) {
     const edits = distance(target, comparable(name));
-    if (edits < nearestDistance) [nearest, nearestDistance] = [name, edits];
+    if (edits < nearestDistance) {
+      nearest = name;
+      nearestDistance = edits;
+    }
   }
   return nearest === undefined ? "" : ` Did you mean ${show(nearest)}?`;
 }

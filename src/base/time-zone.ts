@@ -3,7 +3,8 @@ import { CanError, show } from "./errors";
 /** Turns a reading of the zone's clocks, given as if it were UTC, into milliseconds since 1970. */
 export type TimeZone = (wallTime: number) => number;
 
-const [MINUTE_MS, DAY_MS] = [60_000, 86_400_000];
+const MINUTE_MS = 60_000;
+const DAY_MS = 86_400_000;
 /** No zone changes its offset within such a stretch. */
 const STRETCH_MS = 15 * MINUTE_MS;
 
@@ -16,7 +17,8 @@ function zoneWith(offsetAt: (time: number) => number): TimeZone {
     const stretch = Math.floor(wallTime / STRETCH_MS) * STRETCH_MS;
     if (Number.isNaN(new Date(Math.abs(stretch) + 2 * DAY_MS).getTime())) return NaN;
     if (stretch !== last.stretch) {
-      const [before, after] = [offsetAt(stretch - DAY_MS), offsetAt(stretch + DAY_MS)];
+      const before = offsetAt(stretch - DAY_MS);
+      const after = offsetAt(stretch + DAY_MS);
       const hasChanged = offsetAt(stretch - before) !== before && offsetAt(stretch - after) === after;
       last = { stretch, offset: hasChanged ? after : before };
     }

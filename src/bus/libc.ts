@@ -1,7 +1,9 @@
 import { getSystemErrorName } from "node:util";
 import { type KoffiModule, loadKoffi } from "./koffi";
 
-export const [SOCK_RAW, SOCK_NONBLOCK, SOCK_CLOEXEC] = [3, 0x800, 0x80000];
+export const SOCK_RAW = 3;
+export const SOCK_NONBLOCK = 0x800;
+export const SOCK_CLOEXEC = 0x80000;
 
 /** The C library's socket calls. Structures are declared through koffi, so that 32-bit ARM gets its own layout. */
 export interface Libc {

@@ -10,7 +10,8 @@ export function filtersFor(processor: FrameProcessor, messages: Iterable<Message
   // Then it is not the frame's id that tells the message.
   if (processor.uniqueId) return [{ ...ANY_FRAME, type: "data" }];
   return [...messages].map((message) => {
-    const [{ id, j1939 }, [ext]] = [message, frameFormats(message, false)];
+    const { id, j1939 } = message;
+    const [ext] = frameFormats(message, false);
     const mask = j1939 && ext ? pgnMask(id) : MAX_EXTENDED_ID;
     return { id: id & mask, mask, format: ext ? "extended" : "standard", type: "data" };
   });

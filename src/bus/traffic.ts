@@ -85,7 +85,11 @@ export class Traffic {
     if (this.load && seconds < 1) return this.load;
     const load =
       seconds > 0 ? { nominal: this.bits.nominal / seconds, fast: this.bits.fast / seconds } : this.bits;
-    if (seconds >= 1) [this.load, this.bits, this.loadStart] = [load, { nominal: 0, fast: 0 }, now];
+    if (seconds >= 1) {
+      this.load = load;
+      this.bits = { nominal: 0, fast: 0 };
+      this.loadStart = now;
+    }
     return load;
   }
 }
@@ -93,7 +97,8 @@ export class Traffic {
 function update(row: TrafficRow, frame: CanFrame, isSent: boolean, now: number): TrafficRow {
   const { data } = frame;
   for (let index = 0; index < data.length; index++) {
-    const [byte = 0, earlier] = [data[index], row.frame.data[index]];
+    const byte = data[index] ?? 0;
+    const earlier = row.frame.data[index];
     if (byte === earlier) continue;
     row.changedAt[index] = now;
     for (let bits = byte ^ (earlier ?? byte), bit = index * 8; bits !== 0; bits >>= 1, bit++)

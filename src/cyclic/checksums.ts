@@ -61,7 +61,8 @@ export function readChecksum(algorithm: Exclude<Algorithm, "none">, settings: Se
   switch (algorithm) {
     case "xor":
     case "sum": {
-      const [init, xorOut] = [byte("init", 0), byte("xorOut", 0)];
+      const init = byte("init", 0);
+      const xorOut = byte("xorOut", 0);
       return {
         calculate: (data) =>
           data.reduce((total, each) => (algorithm === "sum" ? total + each : total ^ each), init) ^ xorOut,

@@ -58,7 +58,8 @@ export class InputTimeout {
   }
 
   feed(): void {
-    [this.requests.heardAt, this.requests.hasTimedOut] = [this.clock.now(), false];
+    this.requests.heardAt = this.clock.now();
+    this.requests.hasTimedOut = false;
     this.check();
   }
 

@@ -42,7 +42,8 @@ export class PeriodicTask {
 
   /** The counter and the fault carry on. */
   replan(plan: TaskPlan): void {
-    [this.plan, this.protection] = [plan, new Protection(plan.message, new Settings(plan.row))];
+    this.plan = plan;
+    this.protection = new Protection(plan.message, new Settings(plan.row));
   }
 
   get hasFallback(): boolean {

@@ -73,10 +73,8 @@ export class Protection {
 
   constructor(message: MessageDescription, settings: Settings) {
     const algorithm = settings.choice("algorithm", ALGORITHMS);
-    const [counterSignal, checksumSignal] = [
-      chosenSignal(message, settings, "counter"),
-      chosenSignal(message, settings, "checksum"),
-    ];
+    const counterSignal = chosenSignal(message, settings, "counter");
+    const checksumSignal = chosenSignal(message, settings, "checksum");
     this.signals = [counterSignal, checksumSignal].filter((signal) => signal !== undefined);
     if (algorithm === "none" && checksumSignal)
       throw settings.invalid("algorithm", "chosen for the checksum");

@@ -68,7 +68,8 @@ export class Scheduler {
     const now = this.clock.now();
     for (const [task, slot] of this.slots) {
       if (slot.runAt > now + TIMER_SLACK_MS) continue;
-      const [late, { period }] = [now - slot.deadline, task];
+      const late = now - slot.deadline;
+      const { period } = task;
       const isCatchingUp = late <= this.catchUpMs;
       // After a stall it rejoins the old grid, at least half a period from this run.
       const skipped = late < period || isCatchingUp ? 0 : Math.round(late / period);

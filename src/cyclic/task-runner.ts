@@ -95,7 +95,8 @@ export class TimedTaskRunner implements TaskRunner {
 
   change(changes: readonly TaskChange[], timeLeft?: number): void {
     if (timeLeft !== undefined) this.allow(timeLeft);
-    const [starting, stopping]: [Entry[], Entry[]] = [[], []];
+    const starting: Entry[] = [];
+    const stopping: Entry[] = [];
     for (const change of changes) {
       const entry = this.entries.get(change.key);
       entry?.task.apply(change);

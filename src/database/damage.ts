@@ -18,7 +18,8 @@ function lastLine(text: string): string {
  * has lost the earlier text's last line, and stops on a line that the earlier text went on from.
  */
 function isCutShort(earlierText: string, laterText: string): boolean {
-  const [earlier, later] = [earlierText.trimEnd(), laterText.trimEnd()];
+  const earlier = earlierText.trimEnd();
+  const later = laterText.trimEnd();
   if (later.length >= earlier.length) return false;
   if (earlier.startsWith(later)) return true;
   const beforeLastLine = earlier.slice(0, earlier.lastIndexOf("\n") + 1);

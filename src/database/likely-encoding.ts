@@ -71,7 +71,8 @@ export function warnOfWrongEncoding(source: Source): void {
   const isAscii = Buffer.byteLength(source.text) === source.text.length;
   if (isAscii) return;
   const runs = runsIn(source.text);
-  const [japanese, misread] = [runs.filter(looksJapanese), runs.filter(looksMisread)];
+  const japanese = runs.filter(looksJapanese);
+  const misread = runs.filter(looksMisread);
   // Some runs of another encoding look like Shift-JIS by chance, but then most of them are not valid in it.
   const invalid =
     japanese.length > 0

@@ -33,7 +33,8 @@ const OWN = new Set([
   "err",
   "channel",
 ]);
-const [TWAI_EXTENDED, TWAI_REMOTE] = [1, 2];
+const TWAI_EXTENDED = 1;
+const TWAI_REMOTE = 2;
 
 export function readFlag(value: unknown, field: string): boolean | undefined {
   if (typeof value === "boolean") return value;
@@ -50,7 +51,8 @@ function roleOf(key: string, value: unknown): string | undefined {
 }
 
 function setFlag(fields: Fields, role: string, key: string, value: unknown): void {
-  const [earlier, flag] = [readFlag(fields[role], role), readFlag(value, key)];
+  const earlier = readFlag(fields[role], role);
+  const flag = readFlag(value, key);
   if (earlier !== undefined && earlier !== flag) {
     const other =
       Object.keys(fields).find((each) => each !== key && roleOf(each, fields[each]) === role) ?? role;

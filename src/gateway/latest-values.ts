@@ -139,7 +139,8 @@ export class LatestValues {
       this.onSecondSender(`${cause}. Only the first counts while it sends. Set the J1939 source to choose`);
       return false;
     }
-    [entry.source, entry.keptUntil] = [j1939.source, time + entry.lifeMs];
+    entry.source = j1939.source;
+    entry.keptUntil = time + entry.lifeMs;
     return true;
   }
 }

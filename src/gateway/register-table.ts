@@ -25,7 +25,8 @@ export function wordsOf(type: RegisterType): number {
 }
 
 function readRow(row: Settings): RegisterRow {
-  const [signal, type] = [row.text("signal"), row.choice("type", REGISTER_TYPES)];
+  const signal = row.text("signal");
+  const type = row.choice("type", REGISTER_TYPES);
   const address = row.wholeNumber("address", 0, LAST_ADDRESS + 1 - wordsOf(type));
   const scale = row.number("scale", -1e15, 1e15) ?? 1;
   if (signal === "") throw row.invalid("signal", 'a signal, as "Message/Signal"');

@@ -18,12 +18,14 @@ function inOrder({ wordOrder }: RegisterRow, words: readonly number[]): number[]
 
 /** Undefined if the value does not fit. A half is rounded away from zero. */
 export function toWords(row: RegisterRow, value: number): number[] | undefined {
-  const [bytes, scaled] = [Buffer.alloc(4), tidy(value * row.scale)];
+  const bytes = Buffer.alloc(4);
+  const scaled = tidy(value * row.scale);
   if (row.type === "float32") {
     if (!Number.isFinite(Math.fround(scaled))) return undefined;
     bytes.writeFloatBE(scaled);
   } else {
-    const [[min, max], whole] = [LIMITS[row.type], Math.sign(scaled) * Math.round(Math.abs(scaled))];
+    const [min, max] = LIMITS[row.type];
+    const whole = Math.sign(scaled) * Math.round(Math.abs(scaled));
     if (!(whole >= min && whole <= max)) return undefined;
     bytes.writeUInt32BE(whole >>> 0);
   }

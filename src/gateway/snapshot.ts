@@ -54,7 +54,10 @@ class Tally {
   /** Of the values since the last call. */
   take(): Statistics {
     const { count, sum, min, max } = this;
-    [this.count, this.sum, this.min, this.max] = [0, 0, Infinity, -Infinity];
+    this.count = 0;
+    this.sum = 0;
+    this.min = Infinity;
+    this.max = -Infinity;
     if (count === 0) return { min: null, max: null, mean: null };
     // A sum's rounding must not show as digits, or carry the mean past the extremes.
     return { min, max, mean: Math.min(max, Math.max(min, Number((sum / count).toPrecision(12)))) };

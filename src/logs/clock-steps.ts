@@ -36,7 +36,8 @@ export class ClockSteps {
 
   /** To be called when frames have come. Returns the time of day. */
   look(): number {
-    [this.now, this.at] = [this.clocks.wall(), this.clocks.steady()];
+    this.now = this.clocks.wall();
+    this.at = this.clocks.steady();
     // A process that was held up between the two readings would see a step where there is none.
     if (Math.abs(this.clocks.wall() - this.now) > LEAST_STEP_MS / 2) return this.now;
     const offset = this.now - this.at;
@@ -52,7 +53,10 @@ export class ClockSteps {
     const isAfterStep =
       Math.abs(step) >= LEAST_STEP_MS &&
       (time === undefined || Math.abs(time - now) < Math.abs(time - (now - step)));
-    if (isAfterStep) [this.step, this.last] = [0, undefined];
+    if (isAfterStep) {
+      this.step = 0;
+      this.last = undefined;
+    }
     if (time !== undefined) this.last = { time, at };
     if (isAfterStep) return { warning: `The system clock was set ${stepText(step)}`, beginsFile: true };
     if (time === undefined || !last) return undefined;

@@ -7,7 +7,8 @@ const BYTE_PATTERNS = new Map([
 
 /** The tokens from `from` on, for as long as they are bytes, and up to `most` of them. */
 export function bytesFrom(tokens: readonly string[], from: number, radix = 16, most = Infinity): Buffer {
-  const [pattern, values]: [RegExp | undefined, number[]] = [BYTE_PATTERNS.get(radix), []];
+  const pattern: RegExp | undefined = BYTE_PATTERNS.get(radix);
+  const values: number[] = [];
   for (let at = from; values.length < most && pattern?.test(tokens[at] ?? ""); at++) {
     const value = parseInt(tokens[at] ?? "", radix);
     if (value > 0xff) break;
@@ -21,7 +22,8 @@ export function bytesFrom(tokens: readonly string[], from: number, radix = 16, m
  * and some put FD frames on a classic line. Undefined if the two do not agree: data is never cut, or made up.
  */
 export function dataOfLine(stated: number, held: Buffer): Buffer | undefined {
-  const [length, byCode] = [held.length, FD_LENGTHS[stated]];
+  const length = held.length;
+  const byCode = FD_LENGTHS[stated];
   if (length === stated || length === byCode) return FD_LENGTHS.includes(length) ? held : undefined;
   // In a classic frame, the codes 9 to 15 mean 8 bytes.
   if (stated > MAX_CLASSIC_LENGTH)

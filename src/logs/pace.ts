@@ -31,7 +31,9 @@ export class Pace {
 
   /** Milliseconds until that frame is due. */
   wait(): number {
-    const [{ anchor }, now, logTime] = [this, this.now(), this.reached];
+    const { anchor } = this;
+    const now = this.now();
+    const logTime = this.reached;
     const wait = anchor ? anchor.clockTime + (logTime - anchor.logTime) / this.speed - now : -Infinity;
     if (wait < -STALL_MS) this.anchor = { logTime, clockTime: now };
     return wait;

@@ -52,7 +52,10 @@ export class Player {
   }
 
   pause(): void {
-    if (this.state === "playing") [this.state, this.pausedAt] = ["paused", performance.now()];
+    if (this.state === "playing") {
+      this.state = "paused";
+      this.pausedAt = performance.now();
+    }
   }
 
   resume(): void {

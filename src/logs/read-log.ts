@@ -90,7 +90,8 @@ export function readLog(path: string, options?: ReadLogOptions): AsyncIterable<L
         if (value) return Promise.resolve({ done: false, value });
         return batches.next().then((batch) => {
           if (batch.done) return { done: true, value: undefined };
-          [frames, index] = [batch.value, 0];
+          frames = batch.value;
+          index = 0;
           return next();
         });
       };

@@ -65,7 +65,8 @@ export async function storeLog(
   chunks: AsyncIterable<Buffer>,
   limit: number,
 ): Promise<string> {
-  const [wanted, draft] = [safeName(name), join(folder, `.upload-${randomBytes(8).toString("hex")}`)];
+  const wanted = safeName(name);
+  const draft = join(folder, `.upload-${randomBytes(8).toString("hex")}`);
   try {
     await makeFolder(folder);
     await pipeline(bounded(chunks, limit), createWriteStream(draft, { flags: "wx" }));

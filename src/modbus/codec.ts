@@ -26,7 +26,8 @@ function codeOf(
   key: "function" | "exception",
   names: Map<number, string>,
 ): number | undefined {
-  const [given, numberKey] = [fields[key], `${key}Code`];
+  const given = fields[key];
+  const numberKey = `${key}Code`;
   const stated =
     fields[numberKey] === undefined
       ? undefined
@@ -64,7 +65,8 @@ export function buildPdu(fields: Fields, kind: PduKind): Buffer {
 /** The input must be exactly one PDU. */
 export function parsePdu(input: Uint8Array | string, kind: PduKind): Pdu {
   const bytes = toBytes(input, (cause) => invalidPdu(`the input ${cause}`));
-  const [code = 0, data] = [bytes[0], Buffer.from(bytes.subarray(1))];
+  const code = bytes[0] ?? 0;
+  const data = Buffer.from(bytes.subarray(1));
   toPduBytes({ code, data });
   const functionCode = code & ~EXCEPTION_FLAG;
   const known = FUNCTIONS.get(functionCode);

@@ -46,7 +46,8 @@ export function frameRtu({ unitId, pdu }: Adu): Buffer {
 // Register values can look like a header, so after a bad one nothing in this chunk is trusted.
 const takeTcp: Take<Adu> = (bytes) => {
   if (bytes.length < MBAP_SIZE) return undefined;
-  const [protocol, pduSize] = [bytes.readUInt16BE(2), bytes.readUInt16BE(4) - 1];
+  const protocol = bytes.readUInt16BE(2);
+  const pduSize = bytes.readUInt16BE(4) - 1;
   if (protocol !== 0 || pduSize < 1 || pduSize > LONGEST_PDU) {
     return [
       bytes.length,

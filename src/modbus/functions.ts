@@ -54,7 +54,8 @@ function checkQuantity({ quantity: stated, values }: Fields): void {
 
 /** The last byte can hold more bits than there are coils, so here the quantity is needed. */
 function coilsToWrite(): Part {
-  const [count, packed] = [quantity(1968), counted(bits(1968))];
+  const count = quantity(1968);
+  const packed = counted(bits(1968));
   const check = (stated: unknown, byteCount: number): number =>
     wholeNumber(stated, `quantity, with ${byteCount} bytes of values,`, byteCount * 8 - 7, byteCount * 8);
   return {
@@ -90,7 +91,8 @@ function registersToWrite(max: number): Part {
 
 /** What follows the MEI type depends on it. */
 function encapsulated(identification: Part): Part {
-  const [type, other] = [number("meiType", 8), bytes("bytes")];
+  const type = number("meiType", 8);
+  const other = bytes("bytes");
   const bodyOf = (fields: Fields): Part =>
     fields.meiType === DEVICE_IDENTIFICATION ? identification : other;
   return {

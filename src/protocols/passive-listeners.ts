@@ -35,7 +35,8 @@ function sendersOf(ids: readonly CanId[]): Map<number, number | undefined> {
   const keys = [...new Set(ids.map(keyOfId))];
   return new Map(
     ids.map((id) => {
-      const [key, partner] = [keyOfId(id), partnerOf(id)];
+      const key = keyOfId(id);
+      const partner = partnerOf(id);
       const usual = keys.find((each) => partner && each === keyOfId(partner));
       const isPair = keys.length === 2 && !ids.every(partnerOf);
       return [key, usual ?? (isPair ? keys.find((each) => each !== key) : undefined)];
@@ -44,7 +45,8 @@ function sendersOf(ids: readonly CanId[]): Map<number, number | undefined> {
 }
 
 function isoTp(settings: Settings, maxSize: number): PassiveProtocol {
-  const [senders, hasAddressByte] = [sendersOf(readIds(settings)), settings.flag("addressByte")];
+  const senders = sendersOf(readIds(settings));
+  const hasAddressByte = settings.flag("addressByte");
   const senderOf = (frame: CanFrame): number | undefined => {
     if (senders.size > 0) return senders.get(keyOfId(frame));
     return keyOfId(partnerOf(frame) ?? frame);
@@ -69,10 +71,8 @@ function j1939(maxSize: number, fast: ReadonlySet<number>): PassiveProtocol {
   return {
     isPart: (frame) => isTransportFrame(frame) || isFastPacket(fast, frame),
     createListener(observer) {
-      const [transport, packets] = [
-        new J1939Listener(maxSize, observer),
-        new FastPacketListener(maxSize, observer),
-      ];
+      const transport = new J1939Listener(maxSize, observer);
+      const packets = new FastPacketListener(maxSize, observer);
       return {
         tables: [transport.transfers, packets.transfers],
         take: (frame, now) =>
@@ -84,10 +84,8 @@ function j1939(maxSize: number, fast: ReadonlySet<number>): PassiveProtocol {
 
 /** Throws if the settings are wrong. */
 export function readPassiveProtocol(settings: Settings): PassiveProtocol {
-  const [protocol, maxSize] = [
-    settings.choice("protocol", ["j1939", "nmea2000", "isotp"]),
-    readMaxSize(settings),
-  ];
+  const protocol = settings.choice("protocol", ["j1939", "nmea2000", "isotp"]);
+  const maxSize = readMaxSize(settings);
   if (protocol === "isotp") return isoTp(settings, maxSize);
   return j1939(maxSize, protocol === "nmea2000" ? fastPgns(readPgns(settings, "fastPgns")) : new Set());
 }

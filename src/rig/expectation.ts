@@ -71,7 +71,8 @@ function compare(operator: Operator, gap: number, tolerance: number): boolean {
 
 /** From `signal`, `operator`, `value`, `tolerance` and `timeout`. Throws if it could never be judged. */
 export function readCondition(processor: FrameProcessor, settings: Settings): Condition {
-  const [path, given] = [settings.text("signal"), settings.raw("value")];
+  const path = settings.text("signal");
+  const given = settings.raw("value");
   if (path === "") throw settings.invalid("signal", 'a signal, as "Message/Signal"');
   if (given === undefined) throw settings.invalid("value", "the value to compare with");
   const { message, signal } = new SignalFinder(processor).one(path);

@@ -79,7 +79,8 @@ export class Watchdog {
           : [];
       },
     );
-    [this.watched, this.processor] = [new Map(entries), processor];
+    this.watched = new Map(entries);
+    this.processor = processor;
     const names = new Set(entries.map(([{ name }]) => name));
     for (const name of this.missing) if (!names.has(name)) this.missing.delete(name);
     if (this.isStarted) for (const entry of this.watched.values()) this.arm(entry);
@@ -114,7 +115,10 @@ export class Watchdog {
     const decoded = entry && this.processor?.decode(frame, { outOfRange: this.checksRange });
     if (!decoded) return;
     const stream = this.streams.of(decoded.message.id, senderOf(frame, decoded.j1939 !== undefined));
-    if (stream.gaps !== this.gaps) [stream.count, stream.gaps] = [undefined, this.gaps];
+    if (stream.gaps !== this.gaps) {
+      stream.count = undefined;
+      stream.gaps = this.gaps;
+    }
     const silentMs = Math.round(this.clock.now() - entry.seenAt);
     // A frame from a backlog can be older than the watch, and silence does not count from before that.
     entry.seenAt = Math.max(entry.seenAt, this.clock.now());

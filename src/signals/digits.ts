@@ -16,9 +16,7 @@ function decimalsOf(value: number): number {
 export function decimalsFor({ format, factor, offset = 0, scaling }: SignalDescription): number | undefined {
   if (format === "float" || format === "double" || format === "ascii") return undefined;
   const step = Math.abs((factor || 1) * (scaling || 1));
-  const [exact, needed] = [
-    Math.max(decimalsOf(step), decimalsOf(offset * (scaling || 1))),
-    Math.ceil(-Math.log10(step)),
-  ];
+  const exact = Math.max(decimalsOf(step), decimalsOf(offset * (scaling || 1)));
+  const needed = Math.ceil(-Math.log10(step));
   return Math.min(MOST_DIGITS, exact <= Math.max(needed, 0) + 2 ? exact : Math.max(0, needed + 1));
 }

@@ -64,10 +64,8 @@ describe("from an empty flow, accepting every default", () => {
   });
 
   it("to frames on one virtual bus, which says that it is virtual", async () => {
-    const [cyclic, input] = [
-      await editor.drop("can-cyclic", 200, 100),
-      await editor.drop("can-in", 200, 200),
-    ];
+    const cyclic = await editor.drop("can-cyclic", 200, 100);
+    const input = await editor.drop("can-in", 200, 200);
     await edit(cyclic);
     await add("bus", "can-bus");
     await editor.done();
@@ -109,11 +107,9 @@ describe("from an empty flow, accepting every default", () => {
     const wire = await startWire();
     const battery = setInterval(() => wire.send([0x356, "C01483FF0000"]), 100);
     try {
-      const [input, decode, debug] = [
-        await editor.drop("can-in", 150, 100),
-        await editor.drop("can-decode", 450, 100),
-        await editor.drop("debug", 700, 100),
-      ];
+      const input = await editor.drop("can-in", 150, 100);
+      const decode = await editor.drop("can-decode", 450, 100);
+      const debug = await editor.drop("debug", 700, 100);
       await editor.wire(input, decode);
       await editor.wire(decode, debug);
       await edit(input);

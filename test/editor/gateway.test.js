@@ -35,7 +35,8 @@ describe("a gateway and a report, made in the editor with the defaults", () => {
   });
 
   it("serves registers from a table, which numbers its rows and shows an overlap", async () => {
-    const [id, port] = [await editor.drop("modbus-map", 450, 330), await freePort()];
+    const id = await editor.drop("modbus-map", 450, 330);
+    const port = await freePort();
     const input = (name, row) => page.locator(`.can-register [data-field=${name}]`).nth(row);
     await until(async () => /no registers/.test(await editor.problemsOf(id)), "a red triangle");
     await editor.open(id);

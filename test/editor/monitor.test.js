@@ -65,10 +65,8 @@ describe("the monitor, on a bus of 35 ids", () => {
   const filter = (text) => page.locator(".can-monitor").getByPlaceholder("Filter").fill(text);
 
   it("fits all of them, and sorts, filters and hides what does not change", async () => {
-    const [list, first] = [
-      await page.locator(".can-monitor-list").boundingBox(),
-      await row("100").boundingBox(),
-    ];
+    const list = await page.locator(".can-monitor-list").boundingBox();
+    const first = await row("100").boundingBox();
     // Node-RED 5 gives a tab only half of the sidebar, so what counts is how much of the tab the rows get.
     const rest = (await page.locator(".can-monitor").boundingBox()).height - list.height;
     assert.ok(
@@ -116,7 +114,8 @@ describe("the monitor, on a bus of 35 ids", () => {
     const lane = page.locator(".can-plot-lane").first();
     await until(async () => (await lane.locator(".can-plot-line").getAttribute("d")).split("H").length > 60);
     await press("Pause");
-    const [box, latest] = [await lane.boundingBox(), await lane.locator(".can-plot-reading").textContent()];
+    const box = await lane.boundingBox();
+    const latest = await lane.locator(".can-plot-reading").textContent();
     await page.mouse.move(box.x + box.width - 35, box.y + 60);
     const atCursor = await lane.locator(".can-plot-reading").textContent();
     assert.ok(/^\d+\.\d V$/.test(atCursor) && atCursor !== latest, `${atCursor} and ${latest}`);

@@ -96,10 +96,8 @@ describe("a new user's path through the editor", () => {
   });
 
   it("gives default values in an encoder, and sees the bytes", async () => {
-    const [z, database] = [
-      await idOf("can-in").then((id) => page.evaluate((nodeId) => RED.nodes.node(nodeId).z, id)),
-      await idOf("can-dbc"),
-    ];
+    const z = await idOf("can-in").then((id) => page.evaluate((nodeId) => RED.nodes.node(nodeId).z, id));
+    const database = await idOf("can-dbc");
     await editor.load([{ id: "encoder", type: "can-encode", z, database, x: 400, y: 520, wires: [[]] }]);
     await editor.open(await idOf("can-encode"));
     await page.selectOption("#node-input-message", "Motion");

@@ -35,7 +35,8 @@ describe("the can-dbc command", () => {
   const withoutReport = (node) => (node.type === "can-report" ? [] : node);
 
   it("runs the three steps of “A whole test”, and leaves nothing in the flow's folder", async () => {
-    const [file, page] = [wholeTest(), path.join(tempFolder(), "page.html")];
+    const file = wholeTest();
+    const page = path.join(tempFolder(), "page.html");
     const { code, output, errors, junit } = await test(file, "--html", page);
     assert.equal(
       output.replace(/ \(\d+ ms\)/g, ""),

@@ -7,12 +7,13 @@ const { KCD, largeDatabase, SYM } = require("../support/other-databases");
 
 describe("files in a real Node-RED with a small heap and a Project", () => {
   let red;
-  const [working, projects] = [tempFolder(), tempFolder()];
+  const working = tempFolder();
+  const projects = tempFolder();
   before(async () => {
     const settings = { fileWorkingDirectory: working };
     red = await startNodeRed({ settings, env: { NODE_OPTIONS: "--max-old-space-size=128" } });
   });
-  beforeEach(() => ([red.debugs, red.statuses] = [{}, {}]));
+  beforeEach(() => Object.assign(red, { debugs: {}, statuses: {} }));
   after(() => red?.stop());
 
   const playing = (file, database) =>

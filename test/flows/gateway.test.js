@@ -19,7 +19,8 @@ describe("a gateway in a real Node-RED, with a bus in an engine", () => {
       ...nodes.map((node) => ({ bus: "bus", database: "db", ...node })),
     ]);
   async function deploy(nodes, bus) {
-    [red.debugs, red.statuses] = [{}, {}];
+    red.debugs = {};
+    red.statuses = {};
     await red.deploy(flowOf(nodes, bus));
     await red.status("bus", /connected/);
   }

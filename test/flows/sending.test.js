@@ -11,7 +11,9 @@ describe("a real Node-RED that commands a machine through an engine", () => {
   before(async () => (red = await startNodeRed()));
   beforeEach(async () => {
     wire = await startWire();
-    [red.debugs, red.statuses, deploys] = [{}, {}, 0];
+    red.debugs = {};
+    red.statuses = {};
+    deploys = 0;
     shared = {
       bus: { id: "bus", type: "can-bus", ...wire.settings, stallLimit: 60000 },
       db: { id: "db", type: "can-dbc", files: [tempFile("rig.dbc", commandDbc())] },

@@ -44,7 +44,8 @@ describe("a real Node-RED with a bus in an engine", () => {
   after(() => red?.stop());
 
   async function deploy(nodes, settings, database = { source: "text", text: DBC }) {
-    [red.debugs, red.statuses] = [{}, {}];
+    red.debugs = {};
+    red.statuses = {};
     const bus = { id: "bus", type: "can-bus", ...wire.settings, stallLimit: 60000, ...settings };
     await red.deploy(onTab([bus, { id: "db", type: "can-dbc", ...database }, ...nodes]));
     await red.status("bus", /connected/);
@@ -81,7 +82,8 @@ describe("a real Node-RED with a bus in an engine", () => {
     const frames = red.debug("frames");
     await red.until(() => numbersOf(frames.slice(-1))[0] === 49999);
     await red.until(() => red.statuses.in.bus.received + red.statuses.in.bus.dropped === 50000);
-    const [numbers, { bus, text }] = [numbersOf(frames), red.statuses.in];
+    const numbers = numbersOf(frames);
+    const { bus, text } = red.statuses.in;
     assert.deepEqual([bus.received, numbers.at(-1000), bus.dropped > 0], [numbers.length, 49000, true]);
     assert.ok(numbers.every((number, index) => index === 0 || number > numbers[index - 1]));
     assert.match(text, /lost/);

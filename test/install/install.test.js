@@ -142,7 +142,8 @@ describe("installing", () => {
         assert.equal((await red.take("signals"))[0].topic, "Motion");
         const get = async (route, accept = "application/json") =>
           (await fetch(`${red.url}/${route}`, { headers: { accept, "accept-language": "en-US" } })).text();
-        const [html, icons] = [await get("nodes", "text/html"), JSON.parse(await get("icons"))];
+        const html = await get("nodes", "text/html");
+        const icons = JSON.parse(await get("icons"));
         assert.deepEqual(
           TYPES.filter(
             (type) =>

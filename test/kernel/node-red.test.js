@@ -102,7 +102,8 @@ describe("a real Node-RED on a real kernel", () => {
       ]),
     );
     await red.status("isotp", /connected/);
-    const [candump, before] = [await startCandump("vcan0"), receiversInKernel()];
+    const candump = await startCandump("vcan0");
+    const before = receiversInKernel();
     const receiver = startProgram("isotprecv", ..."-s 7E8 -d 7E0 -b 4 -m 20 vcan0".split(" "));
     await until(() => receiversInKernel() > before);
     await red.inject("go", { payload: hexOf(pattern(4095)) });
@@ -213,7 +214,8 @@ describe("a real Node-RED on a real kernel", () => {
         ]),
       );
       await Promise.all(["fdIn", "fdOut"].map((id) => red.status(id, /connected/)));
-      const [source, bridged] = [await startCandump("vcan0"), await startCandump(TEST_LINK)];
+      const source = await startCandump("vcan0");
+      const bridged = await startCandump(TEST_LINK);
       const frames = [
         "123##0",
         "123##1AA",

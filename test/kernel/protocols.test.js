@@ -108,7 +108,8 @@ describe("protocols against Linux's own and scapy's, from the engine", () => {
   });
 
   it("ETP both ways with j1939cat", async () => {
-    const [own, output] = [await endpoint("j1939", { address: 0x80 }), tempFile("out", "")];
+    const own = await endpoint("j1939", { address: 0x80 });
+    const output = tempFile("out", "");
     await own.has(0x80);
     await listening(`j1939cat -r vcan0:0x90 > ${output}`);
     await own.ask({ pgn: 0xef00, priority: 6, destination: 0x90, data: pattern(4000, 1) });
@@ -141,10 +142,8 @@ describe("protocols against Linux's own and scapy's, from the engine", () => {
   it("questions scapy's ECU by UDS and OBD-II", async () => {
     const scapy = startProgram(PYTHON, programSource("scapy-ecu.py"), "vcan0");
     await scapy.prints(/ready|Error/);
-    const [uds, obd] = [
-      await endpoint("diagnostics", { txId: "7E0", timeout: 60000, pendingTimeout: 60000 }),
-      await endpoint("diagnostics", { txId: "7E1", timeout: 60000 }),
-    ];
+    const uds = await endpoint("diagnostics", { txId: "7E0", timeout: 60000, pendingTimeout: 60000 });
+    const obd = await endpoint("diagnostics", { txId: "7E1", timeout: 60000 });
     async function ask(tester, form) {
       const request = toDiagnosticRequest(form);
       const [{ message }] = await tester.ask(request.bytes);

@@ -23,7 +23,8 @@ describe("can-in and can-out", () => {
       ...others,
     ]);
     flow.send("send", { payload: ["123#01", { id: 0x18daf110, data: "02" }] });
-    const [one, two] = [await flow.take("oneOut", 2), await flow.take("twoOut", 2)];
+    const one = await flow.take("oneOut", 2);
+    const two = await flow.take("twoOut", 2);
     assert.deepEqual(
       [texts(one), one.map(({ topic }) => topic)],
       [

@@ -19,7 +19,8 @@ const step = (id, value, next, more) => ({
 });
 
 function elementsOf(xml) {
-  const [parser, elements] = [sax.parser(true), []];
+  const parser = sax.parser(true);
+  const elements = [];
   parser.onopentag = ({ name, attributes }) => elements.push({ tag: name, ...attributes });
   parser.onerror = assert.fail;
   parser.write(xml).close();

@@ -139,7 +139,8 @@ describe("can-snapshot", () => {
 
 describe("how long a value lasts", () => {
   const lifeOf = (path, staleAfter) => {
-    const [processor, clock] = [processorOf(VEHICLE), fakeClock()];
+    const processor = processorOf(VEHICLE);
+    const clock = fakeClock();
     const values = new LatestValues(processor, { staleAfter }, clock, assert.fail);
     const latest = values.follow(new SignalFinder(processor).one(path));
     for (const id of ["100", "200", "300"]) values.receive(toFrame(`${id}#0000000000000000`));

@@ -57,7 +57,8 @@ const settingsOf = fc.record({
 
 /** The frames that hold news, worked out from all their values. */
 function newsIn(texts, { signals, deadband, notAvailable, output }) {
-  const [processor, last] = [processorOf(DBC), new Map()];
+  const processor = processorOf(DBC);
+  const last = new Map();
   return texts.flatMap((text) => {
     const decoded = processor.decode(text, { labels: true, notAvailable: notAvailable === "null" });
     const present = Object.entries(decoded?.signals ?? {})
@@ -65,7 +66,8 @@ function newsIn(texts, { signals, deadband, notAvailable, output }) {
       .map(([name, value]) => [name, decoded.notAvailable?.[name] ? null : value]);
     if (!decoded || (signals.length > 0 && present.length === 0)) return [];
     const stream = `${decoded.message.name} ${decoded.j1939?.source}`;
-    const [isFirst, sent] = [!last.has(stream), last.get(stream) ?? new Map()];
+    const isFirst = !last.has(stream);
+    const sent = last.get(stream) ?? new Map();
     const isMeasured = (name, value) =>
       Number.isFinite(value) && name !== "Page" && !(name === "State" && value === 1);
     const isSmall = (name, a, b) =>

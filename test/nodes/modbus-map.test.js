@@ -27,7 +27,8 @@ const REGISTERS = [
 ];
 const read = (address, quantity = 1) => ({ function: "readHoldingRegisters", address, quantity });
 const write = (address, ...values) => ({ function: "writeMultipleRegisters", address, values });
-const [FORTY, BAD_ADDRESS] = [[0x4220, 0], "illegalDataAddress"];
+const FORTY = [0x4220, 0];
+const BAD_ADDRESS = "illegalDataAddress";
 
 describe("modbus-map", () => {
   afterEach(unload);
@@ -91,7 +92,8 @@ describe("modbus-map", () => {
   });
 
   it("lets a value go stale though the clock is set back", async () => {
-    const [flow, now] = [await start({ staleAfter: 200 }), Date.now];
+    const flow = await start({ staleAfter: 200 });
+    const now = Date.now;
     flow.hear("110#109A0000");
     Date.now = () => now() - 3_600_000;
     try {
@@ -169,7 +171,8 @@ describe("modbus-map", () => {
     const bytesOf = (fields, transactionId = 1) =>
       modbus.frameTcp({ unitId: 1, transactionId, pdu: modbus.buildPdu(fields, "request") });
     async function clientOf(port) {
-      const [socket, splitter] = [net.connect(port, "127.0.0.1"), modbus.createSplitter("tcp", "response")];
+      const socket = net.connect(port, "127.0.0.1");
+      const splitter = modbus.createSplitter("tcp", "response");
       socket.answers = [];
       socket.on("error", () => undefined).on("data", (chunk) => socket.answers.push(...splitter.push(chunk)));
       await once(socket, "connect");
@@ -184,10 +187,8 @@ describe("modbus-map", () => {
 
     it("answers split and joined requests in order, also to a client that has said its last", async () => {
       const { port } = await listening();
-      const [client, bytes] = [
-        await clientOf(port),
-        Buffer.concat([bytesOf(write(10, 2), 7), bytesOf(read(10), 8)]),
-      ];
+      const client = await clientOf(port);
+      const bytes = Buffer.concat([bytesOf(write(10, 2), 7), bytesOf(read(10), 8)]);
       client.write(bytes.subarray(0, 5));
       await sleep(20);
       client.end(bytes.subarray(5));
@@ -200,7 +201,9 @@ describe("modbus-map", () => {
 
     it("bounds its clients, frees a place, and ends them all when it closes", async () => {
       const { flow, port } = await listening({ maxConnections: 2 });
-      const [first, second, third] = [await clientOf(port), await clientOf(port), await clientOf(port)];
+      const first = await clientOf(port);
+      const second = await clientOf(port);
+      const third = await clientOf(port);
       await until(() => third.destroyed && /turned away/.test(flow.logged("n").join()));
       first.destroy();
       await flow.status("n", /^1 client$/);

@@ -104,7 +104,8 @@ describe("can-decode on a J1939 bus", () => {
       onChange: true,
       signals: ["Engine/Speed"],
     });
-    const [good, last] = ["0CF00400#0000000800000000", "0CF00400#0000001000000000"];
+    const good = "0CF00400#0000000800000000";
+    const last = "0CF00400#0000001000000000";
     flow.send("decode", ...frames(good, good, ABSENT, good, last));
     assert.deepEqual(payloads(await flow.take("signals", 3)), [1, 1, 2]);
   });

@@ -32,7 +32,8 @@ describe("the ramp", () => {
   });
 
   it("keeps the order when a waiting message causes another at once", async () => {
-    const [ramp, sent] = [new Ramp(), []];
+    const ramp = new Ramp();
+    const sent = [];
     const node = { send: (msg) => sent.push(msg) && msg === 16 && ramp.send(node, 20) };
     for (const msg of numbers(20)) ramp.send(node, msg);
     await nextTurn();
@@ -41,7 +42,8 @@ describe("the ramp", () => {
   });
 
   it("runs an action after the messages before it, however many actions wait", async () => {
-    const [ramp, sent] = [new Ramp(), []];
+    const ramp = new Ramp();
+    const sent = [];
     const node = { send: (msg) => sent.push(msg) };
     ramp.afterSent(() => sent.push(0));
     assert.deepEqual(sent, [0]);

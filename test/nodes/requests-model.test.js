@@ -61,7 +61,9 @@ class Model {
   }
 
   forget() {
-    [this.cyclic, this.kept, this.running] = [{}, {}, { cmd: true, Aux: true, Extra: true }];
+    this.cyclic = {};
+    this.kept = {};
+    this.running = { cmd: true, Aux: true, Extra: true };
   }
 
   misfits(given) {
@@ -144,7 +146,8 @@ class Model {
   }
 
   async reload({ change }) {
-    const [before, { name }] = [this.faults(), this.version];
+    const before = this.faults();
+    const { name } = this.version;
     this.version = { ...this.version, ...change };
     await this.rig.reload(this.version);
     this.rig.ear.frames.length = 0;

@@ -142,7 +142,8 @@ describe("can-watch", () => {
       { expect: { signal: "Nothing" } },
     );
     flow.send("cyclic", { payload: { Speed: 20 } });
-    const [passed, failed] = [await flow.next("passed"), await flow.next("failed")];
+    const passed = await flow.next("passed");
+    const failed = await flow.next("failed");
     assert.deepEqual(
       [passed.mine, passed.payload.value, failed.payload.expected, failed.payload.value, failed.expect],
       [1, 20, "Motion/Speed > 100", 20, undefined],

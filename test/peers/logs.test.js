@@ -61,7 +61,8 @@ describe("recordings, with python-can and can-utils", () => {
 
   for (const extension of ["blf", "asc"]) {
     it(`we read the ${extension} that python-can writes`, async () => {
-      const [source, target] = [await recorded("candump", frames), path.join(tempFolder(), `a.${extension}`)];
+      const source = await recorded("candump", frames);
+      const target = path.join(tempFolder(), `a.${extension}`);
       run(PYTHON, "-c", CONVERT, source, target);
       const result = await readFile(target);
       assert.deepEqual([outline(result.frames), result.warnings], [outline(frames), []]);

@@ -6,7 +6,8 @@ const { vendorBus } = require("../support/vendor-bus");
 
 /** Another Node.js, which notes the script of each of its runs. Its path is no shell command. */
 function otherNodeJs() {
-  const [file, runs] = [path.join(tempFolder(), "node; $(x) 32"), path.join(tempFolder(), "runs")];
+  const file = path.join(tempFolder(), "node; $(x) 32");
+  const runs = path.join(tempFolder(), "runs");
   fs.writeFileSync(runs, "");
   fs.writeFileSync(file, `#!/bin/sh\necho "$@" >> "${runs}"\nexec "${process.execPath}" "$@"\n`, {
     mode: 0o755,
@@ -16,7 +17,9 @@ function otherNodeJs() {
 
 describe("another Node.js for the engine", () => {
   it("comes from the node, else from the settings file, and never from a message or a request", async () => {
-    const [usual, own, foreign] = [otherNodeJs(), otherNodeJs(), otherNodeJs()];
+    const usual = otherNodeJs();
+    const own = otherNodeJs();
+    const foreign = otherNodeJs();
     const device = vendorBus("pcan");
     const red = await startNodeRed({
       settings: { canBusNodePath: usual.file },

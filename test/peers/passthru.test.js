@@ -56,7 +56,8 @@ describe("the passthru driver", () => {
   it("copes with the open library for the OpenPort", async () => {
     const device = newBus();
     device.set("openport");
-    const [a, b] = [await openBus(device.settings), await openBus(device.settings)];
+    const a = await openBus(device.settings);
+    const b = await openBus(device.settings);
     await a.send("123#01", "18DAF110#02");
     assert.deepEqual([await b.take(2), b.warnings], [["123#01", "18DAF110#02"], []]);
   });

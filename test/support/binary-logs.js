@@ -73,7 +73,8 @@ function mdfOf(groups, { start = 0, isLocal = false, unfinished, pack, pieceSize
   for (const [index, frames] of groups.entries()) {
     let offset = 0;
     const records = frames.map(([text, ms]) => {
-      const [{ id, ext, data }, record] = [toFrame(text), Buffer.alloc(23)];
+      const { id, ext, data } = toFrame(text);
+      const record = Buffer.alloc(23);
       record.writeDoubleLE(ms / 1000);
       record.set([...u32(id), Number(ext), data.length, index + 1, ...(unfinished ? u64(offset) : data)], 8);
       offset += 4 + data.length;
@@ -135,10 +136,8 @@ function pcapngOf(frames, { linkType = 227, isBig = false, nano = false } = {}) 
     ]);
   };
   const packets = frames.map(([text, ms]) => {
-    const [packet, ticks] = [
-      packetOf(text, linkType, isBig),
-      BigInt(Math.round(ms * 1000)) * (nano ? 1000n : 1n),
-    ];
+    const packet = packetOf(text, linkType, isBig);
+    const ticks = BigInt(Math.round(ms * 1000)) * (nano ? 1000n : 1n);
     return block(
       6,
       words(isBig, 4, 0, Number(ticks >> 32n), Number(ticks & 0xffffffffn), packet.length, packet.length),

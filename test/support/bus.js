@@ -134,7 +134,8 @@ function backToBackSuite(title, pair) {
       const closed = await openBus(first);
       await closed.connection.close();
       await assert.rejects(closed.send("001#"), canError("CAN_CLOSED"));
-      const [a, b] = [await openBus(first), await openBus(second)];
+      const a = await openBus(first);
+      const b = await openBus(second);
       await a.send("002#");
       assert.deepEqual(await b.take(), ["002#"]);
     });

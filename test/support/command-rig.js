@@ -33,8 +33,10 @@ BA_DEF_DEF_ "GenMsgCycleTime" 2;
 async function commandRig(nodes, { isMissing } = {}) {
   const file = tempFile("rig.dbc", commandDbc());
   const ear = await openBus({ driver: "virtual", channel: "test" });
-  let [bus, database] = [virtualBus("bus"), fileDatabase(isMissing ? `${file}.missing` : file)];
-  let [processor, deploys] = [processorOf(commandDbc()), 0];
+  let bus = virtualBus("bus");
+  let database = fileDatabase(isMissing ? `${file}.missing` : file);
+  let processor = processorOf(commandDbc());
+  let deploys = 0;
   const flow = await load([bus, database, ...nodes]);
   const settled = () => until(() => flow.node("db").live.current ?? flow.node("db").live.error);
   await settled();

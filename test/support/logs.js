@@ -40,7 +40,8 @@ function blfFile(...containers) {
 function blfOf(texts, containerSize, isPacked) {
   const objects = texts.map((text, index) => {
     const { id, ext, data } = toFrame(text);
-    const [header, body] = [Buffer.alloc(16), Buffer.alloc(16)];
+    const header = Buffer.alloc(16);
+    const body = Buffer.alloc(16);
     header.writeUInt32LE(1);
     header.writeUInt32LE(index * 100, 8);
     body.set([1, 0, 0, data.length]);

@@ -40,7 +40,8 @@ async function converter(protocol, port = 0) {
     const write = (bytes) => peer.clients.at(-1).write(bytes);
     return Object.assign(peer, { received, write, channel: `tcp://127.0.0.1:${peer.port}` });
   }
-  const [socket, clients] = [createSocket({ type: "udp4", recvBufferSize: 2 ** 20 }), new Set()];
+  const socket = createSocket({ type: "udp4", recvBufferSize: 2 ** 20 });
+  const clients = new Set();
   socket.on("message", (packet, sender) => {
     clients.add(sender.port);
     received.push(packet);

@@ -145,7 +145,8 @@ function arxml(changes = {}) {
 
 /** A file of each format with so many messages of eight signals. */
 function largeDatabase(format, count) {
-  const [ids, bits] = [[...Array(count).keys()], [0, 8, 16, 24, 32, 40, 48, 56]];
+  const ids = [...Array(count).keys()];
+  const bits = [0, 8, 16, 24, 32, 40, 48, 56];
   const each = (write) => ids.map(write).join("\n");
   const signals = (write) => bits.map(write).join("\n");
   const writers = {

@@ -22,7 +22,9 @@ const pattern = (length, seed = 0) =>
 
 /** Endpoints on one wire, with a clock that moves only when told. `wire.loses` picks frames that nobody gets. */
 function simulatedWire() {
-  const [clock, turns, members] = [fakeClock(), new Turns(), []];
+  const clock = fakeClock();
+  const turns = new Turns();
+  const members = [];
   const carry = (frame, from) => {
     wire.log.push({ text: candump(frame), time: clock.now(), frame, from });
     if (wire.loses?.(frame)) return;
@@ -106,7 +108,8 @@ const vectors = (name) =>
 
 /** Plays a transcript at its own pace, without the lines that `isOurs` picks. It gives those. */
 function playAgainst(wire, lines, isOurs) {
-  const [frames, start] = [lines.map((line) => toFrame(line)), wire.clock.now()];
+  const frames = lines.map((line) => toFrame(line));
+  const start = wire.clock.now();
   for (const frame of frames) {
     wire.clock.advance(Math.max(0, start + frame.timestamp - frames[0].timestamp - wire.clock.now()));
     if (!isOurs(frame)) wire.play(candump(frame));

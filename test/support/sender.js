@@ -6,7 +6,8 @@ const { Settings } = internal("base/settings");
 
 /** A `CyclicSender` with what its node adds: `start`, `stop`, and lists of what it has told. */
 function senderOn(runner, settings, clock, requests = new FlowRequests(settings.autostart ?? true)) {
-  const [errors, notices] = [[], []];
+  const errors = [];
+  const notices = [];
   const events = { error: (error) => errors.push(error), notice: (text) => notices.push(text) };
   const sender = new CyclicSender(new Settings(settings), requests, runner, events, clock);
   sender.markOutletOpen();

@@ -106,7 +106,8 @@ export class MonitorTable {
   update(rows: readonly MonitorRow[], session: string | undefined): void {
     for (const row of this.rows.values())
       if (session !== this.session) row.goQuiet(session !== undefined && session !== this.counted);
-    [this.session, this.counted] = [session, session ?? this.counted];
+    this.session = session;
+    this.counted = session ?? this.counted;
     this.updatedAt = performance.now();
     for (const row of rows) {
       if (!this.rows.has(row.id) && this.rows.size < MOST_ROWS)
@@ -117,7 +118,8 @@ export class MonitorTable {
   }
 
   private arrange(): void {
-    const [{ column, sign }, rows] = [this.sorting, [...this.rows.values()]];
+    const { column, sign } = this.sorting;
+    const rows = [...this.rows.values()];
     rows.sort((a, b) => sign * (ORDERS[column] ?? byId)(a, b) || byId(a, b));
     // Moving a row between a press and its release would swallow the click.
     const mayMove = rows.length !== this.placed.length || column === "id" || !this.list.is(":hover");

@@ -114,7 +114,8 @@ class Monitor {
   }
 
   private clear(alsoInRuntime: boolean): void {
-    [this.wantsClear, this.place] = [alsoInRuntime, undefined];
+    this.wantsClear = alsoInRuntime;
+    this.place = undefined;
     this.clears++;
     for (const view of [this.table, this.plot, this.trace]) view.clear();
   }
@@ -124,7 +125,8 @@ class Monitor {
     if (this.isRunning) return;
     for (this.isRunning = true; this.isInView && !document.hidden;) {
       this.followChoices();
-      const [{ clears }, plotted] = [this, this.plot.signals];
+      const { clears } = this;
+      const plotted = this.plot.signals;
       const reply = await this.ask(plotted);
       if (clears === this.clears) this.take(reply, plotted);
       await pause("error" in reply ? RETRY_MS : UPDATE_MS);
@@ -133,7 +135,8 @@ class Monitor {
   }
 
   private followChoices(): void {
-    const [bus, database] = [this.bus?.id, this.database?.id];
+    const bus = this.bus?.id;
+    const database = this.database?.id;
     this.bus = offerConfigs(this.busChoice, runningConfigs("can-bus"));
     this.database = offerConfigs(this.databaseChoice, runningConfigs("can-dbc"), t("monitor.noDatabase"));
     this.sendForm.setTarget(this.bus, this.database?.id ?? "");
@@ -143,7 +146,8 @@ class Monitor {
 
   private ask(plotted: Plot["signals"]): Promise<Snapshot | Failure> {
     if (!this.bus) return Promise.resolve(failure(t("monitor.noBus")));
-    const [expanded, clear] = [this.table.expanded.map(({ row }) => row.id), this.wantsClear];
+    const expanded = this.table.expanded.map(({ row }) => row.id);
+    const clear = this.wantsClear;
     this.wantsClear = false;
     const choices = { bus: this.bus.id, database: this.database?.id ?? "" };
     return ask("monitor", { ...choices, ...this.place, expanded, clear, plotted, trace: this.isTracing });

@@ -7,12 +7,10 @@ export const NEW_VIRTUAL_BUS = { channel: "virtual", receiveOwn: true };
 
 /** Moves a new bus's defaults along with its driver, and starts on the machine's CAN interface if there is one. */
 export function guideNewBus(): void {
-  const [form, driver, channel, receiveOwn] = [
-    $("#can-bus-form"),
-    configField("driver"),
-    configField("channel"),
-    configField("receiveOwn"),
-  ];
+  const form = $("#can-bus-form");
+  const driver = configField("driver");
+  const channel = configField("channel");
+  const receiveOwn = configField("receiveOwn");
   const touched = new Set<unknown>();
   form.on("input", ({ target }) => touched.add(target));
   driver.on("input", () => {

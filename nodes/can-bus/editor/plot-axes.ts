@@ -15,10 +15,8 @@ export function ticksBetween(min: number, max: number, count: number): number[] 
 /** With some room around the values, also if all are the same. */
 export function rangeOf(points: readonly PlotPoint[]): [min: number, max: number] {
   const values = points.map(([, value]) => value).filter(Number.isFinite);
-  const [min, max] = [
-    values.reduce((a, b) => Math.min(a, b), values[0] ?? 0),
-    values.reduce((a, b) => Math.max(a, b), values[0] ?? 0),
-  ];
+  const min = values.reduce((a, b) => Math.min(a, b), values[0] ?? 0);
+  const max = values.reduce((a, b) => Math.max(a, b), values[0] ?? 0);
   const room = (max - min) / 12 || Math.abs(max) / 100 || 1;
   return [min - room, max + room];
 }
@@ -35,7 +33,8 @@ export function stepPath(
     if (column) parts.push(`V${column.low}V${column.high}V${column.last}`);
   };
   for (const [time, value] of points) {
-    const [x, y] = [Math.round(xOf(time)), Math.round(yOf(value) * 10) / 10];
+    const x = Math.round(xOf(time));
+    const y = Math.round(yOf(value) * 10) / 10;
     if (column?.x === x && !Number.isNaN(y)) {
       column = { x, low: Math.min(column.low, y), high: Math.max(column.high, y), last: y };
       continue;

@@ -7,7 +7,10 @@ const MOST_LANES = 8;
 const WINDOWS_S = [10, 60, 300];
 /** Five minutes at the most that the runtime gives. */
 const MOST_POINTS = 30_000;
-const [LEFT, RIGHT, BOTTOM, LEAST_HEIGHT] = [48, 12, 16, 90];
+const LEFT = 48;
+const RIGHT = 12;
+const BOTTOM = 16;
+const LEAST_HEIGHT = 90;
 
 interface Lane {
   signal: PlottedSignal;
@@ -72,7 +75,8 @@ export class Plot {
 
   /** One more than it holds takes the place of the oldest. */
   add(signal: PlottedSignal, sample: ShownValue): void {
-    const [reading, picture] = [element("span", "can-plot-reading"), shape("svg", {})];
+    const reading = element("span", "can-plot-reading");
+    const picture = shape("svg", {});
     const remove = iconButton("times", t("tree.remove")).on("click", () => this.remove(signal));
     const title = element(
       "div",
@@ -96,7 +100,10 @@ export class Plot {
   }
 
   clear(): void {
-    for (const lane of this.lanes) [lane.points, lane.frozen] = [[], undefined];
+    for (const lane of this.lanes) {
+      lane.points = [];
+      lane.frozen = undefined;
+    }
     this.draw();
   }
 
@@ -125,11 +132,9 @@ export class Plot {
   draw(): void {
     this.hint.toggle(this.lanes.length === 0);
     if (!this.view.is(":visible")) return;
-    const [width, span, end] = [
-      this.area[0]?.clientWidth ?? 0,
-      Number(valueOf(this.window)) * 1000,
-      this.pausedAt ?? this.end,
-    ];
+    const width = this.area[0]?.clientWidth ?? 0;
+    const span = Number(valueOf(this.window)) * 1000;
+    const end = this.pausedAt ?? this.end;
     const height = Math.max(LEAST_HEIGHT, Math.min(240, (this.area.height() ?? 0) / this.lanes.length - 28));
     const perMs = (width - LEFT - RIGHT) / span;
     const xOf = (time: number): number => width - RIGHT + (time - end) * perMs;
@@ -140,7 +145,8 @@ export class Plot {
     this.cursorTime.text(end > 0 ? timeOfDay(cursor ?? end) : "");
     for (const lane of this.lanes) {
       const points = (lane.frozen ?? lane.points).filter(([time]) => time >= end - span && time <= end);
-      const [[min, max], floor] = [rangeOf(points), height - BOTTOM];
+      const [min, max] = rangeOf(points);
+      const floor = height - BOTTOM;
       const yOf = (value: number): number => floor - ((value - min) / (max - min)) * (floor - 4);
       const [, value = NaN] = points.findLast(([time]) => time <= (cursor ?? end)) ?? [];
       const { name, unit, decimals } = lane.sample;

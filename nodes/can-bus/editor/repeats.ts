@@ -27,7 +27,8 @@ export class Repeats {
   }
 
   add(key: string, text: string): void {
-    const [problem, stop] = [element("div", "can-error"), button(icon("stop"), ` ${t("monitor.stop")}`)];
+    const problem = element("div", "can-error");
+    const stop = button(icon("stop"), ` ${t("monitor.stop")}`);
     const view = element("div", "can-repeat", element("span", "", text), stop, problem);
     stop.on("click", () => void this.stop(key));
     this.all.set(key, { view, problem, text });
@@ -58,10 +59,9 @@ export class Repeats {
       const keep = [...this.all.keys()];
       const reply = await ask("sending", { keep });
       for (const [index, key] of keep.entries()) {
-        const [repeat, state] = [
-          this.all.get(key),
-          "error" in reply ? { isRunning: true, problem: reply.error.message } : reply.senders[index],
-        ];
+        const repeat = this.all.get(key);
+        const state =
+          "error" in reply ? { isRunning: true, problem: reply.error.message } : reply.senders[index];
         repeat?.problem.text(state?.problem ?? "");
         if (!repeat || state?.isRunning) continue;
         this.all.delete(key);

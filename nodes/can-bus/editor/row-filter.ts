@@ -6,12 +6,14 @@ export interface Searchable {
 }
 
 const HEX = String.raw`(?:0x)?([\da-f]{1,8})`;
-const [ID, RANGE] = [new RegExp(`^${HEX}$`), new RegExp(`^${HEX}-${HEX}$`)];
+const ID = new RegExp(`^${HEX}$`);
+const RANGE = new RegExp(`^${HEX}-${HEX}$`);
 
 function testOf(word: string): (row: Searchable) => boolean {
   const [, from, to] = RANGE.exec(word) ?? [];
   if (from && to) {
-    const [a, b] = [parseInt(from, 16), parseInt(to, 16)];
+    const a = parseInt(from, 16);
+    const b = parseInt(to, 16);
     return ({ id }) => parseInt(id, 16) >= Math.min(a, b) && parseInt(id, 16) <= Math.max(a, b);
   }
   const [, digits] = ID.exec(word) ?? [];

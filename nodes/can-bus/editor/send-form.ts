@@ -47,7 +47,8 @@ export class SendForm {
   }
 
   setTarget(bus: RunningConfig | undefined, database: string): void {
-    [this.bus, this.database] = [bus, database];
+    this.bus = bus;
+    this.database = database;
     const isListenOnly = configNode(bus?.nodeId)?.listenOnly === true;
     const hindrance = !RED.user.hasPermission("can-bus.write") ? "mayNotSend" : isListenOnly && "listenOnly";
     this.once.add(this.repeat).prop("disabled", !bus || hindrance !== false);
@@ -65,7 +66,8 @@ export class SendForm {
   }
 
   private async send(interval?: string): Promise<void> {
-    const [{ bus, database }, message] = [this, valueOf(this.message)];
+    const { bus, database } = this;
+    const message = valueOf(this.message);
     if (!bus) return;
     const typed = valueOf(this.frame).trim();
     // Bytes are easier to type with blanks between them.

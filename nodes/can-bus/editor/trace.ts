@@ -44,7 +44,10 @@ export class Trace {
   }
 
   clear(): void {
-    [this.lines, this.frozen, this.gaps, this.isCut] = [[], this.frozen && [], 0, false];
+    this.lines = [];
+    this.frozen = this.frozen && [];
+    this.gaps = 0;
+    this.isCut = false;
     this.refilter();
   }
 
@@ -63,7 +66,10 @@ export class Trace {
     for (const line of lines) this.lines.push(line);
     const isFull = this.lines.length > MOST_LINES;
     // A tenth at a time, so that it is seldom done.
-    if (isFull) [this.lines, this.isCut] = [this.lines.slice(-MOST_LINES * 0.9), true];
+    if (isFull) {
+      this.lines = this.lines.slice(-MOST_LINES * 0.9);
+      this.isCut = true;
+    }
     if (this.frozen) return;
     if (isFull) return this.refilter();
     for (const line of this.passing(lines)) this.shown.push(line);

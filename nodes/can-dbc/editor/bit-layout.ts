@@ -36,7 +36,8 @@ export function selectorChoices({ signals }: MessageDescription): Map<string, Ra
 }
 
 export function blocksOf(signals: readonly SignalDescription[]): Block[] {
-  const [once, twice] = [new Map<number, number>(), new Map<number, number>()];
+  const once = new Map<number, number>();
+  const twice = new Map<number, number>();
   const keyOf = (inId: boolean, { byte }: Piece): number => (inId ? ~byte : byte);
   const placed = signals.flatMap((signal) => {
     const field = signalField(signal);

@@ -143,7 +143,8 @@ export class DatabaseDialog {
 
   /** Of the file alone. */
   private get settings(): Record<string, unknown> {
-    const [encoding, j1939] = [valueOf(configField("encoding")), valueOf(configField("j1939"))];
+    const encoding = valueOf(configField("encoding"));
+    const j1939 = valueOf(configField("j1939"));
     const source = this.isText
       ? { source: "text", text: this.textSource.text }
       : { source: "file", files: this.files, encoding };

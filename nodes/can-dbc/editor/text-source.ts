@@ -81,7 +81,9 @@ export class TextSource {
       this.listener.onProblem(t("server.tooLarge"));
       return;
     }
-    [this.text, this.fileName, this.upload] = [text, fileName, bytes];
+    this.text = text;
+    this.fileName = fileName;
+    this.upload = bytes;
     this.show();
     this.listener.onChange();
   }

@@ -112,10 +112,8 @@ function serviceSelect(chosen: string): JQuery {
 
 /** The row changes `request` as the user types. */
 export function requestRow(request: Request): JQuery {
-  const [select, fields] = [
-    serviceSelect(textOf(request.service ?? request.mode)),
-    element("div", "can-request-fields"),
-  ];
+  const select = serviceSelect(textOf(request.service ?? request.mode));
+  const fields = element("div", "can-request-fields");
   const show = (): void => {
     fields.empty().append((serviceOf(request)?.fields ?? []).map((field) => fieldInput(request, field)));
   };

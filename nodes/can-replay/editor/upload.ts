@@ -17,11 +17,9 @@ async function upload(file: File): Promise<{ file: string } | Failure> {
 
 /** The button that copies a log to the machine that runs Node-RED, and fills in its path. */
 export function setUpUpload(): void {
-  const [picker, state, path] = [
-    $<HTMLInputElement>("#can-log-picker"),
-    $("#can-upload-state"),
-    field("file"),
-  ];
+  const picker = $<HTMLInputElement>("#can-log-picker");
+  const state = $("#can-upload-state");
+  const path = field("file");
   $("#can-upload").on("click", () => picker.trigger("click"));
   picker.on("change", () => {
     const file = picker[0]?.files?.[0];

@@ -24,7 +24,8 @@ function signalChoice(container: JQuery, row: StoredRow): (messages: readonly Me
       .attr({ "data-field": name, "aria-label": t(`register.${name}`) })
       .appendTo(container),
   ) as [JQuery, JQuery];
-  const [path, slash] = [row.signal ?? "", (row.signal ?? "").indexOf("/")];
+  const path = row.signal ?? "";
+  const slash = (row.signal ?? "").indexOf("/");
   let chosen = offerMessages(messageSelect, [], t("rows.choose"), path.slice(0, Math.max(slash, 0)));
   offerSignals(signalSelect, undefined, t("register.choose"), path.slice(slash + 1));
   messageSelect.on("input", () => {
@@ -55,7 +56,8 @@ export function registerRow(row: StoredRow): {
     const select = fillSelect(element("select"), texts, row[name] ?? values[0]);
     return select.on("input", () => (row[name] = valueOf(select)));
   };
-  const [type, wordOrder] = [choice("type", REGISTER_TYPES), choice("wordOrder", WORD_ORDERS)];
+  const type = choice("type", REGISTER_TYPES);
+  const wordOrder = choice("wordOrder", WORD_ORDERS);
   const showOrder = (): void => void wordOrder.prop("disabled", valueOf(type).endsWith("16"));
   const writable = element("input")
     .attr("type", "checkbox")

@@ -61,7 +61,8 @@ export class Receipts {
   }
 
   private settle(unread: number): void {
-    [this.unread, this.isOverdue] = [unread, false];
+    this.unread = unread;
+    this.isOverdue = false;
     this.stop();
     this.askIfDue();
   }

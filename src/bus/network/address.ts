@@ -11,7 +11,8 @@ const ADDRESS = /^(tcp|udp):\/\/(?:([\w.-]+)|\[([\da-f:]+)\])(?::(\d{1,5}))?(?:\
 /** Reads `tcp://host:port/path`. The editor uses it too. */
 export function parseAddress(text: string, usualPort = 0): Address | undefined {
   const [, protocol, name, bracketed = "", digits = usualPort, path = ""] = ADDRESS.exec(text) ?? [];
-  const [host, port] = [name ?? bracketed, Number(digits)];
+  const host = name ?? bracketed;
+  const port = Number(digits);
   if (protocol === undefined || port < 1 || port > 65535) return undefined;
   return {
     protocol: protocol.toLowerCase() === "tcp" ? "tcp" : "udp",

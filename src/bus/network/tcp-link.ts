@@ -9,7 +9,8 @@ const CONNECT_TIMEOUT_MS = 3000;
 const KEEP_ALIVE_MS = 2000;
 const UNCONFIRMED_MS = 3000;
 const CLOSE_MS = 200;
-const [IPPROTO_TCP, TCP_USER_TIMEOUT] = [6, 18];
+const IPPROTO_TCP = 6;
+const TCP_USER_TIMEOUT = 18;
 
 /** Linux would else try for a quarter of an hour, and then deliver old frames. Node.js has no call for this. */
 function limitRetries(socket: Socket): void {

@@ -94,9 +94,11 @@ export class SerialLine {
   private drain(): void {
     if (this.isDraining || this.written === 0 || !this.port.isOpen) return;
     const count = this.written;
-    [this.written, this.isDraining] = [0, true];
+    this.written = 0;
+    this.isDraining = true;
     this.port.drain(() => {
-      [this.inPort, this.isDraining] = [this.inPort - count, false];
+      this.inPort = this.inPort - count;
+      this.isDraining = false;
       if (this.inPort > 0 && this.port.isOpen) this.progress.renew();
       else this.progress.stop();
       this.drain();

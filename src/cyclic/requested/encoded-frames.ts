@@ -84,7 +84,8 @@ export class EncodedFrames {
       take: (): void => {
         for (const name of mended) for (const table of [misfits, given]) table.delete(name);
         for (const [name, update] of updates) given.set(name, update);
-        [this.frames, this.clashes] = [frames, []];
+        this.frames = frames;
+        this.clashes = [];
       },
     };
   }

@@ -59,7 +59,8 @@ export class LastValues {
     const message = this.processor.getMessage(nameOrId);
     const encoded = this.encodedOf(message, this.requested.of(message).values(addressKey(message, j1939)));
     const change = encoded.prepare(values, { j1939 });
-    const [[problem], [frame]] = [change.problems, change.frames];
+    const [problem] = change.problems;
+    const [frame] = change.frames;
     if (problem || !frame) {
       const causes = change.problems.slice(0, MOST_NAMED_PROBLEMS).map((each) => each.message);
       throw new CanError(problem?.code ?? "CAN_INVALID_VALUE", causes.join(". "));

@@ -84,7 +84,8 @@ export class RequestedMessages {
 
   /** Takes the messages of a new version. */
   follow(messages: readonly MessageDescription[]): void {
-    const [seeking, free] = [new Set(this.all), new Set(messages)];
+    const seeking = new Set(this.all);
+    const free = new Set(messages);
     this.known = new Map();
     for (const identityOf of IDENTITIES) {
       if (seeking.size === 0) break;

@@ -40,7 +40,9 @@ export class AttributeTable {
   }
 
   lines(): string[] {
-    const [definitions, defaults, values] = [[] as string[], new Map<string, string>(), [] as string[]];
+    const definitions = [] as string[];
+    const defaults = new Map<string, string>();
+    const values = [] as string[];
     for (const [key, uses] of this.uses) {
       const [scope = "", name = ""] = key.split(" ");
       const choices = scope === "BO_" ? choicesOf(name, uses) : undefined;

@@ -119,7 +119,9 @@ class DbcWriter {
   }
 
   private addMessage(message: MessageDescription, name: string): void {
-    const [ext, fd, senders] = [isExtended(message), isFd(message), this.nodesOf(sendersOf(message))];
+    const ext = isExtended(message);
+    const fd = isFd(message);
+    const senders = this.nodesOf(sendersOf(message));
     const id = message.id + (ext ? EXTENDED_FLAG : 0);
     const format = message.j1939 && !fd ? "J1939PG" : `${ext ? "Extended" : "Standard"}CAN${fd ? "_FD" : ""}`;
     this.definitions.push("", `BO_ ${id} ${name}: ${message.size} ${senders[0] ?? NO_NODE}`);

@@ -54,7 +54,8 @@ function parseJson({ text, title }: Source): unknown {
     return JSON.parse(text);
   } catch (thrown) {
     const at = Math.max(0, failedAt(text, toError(thrown).message));
-    const [before, from] = [text.slice(Math.max(0, at - 80), at), text.slice(at, at + 80)];
+    const before = text.slice(Math.max(0, at - 80), at);
+    const from = text.slice(at, at + 80);
     const cause = SYNTAX_HINTS.find(([first, second]) => first.test(before) && second.test(from))?.[2];
     const place = `line ${lineCounter(text)(at)}`;
     throw new CanError(

@@ -93,10 +93,8 @@ class MessageReader {
     // The schema has the wrong spelling, and people who write by hand the right one.
     const { offset, length, endianness, endianess = endianness } = element.attributes ?? {};
     const { type = "unsigned", slope, intercept, unit, min, max } = element.child("Value")?.attributes ?? {};
-    const [format, isBig] = [
-      FORMATS.get(type.trim().toLowerCase()),
-      isSecond(endianess, "endianess", ["little", "big"]),
-    ];
+    const format = FORMATS.get(type.trim().toLowerCase());
+    const isBig = isSecond(endianess, "endianess", ["little", "big"]);
     if (!format) throw unusable(`its type ${show(type)} is not known`);
     return {
       startBit: startBitOf(requiredNumberIn(offset, "offset"), isBig),
@@ -136,7 +134,8 @@ class MessageReader {
     const collides = (signal: SignalDescription): boolean => {
       const page = JSON.stringify(signal.multiplex) as string | undefined;
       return piecesOf(signalField(signal)).some((piece) => {
-        const [always, onPage] = [`${piece.byte} undefined`, `${piece.byte} ${page}`];
+        const always = `${piece.byte} undefined`;
+        const onPage = `${piece.byte} ${page}`;
         const isTaken = (((used.get(always) ?? 0) | (used.get(onPage) ?? 0)) & maskOf(piece)) !== 0;
         used.set(onPage, (used.get(onPage) ?? 0) | maskOf(piece));
         return isTaken;

@@ -10,7 +10,8 @@ import type { Source } from "../source";
 import type { Placed } from "./format";
 
 const MOST_VALUES_OF_A_LABEL = 1024;
-const [SIGNAL_BYTES, LABEL_BYTES] = [1000, 100];
+const SIGNAL_BYTES = 1000;
+const LABEL_BYTES = 100;
 
 /** Descriptions leave out what they do not have. */
 function withoutGaps<Item extends object>(item: Item): Item {
@@ -64,7 +65,10 @@ export class MessageBuilder {
     const { startValue, min, max } = signal;
     delete signal.startValue;
     if (signal.labels && Object.keys(signal.labels).length === 0) delete signal.labels;
-    if (min !== undefined && max !== undefined && min > max) [signal.min, signal.max] = [max, min];
+    if (min !== undefined && max !== undefined && min > max) {
+      signal.min = max;
+      signal.max = min;
+    }
     const problem = signalProblem(signal);
     if (problem) warn(`is left out: ${problem}`);
     if (problem) return false;

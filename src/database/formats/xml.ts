@@ -111,7 +111,10 @@ export function readXml(source: Source, choice: XmlChoice): XmlElement {
   const parser = sax.parser(true, { position: true, strictEntities: true } as Sax.SAXOptions);
   const document = new XmlElement("", undefined, 0, undefined);
   const tags = new Map<string, string>();
-  let [current, depth, skippedDepth, shift] = [document, 0, 0, 0];
+  let current = document;
+  let depth = 0;
+  let skippedDepth = 0;
+  let shift = 0;
   const fail = (cause: string): never => {
     const line = lineCounter(source.text)(parser.position + shift - 1);
     throw new CanError("CAN_DBC_INVALID", `${source.title} is not valid XML at line ${line}: ${cause}`);

@@ -206,7 +206,9 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     const isSame =
       state === this.state && controller === this.controller && error?.message === this.error?.message;
     if (this.state === "closed" || isSame) return;
-    [this.state, this.error, this.controller] = [state, error, controller];
+    this.state = state;
+    this.error = error;
+    this.controller = controller;
     this.starting?.markReady();
     this.emit("state");
   }

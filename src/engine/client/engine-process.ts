@@ -64,7 +64,8 @@ export class EngineProcess {
       const child = spawnEngine(program).on("error", reject);
       // Without an id it has failed, and the error follows.
       if (child.pid === undefined) return;
-      const [pipe, frames] = [child.stdio[CONTROL_FD] as Duplex, child.stdio[FRAMES_FD] as Readable];
+      const pipe = child.stdio[CONTROL_FD] as Duplex;
+      const frames = child.stdio[FRAMES_FD] as Readable;
       this.child = child;
       this.control = new Channel(pipe, (report) => {
         this.hasReported = true;
@@ -97,7 +98,8 @@ export class EngineProcess {
 
   close(): void {
     if (this.isClosing) return;
-    [this.isClosing, this.timeoutMs] = [true, CLOSE_MS];
+    this.isClosing = true;
+    this.timeoutMs = CLOSE_MS;
     this.send({ type: "close" });
     // A deploy need not wait for an engine to start. One that has started meanwhile survives this, and closes.
     if (!this.hasReported) this.child?.kill("SIGTERM");

@@ -62,7 +62,8 @@ export class RemoteTaskRunner implements BusTaskRunner {
   restore(outageMs: number): void {
     const running = this.plans.filter(({ key }) => this.requested.get(key)?.isRunning);
     this.skipped += running.reduce((sum, { period }) => sum + Math.floor(outageMs / period), 0);
-    [this.skippedBefore, this.problem] = [this.skipped, undefined];
+    this.skippedBefore = this.skipped;
+    this.problem = undefined;
     this.tell([...this.requested.values()], undefined, this.plans);
   }
 

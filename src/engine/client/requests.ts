@@ -95,7 +95,8 @@ export class Requests {
 
   /** What the engine had may or may not have gone out, so it must not be sent again. */
   detach(outage: CanError): void {
-    [this.engine, this.outage] = [undefined, outage];
+    this.engine = undefined;
+    this.outage = outage;
     const unanswered = [...this.asked.values()];
     this.asked.clear();
     const error = new CanError(outage.code, `Not known to be sent: ${outage.message}`);

@@ -90,7 +90,8 @@ export class Backlog {
       if (this.gapUntil !== undefined) this.writeGap(this.gapUntil);
       const batch = block.bytes.subarray(block.start, block.end);
       this.size -= block.count;
-      [block.start, block.count] = [block.end, 0];
+      block.start = block.end;
+      block.count = 0;
       this.lastWritten = block;
       this.pipe.write(batch, this.flush);
     }

@@ -154,7 +154,8 @@ export class Engine {
       runners: this.areRunnersDue || runners.hasErrors ? runners.takeReports() : undefined,
       isPaused: runners.isPaused,
     };
-    [this.answers, this.areRunnersDue] = [[], false];
+    this.answers = [];
+    this.areRunnersDue = false;
     this.warnings.clear();
     return report;
   }

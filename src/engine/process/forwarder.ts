@@ -48,7 +48,8 @@ export class Forwarder {
   mark(): void {
     if (this.isMarkDue) return;
     this.isMarkDue = true;
-    const [time, forwarded] = [machineTime(), this.forwarded];
+    const time = machineTime();
+    const forwarded = this.forwarded;
     const confirm = (): void => {
       this.isMarkDue = false;
       if (this.forwarded === forwarded) this.backlog.add(MARK, time);

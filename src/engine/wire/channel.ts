@@ -56,6 +56,7 @@ export class Channel<Outgoing, Incoming> {
       );
       rest = rest.subarray(end);
     }
-    [this.chunks, this.held] = [rest.length > 0 ? [rest] : [], rest.length];
+    this.chunks = rest.length > 0 ? [rest] : [];
+    this.held = rest.length;
   }
 }

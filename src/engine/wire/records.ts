@@ -15,7 +15,13 @@ export const GAP = 3;
 export type RecordKind = typeof RECEIVED | typeof SENT | typeof MARK | typeof GAP;
 
 const HEADER_SIZE = 24;
-const [EXT, RTR, FD, BRS, ESI, ECHO, ERROR] = [1, 2, 4, 8, 16, 32, 64];
+const EXT = 1;
+const RTR = 2;
+const FD = 4;
+const BRS = 8;
+const ESI = 16;
+const ECHO = 32;
+const ERROR = 64;
 
 export function sizeOfRecord(frame?: CanFrame): number {
   return HEADER_SIZE + (frame ? dataWithErrorDetails(frame).length : 0);

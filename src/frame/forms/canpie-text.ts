@@ -58,7 +58,9 @@ export function formatCanpieText(
 function parseDataFrame(text: string): CanFrame | undefined {
   const [, idText, kind, width, flags = "", dlc, rest = ""] = DATA_FRAME.exec(text) ?? [];
   if (idText === undefined || Number(dlc) > 15) return undefined;
-  const [id, ext, fd] = [parseInt(idText, 16), width === "E", kind === "F"];
+  const id = parseInt(idText, 16);
+  const ext = width === "E";
+  const fd = kind === "F";
   const length = dlcToLength(Number(dlc), fd);
   const data = toBytes(rest, (cause) => invalidFrame(`data ${cause}`));
   if (flags === "RTR" && data.length === 0)

@@ -117,7 +117,8 @@ function bareFrame(bytes: Buffer): CanFrame {
 
 function frameOf(bytes: Buffer): CanFrame {
   const nanoseconds = Math.min(bytes.readUInt32BE(AT.nanoseconds), 999_999_999);
-  const [user, marker] = [bytes.readUInt32BE(AT.user), bytes.readUInt32BE(AT.marker)];
+  const user = bytes.readUInt32BE(AT.user);
+  const marker = bytes.readUInt32BE(AT.marker);
   const frame = setTime(bareFrame(bytes), bytes.readUInt32BE(AT.seconds), Math.floor(nanoseconds / 1000));
   if (user !== 0) frame.user = user;
   if (marker !== 0) frame.marker = marker;

@@ -13,7 +13,10 @@ import {
 
 /** The frame of USR and Ebyte converters: an information byte, the id (big endian), and eight data bytes. */
 export const ETHERNET_SIZE = 13;
-const [EXTENDED, REMOTE, RESERVED, LENGTH] = [0x80, 0x40, 0x30, 0x0f];
+const EXTENDED = 0x80;
+const REMOTE = 0x40;
+const RESERVED = 0x30;
+const LENGTH = 0x0f;
 const DATA_AT = 5;
 
 export function formatEthernet({ id, ext, rtr, fd, error, data }: CanFrame): Buffer {

@@ -35,14 +35,17 @@ export interface QtFrame {
 
 /** Check the reader's `status` afterwards. */
 export function readQtFrame(reader: DataStreamReader): QtFrame {
-  const [id, type = "data", version] = [reader.readUint32(), TYPES[reader.readUint8()], reader.readUint8()];
-  const [ext, isFd, payload] = [reader.readBool(), reader.readBool(), reader.readByteArray()];
-  const [seconds, microseconds] = [reader.readInt64(), reader.readInt64()];
-  const [brs, esi, echo] = [
-    version >= 1 && reader.readBool(),
-    version >= 1 && reader.readBool(),
-    version >= 2 && reader.readBool(),
-  ];
+  const id = reader.readUint32();
+  const type = TYPES[reader.readUint8()] ?? "data";
+  const version = reader.readUint8();
+  const ext = reader.readBool();
+  const isFd = reader.readBool();
+  const payload = reader.readByteArray();
+  const seconds = reader.readInt64();
+  const microseconds = reader.readInt64();
+  const brs = version >= 1 && reader.readBool();
+  const esi = version >= 1 && reader.readBool();
+  const echo = version >= 2 && reader.readBool();
   const fd = isFd || brs || esi || (payload?.length ?? 0) > MAX_CLASSIC_LENGTH;
   return { id, type, version, ext, fd, payload, seconds, microseconds, brs, esi, echo };
 }

@@ -31,7 +31,8 @@ class BusmasterReader implements LineReader {
     const id = readLogId(idText, this.radix)?.id;
     const isWhole = /^[RT]x$/i.test(direction) && /^\d+$/.test(channel) && /^\d\d?$/.test(lengthText);
     if (timestamp === undefined || format === undefined || id === undefined || !isWhole) return undefined;
-    const [ext, stated] = [/x/i.test(format), Number(lengthText)];
+    const ext = /x/i.test(format);
+    const stated = Number(lengthText);
     const data = remote ? undefined : dataOfLine(stated, bytesFrom(tokens, 6, this.radix));
     const frame = remote
       ? remoteFrame(id, ext, Math.min(stated, MAX_CLASSIC_LENGTH))
@@ -45,8 +46,11 @@ class BusmasterReader implements LineReader {
     const protocol = /^PROTOCOL (\w+)$/.exec(text)?.[1];
     if (protocol !== undefined && !protocol.startsWith("CAN"))
       throw invalidLog(`it is a BUSMASTER log of ${protocol}; only those of CAN can be read`);
-    if (text.startsWith("BUSMASTER Ver")) [this.radix, this.mode, this.isInSession] = [16, "SYSTEM", true];
-    else if (text === "[STOP LOGGING SESSION]") this.isInSession = false;
+    if (text.startsWith("BUSMASTER Ver")) {
+      this.radix = 16;
+      this.mode = "SYSTEM";
+      this.isInSession = true;
+    } else if (text === "[STOP LOGGING SESSION]") this.isInSession = false;
     else if (text === "HEX" || text === "DEC") this.radix = text === "HEX" ? 16 : 10;
     else if (text.startsWith("START DATE AND TIME")) return this.readStart(text);
     this.mode = /^(SYSTEM|ABSOLUTE|RELATIVE) MODE$/.exec(text)?.[1] ?? this.mode;
@@ -57,7 +61,8 @@ class BusmasterReader implements LineReader {
     const [day, month = 0, year = 0, ...clock] = START.exec(text)?.slice(1).map(Number) ?? [];
     if (day === undefined) return undefined;
     this.start = this.last = Date.UTC(year, month - 1, day, ...(clock as [number]));
-    [this.elapsed, this.hasDate] = [0, true];
+    this.elapsed = 0;
+    this.hasDate = true;
     return "skipped";
   }
 

@@ -43,18 +43,23 @@ class TrcReader implements LineReader {
     if (line.startsWith(";")) return this.readKeyword(line);
     const tokens = line.split(/\s+/);
     const column = (letter: string): string | undefined => tokens[this.columns.indexOf(letter)];
-    const [direction, offset = "", idText = ""] = [column("d"), column("O"), column("I")];
+    const direction = column("d");
+    const offset = column("O") ?? "";
+    const idText = column("I") ?? "";
     const type = column("T") ?? (direction === undefined || /^[RT]x$/.test(direction) ? "DT" : direction);
     if (!/^-?\d+(?:[.,]\d+)?$/.test(offset)) return undefined;
     if (OTHER_TYPES.has(type) || (type === "DT" && idText === "FFFFFFFF")) return "skipped";
-    const [channel, timestamp] = [column("B") ?? "1", this.start + decimal(offset)];
+    const channel = column("B") ?? "1";
+    const timestamp = this.start + decimal(offset);
     if (type === "ER" || type === "Error") return onChannel(busErrorFrame(), channel, timestamp);
 
     if (type === "XL") return CAN_XL;
 
-    const [header, lengthText = ""] = [readLogId(idText), column("l") ?? column("L")];
+    const header = readLogId(idText);
+    const lengthText = column("l") ?? column("L") ?? "";
     if (!header || !/^\d\d?$/.test(lengthText)) return undefined;
-    const [ext, stated] = [header.ext || idText.replace(/^0x/i, "").length > 4, Number(lengthText)];
+    const ext = header.ext || idText.replace(/^0x/i, "").length > 4;
+    const stated = Number(lengthText);
     const isFd = FD_TYPES.has(type);
     const data =
       isFd || type === "DT" ? dataOfLine(stated, bytesFrom(tokens, this.columns.indexOf("D"))) : undefined;

@@ -159,7 +159,8 @@ export class DiagnosticClient implements Endpoint<Buffer, DiagnosticReply> {
     const goOn = (error?: Error): void => {
       const trouble = error instanceof CanError ? error.code : error?.message;
       if (error && trouble !== this.trouble) this.link.fail(error);
-      [this.trouble, this.sentAt] = [trouble, this.link.clock.now()];
+      this.trouble = trouble;
+      this.sentAt = this.link.clock.now();
       this.rest();
     };
     const send = (): void => this.step.send([frameOf(this.options.tx, TESTER_PRESENT)], goOn, goOn);

@@ -1,4 +1,6 @@
-export const [POSITIVE, REFUSAL, RESPONSE_PENDING] = [0x40, 0x7f, 0x78];
+export const POSITIVE = 0x40;
+export const REFUSAL = 0x7f;
+export const RESPONSE_PENDING = 0x78;
 /** In a sub-function: the ECU is to answer only if it refuses. */
 export const SUPPRESS = 0x80;
 

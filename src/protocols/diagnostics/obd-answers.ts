@@ -5,7 +5,9 @@ import { PIDS, type Scale, SUPPORT_RANGE } from "./pids";
 import type { DiagnosticRequest } from "./request";
 import { VEHICLE_INFO } from "./services";
 
-const [STATUS_PID, SUPPORT_SIZE, VIN_LENGTH] = [0x01, 4, 17];
+const STATUS_PID = 0x01;
+const SUPPORT_SIZE = 4;
+const VIN_LENGTH = 17;
 
 function supportedAfter(pid: number, bits: Buffer): string[] {
   const all = Array.from({ length: SUPPORT_RANGE }, (_, index) => index);
@@ -18,10 +20,12 @@ function valueOf({ bytes, times = 1, by = 1, plus = 0, at = 0, isSigned }: Scale
 }
 
 function readPid(answer: AnswerReader, pid: number): Meaning & { name: string } {
-  const [known, named] = [PIDS.get(pid), { pid: hex(pid, 2) }];
+  const known = PIDS.get(pid);
+  const named = { pid: hex(pid, 2) };
   if (pid % SUPPORT_RANGE === 0)
     return { ...named, name: "supportedPids", supported: supportedAfter(pid, answer.bytes(SUPPORT_SIZE)) };
-  const [name, data] = [known?.name ?? `pid${named.pid}`, answer.bytes(known?.size)];
+  const name = known?.name ?? `pid${named.pid}`;
+  const data = answer.bytes(known?.size);
   if (known?.scale) return { ...named, name, value: valueOf(known.scale, data), unit: known.scale.unit };
   if (pid !== STATUS_PID) return { ...named, name, data };
   const [first = 0, second = 0] = data;
@@ -46,7 +50,8 @@ export function readCurrentData(answer: AnswerReader, { bytes }: DiagnosticReque
       `PID ${hex(pid, 2)} was not asked for, so the one before has another length than expected`,
     );
   });
-  const [values, units]: [Meaning, Meaning] = [{}, {}];
+  const values: Meaning = {};
+  const units: Meaning = {};
   for (const { name, value, unit, ...rest } of items.filter((item) => !item.supported)) {
     values[name] = value ?? rest;
     if (unit !== undefined) units[name] = unit;
@@ -57,7 +62,8 @@ export function readCurrentData(answer: AnswerReader, { bytes }: DiagnosticReque
 }
 
 export function readFaultCodes(answer: AnswerReader): Meaning {
-  const [count, codes] = [answer.number(), answer.all(() => answer.number(2))];
+  const count = answer.number();
+  const codes = answer.all(() => answer.number(2));
   if (codes.length < count) throw malformed(`it announces ${count} fault codes and holds ${codes.length}`);
   return { dtcs: codes.filter((code) => code !== 0).map(obdCode) };
 }

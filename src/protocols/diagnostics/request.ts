@@ -47,7 +47,8 @@ function findService(fields: Fields): Service {
   if (service) return service;
   const [nearest] = fitting;
   if (nearest) {
-    const [keys, own] = [Object.keys(fields), keysOf(nearest)];
+    const keys = Object.keys(fields);
+    const own = keysOf(nearest);
     const unknown = show(keys.find((key) => !own.includes(key)));
     throw invalidRequest(`Unknown field ${unknown}: ${nearest.name} takes ${own.join(", ")}`);
   }
@@ -60,7 +61,8 @@ function findService(fields: Fields): Service {
 }
 
 function readNumber({ name, size = 1, choices = {} }: Field, value: unknown): number {
-  const [names, max] = [Object.keys(choices), 256 ** size - 1];
+  const names = Object.keys(choices);
+  const max = 256 ** size - 1;
   const text = typeof value === "string" ? value.trim().toLowerCase() : undefined;
   const named = Object.entries(choices).find(([each]) => each.toLowerCase() === text)?.[1];
   const number = named ?? (name === "dtc" && text ? dtcOfCode(text) : undefined) ?? fromHex(value);

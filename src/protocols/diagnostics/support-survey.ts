@@ -4,7 +4,9 @@ import { POSITIVE } from "./matching";
 import { SUPPORT_RANGE } from "./pids";
 import type { DiagnosticRequest } from "./request";
 
-const [SERVICE, ANSWER_SIZE, LAST_RANGE] = [0x01, 6, 0xe0];
+const SERVICE = 0x01;
+const ANSWER_SIZE = 6;
+const LAST_RANGE = 0xe0;
 
 /** Asks for one range of supported PIDs after another, for as long as an ECU announces a further one. */
 export class SupportSurvey {
@@ -30,7 +32,8 @@ export class SupportSurvey {
 
   /** False if it is no proper answer. */
   take(message: WholeMessage): boolean {
-    const [{ data }, key] = [message, keyOfId(message)];
+    const { data } = message;
+    const key = keyOfId(message);
     if (data[0] !== SERVICE + POSITIVE || data.length < ANSWER_SIZE) return false;
     const earlier = this.byEcu.get(key)?.data ?? data.subarray(0, 1);
     this.byEcu.set(key, { ...message, data: Buffer.concat([earlier, data.subarray(1, ANSWER_SIZE)]) });

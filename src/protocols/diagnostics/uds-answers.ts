@@ -12,7 +12,8 @@ function didsOf({ bytes }: DiagnosticRequest): number[] {
 }
 
 const readData: Reader = (answer, request) => {
-  const [asked, { lengths }] = [didsOf(request), request];
+  const asked = didsOf(request);
+  const { lengths } = request;
   if (asked.length === 1) {
     const did = answer.number(2);
     const data = answer.bytes(lengths.get(did));
@@ -85,7 +86,8 @@ export const UDS_ANSWERS: Record<string, Reader> = {
       : { session, p2: answer.number(2), p2Extended: answer.number(2) * 10 };
   },
   requestSeed(answer) {
-    const [level, seed] = [answer.number(), answer.bytes(Math.max(answer.left, 1))];
+    const level = answer.number();
+    const seed = answer.bytes(Math.max(answer.left, 1));
     return { level, seed, unlocked: seed.every((byte) => byte === 0) };
   },
   sendKey: (answer) => ({ level: answer.number() - 1, unlocked: true }),

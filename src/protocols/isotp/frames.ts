@@ -1,9 +1,14 @@
 import { type CanFrame, dataFrame, MAX_CLASSIC_LENGTH, paddedFdLength } from "../../frame/frame";
 
 /** The upper four bits of a frame's header. */
-export const [SINGLE, FIRST, CONSECUTIVE, FLOW_CONTROL] = [0, 1, 2, 3];
+export const SINGLE = 0;
+export const FIRST = 1;
+export const CONSECUTIVE = 2;
+export const FLOW_CONTROL = 3;
 /** The lower four bits of a flow control frame's. */
-export const [CONTINUE, WAIT, OVERFLOW] = [0, 1, 2];
+export const CONTINUE = 0;
+export const WAIT = 1;
+export const OVERFLOW = 2;
 /** For flow control, and for the next consecutive frame. */
 export const TIMEOUT_MS = 1000;
 

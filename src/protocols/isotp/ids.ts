@@ -3,7 +3,9 @@ import { MAX_EXTENDED_ID, MAX_STANDARD_ID, parseHexId } from "../../frame/frame"
 import type { CanId } from "./frames";
 
 export const OBD_BROADCAST = 0x7df;
-const [FIRST_OBD_REQUEST, FIRST_OBD_ANSWER, LAST_OBD_ANSWER] = [0x7e0, 0x7e8, 0x7ef];
+const FIRST_OBD_REQUEST = 0x7e0;
+const FIRST_OBD_ANSWER = 0x7e8;
+const LAST_OBD_ANSWER = 0x7ef;
 export const OBD_ANSWERS = { id: FIRST_OBD_ANSWER, mask: 0x7f8, ext: false };
 
 /** In the 29-bit ids that hold a target and a source: the part for everyone, by the part for one ECU. */

@@ -49,7 +49,8 @@ export class IsoTpListener {
 
   /** For someone else's flow control. `senderKey` is that of the id which it answers, if that is known. */
   observe({ data }: CanFrame, senderKey: number | undefined, now: number): void {
-    const [status, blockSize] = [(data[this.at] ?? 0) & 0xf, data[this.at + 1]];
+    const status = (data[this.at] ?? 0) & 0xf;
+    const blockSize = data[this.at + 1];
     // With address bytes, one id can serve many ECUs.
     const known = senderKey === undefined || this.at > 0 ? undefined : this.transfers.all.get(senderKey);
     if (known) return this.obey(known, status, blockSize, now);
@@ -74,7 +75,8 @@ export class IsoTpListener {
   }
 
   private takeSingle(key: number, frame: CanFrame): WholeMessage | undefined {
-    const [{ data }, { at }] = [frame, this];
+    const { data } = frame;
+    const { at } = this;
     const isLong = data.length > MAX_CLASSIC_LENGTH;
     const size = (isLong ? data[at] === 0 && data[at + 1] : data[at]) || 0;
     const from = at + (isLong ? 2 : 1);
@@ -85,7 +87,9 @@ export class IsoTpListener {
   }
 
   private takeFirst(key: number, frame: CanFrame, now: number): undefined {
-    const [{ data }, { at, transfers }, origin] = [frame, this, this.originOf(frame)];
+    const { data } = frame;
+    const { at, transfers } = this;
+    const origin = this.originOf(frame);
     if (data.length < MAX_CLASSIC_LENGTH)
       return transfers.reject(key, origin, "its first frame is too short");
     const plainSize = data.readUInt16BE(at) & 0xfff;
@@ -101,7 +105,8 @@ export class IsoTpListener {
   }
 
   private takeConsecutive(key: number, frame: CanFrame, now: number): WholeMessage | undefined {
-    const [{ data }, { at, transfers }] = [frame, this];
+    const { data } = frame;
+    const { at, transfers } = this;
     const transfer = transfers.all.get(key);
     if (!transfer) return transfers.stray(key, this.originOf(frame));
     const room = transfer.frameSize - at - 1;

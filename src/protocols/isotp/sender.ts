@@ -40,7 +40,10 @@ export class IsoTpSender {
   /** Calls back once the device has taken the last frame. */
   send(message: Buffer, done: SendCallback): void {
     const { framing } = this;
-    [this.message, this.done, this.count, this.allowed] = [message, done, 0, 0];
+    this.message = message;
+    this.done = done;
+    this.count = 0;
+    this.allowed = 0;
     const single = singleFrame(framing, message);
     if (!single && isFunctional(framing)) {
       const id = formatId(framing.id, framing.ext);
@@ -56,14 +59,16 @@ export class IsoTpSender {
   /** Its callback is not called. */
   cancel(): void {
     this.step.cancel();
-    [this.done, this.awaitsFlowControl] = [undefined, false];
+    this.done = undefined;
+    this.awaitsFlowControl = false;
   }
 
   /** `bytes` begin with the header. */
   takeFlowControl(bytes: Buffer): void {
     if (!this.awaitsFlowControl) return;
     const [header = 0, blockSize = 0, stMin] = bytes;
-    const [status, waited] = [header & 0xf, this.link.clock.now() - this.sentAt];
+    const status = header & 0xf;
+    const waited = this.link.clock.now() - this.sentAt;
     if (stMin === undefined) return this.fail("The receiver's flow control is too short");
     if (status === OVERFLOW) return this.fail("The receiver has no room for the message");
     if (status === WAIT)
@@ -71,7 +76,9 @@ export class IsoTpSender {
         ? this.fail("The receiver keeps asking to wait")
         : this.awaitFlowControl();
     if (status !== CONTINUE) return this.fail(`The receiver's flow control has the unknown status ${status}`);
-    [this.awaitsFlowControl, this.allowed, this.gapMs] = [false, blockSize || Infinity, gapOf(stMin)];
+    this.awaitsFlowControl = false;
+    this.allowed = blockSize || Infinity;
+    this.gapMs = gapOf(stMin);
     // The gap holds from one block to the next too.
     if (this.count > 0 && waited < this.gapMs) this.step.pause(this.gapMs - waited, this.sendConsecutive);
     else this.sendConsecutive();
@@ -79,7 +86,8 @@ export class IsoTpSender {
 
   private readonly sendConsecutive = (): void => {
     const { framing, message } = this;
-    const [frames, room] = [[] as CanFrame[], roomAfter(1, framing)];
+    const frames = [] as CanFrame[];
+    const room = roomAfter(1, framing);
     const most = Math.min(this.allowed, this.gapMs > 0 ? 1 : BURST);
     for (; frames.length < most && this.position < message.length; this.position += room) {
       const header = (CONSECUTIVE << 4) | (++this.count & 0xf);

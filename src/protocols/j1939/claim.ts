@@ -8,8 +8,11 @@ import { ADDRESS_CLAIM, NULL_ADDRESS, USUAL_PRIORITY } from "./numbers";
 import { paddedFrame } from "./transport";
 
 /** The addresses that a node may choose for itself. */
-const [FIRST_FREE, FREE_COUNT] = [128, 120];
-const [OBJECTION_MS, RETRY_MS, LONGEST_DELAY_MS] = [250, 1000, 153];
+const FIRST_FREE = 128;
+const FREE_COUNT = 120;
+const OBJECTION_MS = 250;
+const RETRY_MS = 1000;
+const LONGEST_DELAY_MS = 153;
 
 export interface ClaimOptions {
   /** Sixteen hex digits. */
@@ -118,7 +121,8 @@ export class AddressClaim {
         ? `another node on address ${this.wanted} has the same NAME. Give one of them a NAME of its own`
         : `${this.wanted} went to the node with the NAME ${nameText(rival)}`,
     );
-    const [next, wasInUse] = [isTwin ? undefined : this.nextFree(), this.phase === "claimed"];
+    const next = isTwin ? undefined : this.nextFree();
+    const wasInUse = this.phase === "claimed";
     if (next !== undefined) this.claim(next);
     else {
       this.enter("lost", error);

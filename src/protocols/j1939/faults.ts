@@ -43,14 +43,17 @@ const MEANINGS = [
   "Drifted low",
 ];
 const CONDITION_EXISTS = 31;
-const [NO_SPN, NO_COUNT] = [0x7ffff, 0x7f];
-const [LAMP_BYTES, FAULT_BYTES] = [2, 4];
+const NO_SPN = 0x7ffff;
+const NO_COUNT = 0x7f;
+const LAMP_BYTES = 2;
+const FAULT_BYTES = 4;
 const LAMPS: readonly Lamp[] = ["off", "on", "error", "not available"];
 const FLASHING: readonly Lamp[] = ["slow flash", "fast flash"];
 
 function faultAt(data: Buffer, at: number): J1939Fault {
   const [low = 0, middle = 0, mixed = 0, last = 0] = data.subarray(at);
-  const [fmi, count] = [mixed & 0x1f, last & NO_COUNT];
+  const fmi = mixed & 0x1f;
+  const count = last & NO_COUNT;
   return {
     spn: low | (middle << 8) | ((mixed >> 5) << 16),
     fmi,

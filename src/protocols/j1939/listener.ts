@@ -93,7 +93,8 @@ export class J1939Listener {
   }
 
   private begin(key: number, frame: CanFrame, manner: Manner, now: number): void {
-    const [{ data }, { transfers }] = [frame, this];
+    const { data } = frame;
+    const { transfers } = this;
     const address = { ...j1939Address(frame.id), pgn: carriedPgn(data) };
     const size = manner === "extended" ? data.readUInt32LE(1) : data.readUInt16LE(1);
     const mostPerWindow = (manner === "handshake" && data[4]) || MOST_PACKETS;

@@ -2,7 +2,11 @@ import { fromHex, isWholeNumber } from "../../base/numbers";
 import type { Settings } from "../../base/settings";
 import { pgnOf } from "../../signals/j1939";
 
-export const [REQUEST, ACKNOWLEDGEMENT, ADDRESS_CLAIM, DM1, DM2] = [0xea00, 0xe800, 0xee00, 0xfeca, 0xfecb];
+export const REQUEST = 0xea00;
+export const ACKNOWLEDGEMENT = 0xe800;
+export const ADDRESS_CLAIM = 0xee00;
+export const DM1 = 0xfeca;
+export const DM2 = 0xfecb;
 /** The source of a node that has no address. */
 export const NULL_ADDRESS = 254;
 export const USUAL_PRIORITY = 6;

@@ -29,7 +29,8 @@ function usualName(seed: string, keepsAddress: boolean, isMarine: boolean): stri
 
 /** Throws if the settings are wrong. Without a NAME among them, `seed` makes one. */
 export function readJ1939Options(settings: Settings, seed: string): J1939Options {
-  const [keepsAddress, isMarine] = [settings.flag("keepAddress"), settings.flag("nmea2000")];
+  const keepsAddress = settings.flag("keepAddress");
+  const isMarine = settings.flag("nmea2000");
   const name =
     settings.text("j1939Name").trim().replace(/^0x/i, "") || usualName(seed, keepsAddress, isMarine);
   if (!/^[0-9a-f]{16}$/i.test(name)) throw settings.invalid("j1939Name", "16 hex digits");

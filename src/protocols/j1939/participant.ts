@@ -80,7 +80,8 @@ export class J1939Participant implements Endpoint<J1939Task, J1939Reply> {
   }
 
   submit(job: J1939Job): void {
-    const [{ address: source, error }, { data, ...rest }] = [this.claim, job.request];
+    const { address: source, error } = this.claim;
+    const { data, ...rest } = job.request;
     if (error) job.done(error);
     else if (source === undefined) this.held.add(job);
     else if (data) this.outbox.send({ ...job, address: { ...rest, source }, data });

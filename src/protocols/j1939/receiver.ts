@@ -65,11 +65,9 @@ export class TransportReceiver {
   }
 
   private invite(transfer: J1939Transfer): void {
-    const [{ transfers }, first, earlier] = [
-      this.listener,
-      transfer.firstMissing,
-      this.retries.get(transfer),
-    ];
+    const { transfers } = this.listener;
+    const first = transfer.firstMissing;
+    const earlier = this.retries.get(transfer);
     const retries = earlier?.packet === first ? earlier.count + 1 : 0;
     if (retries > MOST_RETRIES) {
       this.answer(transfer, [CONTROL.abort, ABORT.retries]);

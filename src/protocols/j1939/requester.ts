@@ -22,7 +22,9 @@ type Asking = Job<J1939Address, J1939Reply>;
 const ACKNOWLEDGEMENTS = ["acknowledged", "refused", "denied", "busy"] as const;
 /** Nobody knows how many nodes will answer a request to all. */
 const COLLECT_MS = 600;
-const [BUSY_PAUSE_MS, MOST_TRIES, ARRIVAL_CHECK_MS] = [200, 3, 50];
+const BUSY_PAUSE_MS = 200;
+const MOST_TRIES = 3;
+const ARRIVAL_CHECK_MS = 50;
 
 /** Requests to one node, or for one PGN from everyone, one at a time. */
 class Inquiry {

@@ -50,7 +50,8 @@ export class TransportSender {
   }
 
   start(): void {
-    const [{ packets }, { length }] = [this, this.message];
+    const { packets } = this;
+    const { length } = this.message;
     this.progressAt = this.link.clock.now();
     if (this.isBroadcast) this.last = packets;
     if (this.isExtended) this.transmit([this.control([CONTROL.etpRts, ...bytesOf(length, 4)])]);
@@ -83,7 +84,9 @@ export class TransportSender {
     if (count === 0) return this.awaitReceiver(HOLD_MS);
     if (first < 1 || first > Math.min(this.highest + 1, this.packets))
       return this.abort(ABORT.badNumber, `The receiver asked for packet ${first}, which is not due`);
-    [this.isTheirTurn, this.next, this.last] = [false, first, Math.min(first + count - 1, this.packets)];
+    this.isTheirTurn = false;
+    this.next = first;
+    this.last = Math.min(first + count - 1, this.packets);
     if (!this.isExtended) return this.sendPackets();
     this.offset = first - 1;
     this.sendPackets([
@@ -97,8 +100,10 @@ export class TransportSender {
       const part = this.message.subarray((this.next - 1) * PACKET_SIZE, this.next * PACKET_SIZE);
       frames.push(paddedFrame(address, [this.next - this.offset], part));
     }
-    if (this.next - 1 > this.highest)
-      [this.highest, this.progressAt] = [this.next - 1, this.link.clock.now()];
+    if (this.next - 1 > this.highest) {
+      this.highest = this.next - 1;
+      this.progressAt = this.link.clock.now();
+    }
     this.transmit(frames);
   }
 

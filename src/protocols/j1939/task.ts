@@ -10,7 +10,8 @@ import { ETP_CONTROL, ETP_DATA, LONGEST_TP_MESSAGE, TP_CONTROL, TP_DATA } from "
 
 type Fields = Record<string, unknown>;
 
-const [REQUEST_FIELDS, MESSAGE_FIELDS] = [["request"], ["pgn", "data"]];
+const REQUEST_FIELDS = ["request"];
+const MESSAGE_FIELDS = ["pgn", "data"];
 const OWN_BUSINESS = [ADDRESS_CLAIM, TP_CONTROL, TP_DATA, ETP_CONTROL, ETP_DATA];
 
 function readNumber(value: unknown, field: string, max: number): number {

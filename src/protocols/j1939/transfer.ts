@@ -35,7 +35,8 @@ export class J1939Transfer extends Transfer {
 
   /** For a clear-to-send. What it asks for again counts as missing, in case that is another message's. */
   openWindow(first: number, count: number): void {
-    [this.next, this.windowEnd] = [first, Math.min(first + count - 1, this.packets)];
+    this.next = first;
+    this.windowEnd = Math.min(first + count - 1, this.packets);
     if (this.manner === "extended") this.offset = undefined;
     for (let packet = first; packet <= Math.min(this.windowEnd, this.highest); packet++) {
       if (this.holes?.has(packet)) continue;

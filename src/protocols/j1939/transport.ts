@@ -1,7 +1,10 @@
 import { type CanFrame, dataFrame } from "../../frame/frame";
 import { type J1939Address, j1939Id, pgnOf } from "../../signals/j1939";
 
-export const [TP_CONTROL, TP_DATA, ETP_CONTROL, ETP_DATA] = [0xec00, 0xeb00, 0xc800, 0xc700];
+export const TP_CONTROL = 0xec00;
+export const TP_DATA = 0xeb00;
+export const ETP_CONTROL = 0xc800;
+export const ETP_DATA = 0xc700;
 
 /** The first byte of a control frame. */
 export const CONTROL = {
@@ -21,7 +24,9 @@ export const MOST_PACKETS = 255;
 export const LONGEST_TP_MESSAGE = PACKET_SIZE * MOST_PACKETS;
 
 /** Between data frames (T1), for the other side's turn (T2 and T3), and for a hold to be repeated (T4). */
-export const [DATA_MS, TURN_MS, HOLD_MS] = [750, 1250, 1050];
+export const DATA_MS = 750;
+export const TURN_MS = 1250;
+export const HOLD_MS = 1050;
 
 export const ABORT = { noRoom: 2, timeout: 3, ctsDuringData: 4, retries: 5, badNumber: 7, other: 250 };
 

@@ -5,7 +5,8 @@ import { type Bystander, OpenTransfers } from "../parts/open-transfers";
 import { type Origin, Transfer, type WholeMessage } from "../parts/transfer";
 
 export const LONGEST_FAST_PACKET = 223;
-const [FIRST_ROOM, LATER_ROOM] = [6, 7];
+const FIRST_ROOM = 6;
+const LATER_ROOM = 7;
 const TIMEOUT_MS = 750;
 /** The first byte of a frame has its index in these bits, and its message's counter in the others. */
 const INDEX_BITS = 0x1f;
@@ -48,8 +49,10 @@ export class FastPacketListener {
 
   /** It gives the message that the frame completes. */
   take(frame: CanFrame, now: number): WholeMessage | undefined {
-    const [{ data }, { transfers }] = [frame, this];
-    const [key, mark] = [frame.id & ALL_BUT_PRIORITY, data[0] ?? 0];
+    const { data } = frame;
+    const { transfers } = this;
+    const key = frame.id & ALL_BUT_PRIORITY;
+    const mark = data[0] ?? 0;
     const index = mark & INDEX_BITS;
     if (index === 0) return this.begin(key, frame, now);
     const packet = transfers.all.get(key);
@@ -62,7 +65,8 @@ export class FastPacketListener {
   }
 
   private begin(key: number, frame: CanFrame, now: number): WholeMessage | undefined {
-    const [{ data }, { transfers }] = [frame, this];
+    const { data } = frame;
+    const { transfers } = this;
     const packet = new FastPacket(key, originOf(frame), data[1] ?? 0);
     packet.mark = data[0] ?? 0;
     transfers.interrupt(key);

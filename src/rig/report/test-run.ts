@@ -95,7 +95,8 @@ export class TestRun {
   }
 
   summarise(title: string, expected: readonly Step[]): Summary {
-    const [unfinished, counts] = [this.unfinished(expected), { ...this.counts }];
+    const unfinished = this.unfinished(expected);
+    const counts = { ...this.counts };
     for (const { outcome } of unfinished) counts[COUNTED_AS[outcome]]++;
     counts.total += unfinished.length;
     return {

@@ -32,7 +32,8 @@ function rawCode({ kind, field, signed }: SignalPlan, index: number, asNumber = 
   if (kind === "ascii" || kind === "bytes") return `rawInFrame(s${index}, frame)`;
   if (kind === "float") return `(scratch.setInt32(0, ${wordCode(field, true)}), scratch.getFloat32(0))`;
   if (field.bitLength <= 32) return wordCode(field, signed);
-  const [high, low] = [wordCode(slice(field, 32, 32), signed), wordCode(slice(field, 0, 32), false)];
+  const high = wordCode(slice(field, 32, 32), signed);
+  const low = wordCode(slice(field, 0, 32), false);
   if (kind === "integer" || (kind === "wide" && asNumber)) return `(${high} * ${WORD} + ${low})`;
   const getter = kind === "double" ? "getFloat64" : signed ? "getBigInt64" : "getBigUint64";
   return `(scratch.setInt32(0, ${high}), scratch.setInt32(4, ${low}), scratch.${getter}(0))`;

@@ -29,7 +29,8 @@ function byteName(field: Field, { byte }: Piece): string {
 /** Writes the low bits of a 32-bit expression. A byte among `shared` keeps a mask of the bits that are written. */
 function writeWord(field: Field, word: string, shared?: ReadonlySet<string>): string {
   const statements = piecesOf(field).map((piece) => {
-    const [byte, mask] = [byteName(field, piece), maskOf(piece)];
+    const byte = byteName(field, piece);
+    const mask = maskOf(piece);
     const bits = `${word} >> ${piece.position} << ${piece.shift}`;
     const check = shared?.has(byte)
       ? `if ((${byte} ^ ${bits}) & ${byte}Used & ${mask}) return; ${byte}Used |= ${mask}; `

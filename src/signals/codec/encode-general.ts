@@ -44,7 +44,8 @@ export function encodeGeneral(plan: MessagePlan, input: Record<string, unknown>,
   // Only the selectors tell which signal a shared name stands for.
   for (const [name, variants] of plan.variants) {
     const signal = presentVariant(variants, (selector) => values.get(selector) ?? fallback(selector));
-    const [isGiven, standard] = [Object.hasOwn(input, name), getOwn(job.defaults, name)];
+    const isGiven = Object.hasOwn(input, name);
+    const standard = getOwn(job.defaults, name);
     if (isGiven && !signal && variants[0]) throw noVariant(variants[0], variants);
     if (signal && isGiven) values.set(signal, toRaw(signal, input[name], job.range));
     else if (signal && standard !== undefined) defaults.set(signal, toRaw(signal, standard, job.range));

@@ -62,7 +62,8 @@ export class PageIndex {
       names.has(name) && (page.has(name) ? inRanges(ranges, page.get(name)) : openSelectorsHold);
     // A Set's iterator reaches entries added on the way.
     for (const name of names) {
-      const [dependents, value] = [this.dependents.get(name), page.get(name)];
+      const dependents = this.dependents.get(name);
+      const value = page.get(name);
       if (!dependents || (value === undefined && !openSelectorsHold)) continue;
       const candidates =
         value === undefined ? dependents.all : dependents.wide.concat(dependents.byValue.get(value) ?? []);

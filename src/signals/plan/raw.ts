@@ -11,7 +11,8 @@ export function readRaw({ kind, field, signed }: SignalPlan, bytes: Uint8Array):
       return signed && bits >= 2 ** (field.bitLength - 1) ? bits - 2 ** field.bitLength : bits;
     }
     case "wide": {
-      const [low, high] = [readBits(slice(field, 0, 32), bytes), readBits(slice(field, 32, 32), bytes)];
+      const low = readBits(slice(field, 0, 32), bytes);
+      const high = readBits(slice(field, 32, 32), bytes);
       const bits = (BigInt(high) << 32n) | BigInt(low);
       return signed ? BigInt.asIntN(field.bitLength, bits) : bits;
     }

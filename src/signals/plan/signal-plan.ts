@@ -68,7 +68,8 @@ function rangeOf({ min, max }: SignalDescription, kind: SignalKind, scale: Scale
     const raw = toRoundedRaw(scale, bound);
     return kind === "wide" ? raw : Number(raw);
   };
-  const [a, b] = [toRaw(min ?? -Infinity), toRaw(max ?? Infinity)];
+  const a = toRaw(min ?? -Infinity);
+  const b = toRaw(max ?? Infinity);
   return a <= b ? { min: a, max: b } : { min: b, max: a };
 }
 

@@ -148,7 +148,8 @@ describe("13-byte frames", () => {
   });
 
   it("do not join the parts of two frames that came far apart", () => {
-    const [reader, bytes] = [new DatagramReader(), formatFrame("123#FFFFFFFFFFFFFFFF", "ethernet")];
+    const reader = new DatagramReader();
+    const bytes = formatFrame("123#FFFFFFFFFFFFFFFF", "ethernet");
     reader.push(bytes.subarray(0, 6), 0);
     assert.deepEqual(reader.push(bytes.subarray(6), 1000).filter(isFrame), []);
   });

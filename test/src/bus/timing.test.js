@@ -18,7 +18,8 @@ describe("pacing", () => {
 
   /** The frames that get out in a second, if one of another node's comes each `foreignMs`. */
   function sentInASecond(foreignMs) {
-    let [now, sent] = [0, 0];
+    let now = 0;
+    let sent = 0;
     const pacer = new Pacer({ bitrate: 135000 }, 8, () => now);
     for (; now < 1000; now++) {
       for (; pacer.hasRoom(); sent++) pacer.noteSent(frame);
@@ -35,7 +36,8 @@ describe("pacing", () => {
   });
 
   it("saves nothing up in a pause", () => {
-    let [now, sent] = [0, 0];
+    let now = 0;
+    let sent = 0;
     const pacer = new Pacer({ bitrate: 250000 }, 8, () => now);
     for (now = 60000; pacer.hasRoom(); sent++) pacer.noteSent(frame);
     assert.equal(sent, 8);
@@ -48,7 +50,8 @@ describe("a device's clock", () => {
     let now;
     const clock = new DeviceClock(() => now);
     return reads.flatMap(([time, ...times]) => {
-      const [frames, before] = [times.map((timestamp) => ({ timestamp })), Date.now()];
+      const frames = times.map((timestamp) => ({ timestamp }));
+      const before = Date.now();
       now = time;
       clock.deliver(frames, 10, { frame: () => undefined });
       return frames.map(({ timestamp }) => Math.abs(Math.round((before - timestamp) / 100)) * 100);

@@ -57,7 +57,8 @@ describe("given values in another version of the database", () => {
   });
 
   it("are not changed through a Buffer that the flow still has", () => {
-    const [wide, bytes] = ['BO_ 1 M: 12 E\n SG_ W : 0|96@1+ (1,0) [0|0] "" X', Buffer.alloc(12, 1)];
+    const wide = 'BO_ 1 M: 12 E\n SG_ W : 0|96@1+ (1,0) [0|0] "" X';
+    const bytes = Buffer.alloc(12, 1);
     const render = given(wide, [{ W: bytes }]);
     bytes.fill(2);
     assert.deepEqual(render(wide), [`001##0${"01".repeat(12)}`]);

@@ -10,7 +10,8 @@ const processor = processorOf(commandDbc());
 
 /** With `isStalled`, the sender's own timers never run, as when only the engine does. */
 function rig(settings, isStalled = false) {
-  const [clock, sent] = [fakeClock(), []];
+  const clock = fakeClock();
+  const sent = [];
   const send = (frame) => sent.push(processor.decode(frame).signals);
   const runner = new TimedTaskRunner({ isReady: () => true, send }, new Scheduler(clock));
   const messages = [{ message: "Cmd", cycleTime: 30, values: { Brake: 100 } }];

@@ -35,7 +35,8 @@ const attempt = (action) => {
 
 function assertSurvives(database) {
   const again = parseDbc(formatDbc(database));
-  const [before, after] = [new FrameProcessor(database), new FrameProcessor(again)];
+  const before = new FrameProcessor(database);
+  const after = new FrameProcessor(again);
   assert.deepEqual(
     [again.warnings.filter(({ syntax }) => syntax), again.messages.map(facts)],
     [[], database.messages.map(facts)],

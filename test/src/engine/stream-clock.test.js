@@ -106,7 +106,8 @@ describe("a test step on the frames' own times", () => {
   /** The step begins at 1000 ms and has 100. Its frames are delivered long after that. */
   function verdictFor(time) {
     const { real, clock, at } = stream();
-    const [expectations, verdicts] = [new Expectations(clock), []];
+    const expectations = new Expectations(clock);
+    const verdicts = [];
     real.stall(1000);
     expectations.expect(
       readCondition(vehicle, new Settings({ signal: "Speed", value: 5, timeout: 100 })),

@@ -33,7 +33,8 @@ describe("frames between processes", () => {
     const message = fc.tuple(fc.string({ unit: "binary" }), fc.uint8Array());
     check(
       fc.property(fc.array(message), fc.integer({ min: 1, max: 40 }), (messages, size) => {
-        const [written, got] = [[], []];
+        const written = [];
+        const got = [];
         const pipe = new PassThrough();
         pipe.write = (bytes) => written.push(bytes);
         const channel = new Channel(pipe, ({ text }, attached) => got.push([text, new Uint8Array(attached)]));
@@ -51,7 +52,8 @@ describe("the backlog", () => {
   /** Its pipe takes one write, and then nothing until `drain`. */
   function stalledBacklog(limit) {
     const chunks = [];
-    let [isOpen, release] = [false, undefined];
+    let isOpen = false;
+    let release = undefined;
     const write = (chunk, _encoding, done) => {
       // Copied only when the write ends, as a real pipe may read the bytes until then.
       release = () => done(void chunks.push(Buffer.from(chunk)));
@@ -64,7 +66,8 @@ describe("the backlog", () => {
       isOpen = true;
       release();
       await until(() => backlog.size === 0);
-      const [bytes, got] = [Buffer.concat(chunks), []];
+      const bytes = Buffer.concat(chunks);
+      const got = [];
       assert.equal(records.kindOf(bytes, 0), records.MARK);
       for (let at = records.endOfRecord(bytes, 0); at < bytes.length; at = records.endOfRecord(bytes, at))
         got.push(
@@ -99,7 +102,9 @@ describe("the backlog", () => {
   });
 
   it("enters the flow in portions, with a turn of the event loop between them", async () => {
-    const [pipe, got, portions] = [new PassThrough(), [], []];
+    const pipe = new PassThrough();
+    const got = [];
+    const portions = [];
     new FrameReader(pipe, (bytes, at) => got.push(records.frameOf(bytes, at).id));
     const bytes = records.packFrames(numbers(0, 5000).map(numbered));
     for (let at = 0; at < bytes.length; at += 50_001) pipe.write(bytes.subarray(at, at + 50_001));

@@ -38,7 +38,8 @@ describe("MDF and packet captures", () => {
     });
 
     it(`gives the whole frames of ${format} that is cut, and a warning`, async () => {
-      const [frames, path] = [many(40), tempFile("cut", "")];
+      const frames = many(40);
+      const path = tempFile("cut", "");
       const content = write(frames);
       for (const lost of [5, 6, 7, 9, 13, 50, 81]) {
         fs.writeFileSync(path, content.subarray(0, -lost));
@@ -50,7 +51,8 @@ describe("MDF and packet captures", () => {
     });
 
     it(`gives valid frames or its own errors for mutated ${format}`, async () => {
-      const [sample, path] = [write(FRAMES), tempFile("fuzz", "")];
+      const sample = write(FRAMES);
+      const path = tempFile("fuzz", "");
       // In a linked format, an edit that moves bytes breaks everything after it.
       const overwritten = fc
         .array(fc.tuple(fc.noBias(fc.nat(sample.length - 1)), fc.constantFrom(0, 1, 2, 4, 64, 128, 255)), {

@@ -3,11 +3,13 @@ const { assert, internal } = require("../../support/helpers");
 const { ClockSteps } = internal("logs/clock-steps");
 const { Pace } = internal("logs/pace");
 
-const [NOON, DAY] = [1700000000000, 86400000];
+const NOON = 1700000000000;
+const DAY = 86400000;
 
 describe("steps of the clock in a recording", () => {
   function recording() {
-    let [steady, offset] = [0, NOON];
+    let steady = 0;
+    let offset = NOON;
     const steps = new ClockSteps({ wall: () => steady + offset, steady: () => steady });
     const newsOf = (see) => (steps.look(), see()?.warning);
     return {

@@ -8,10 +8,8 @@ describe("an ISO-TP endpoint", () => {
   beforeEach(() => (wire = simulatedWire()));
 
   it("sends and receives at once, past 4095 bytes", () => {
-    const [a, b] = [
-      wire.add("isotp", { txId: "7E0", blockSize: 3 }),
-      wire.add("isotp", { txId: "7E8", stMin: 0.3 }),
-    ];
+    const a = wire.add("isotp", { txId: "7E0", blockSize: 3 });
+    const b = wire.add("isotp", { txId: "7E8", stMin: 0.3 });
     const jobs = [a.ask(pattern(5000, 1)), b.ask(pattern(70000, 2)), a.ask(bytes("01"))];
     wire.clock.advance(5000);
     assert.deepEqual(
@@ -57,10 +55,8 @@ describe("an ISO-TP endpoint", () => {
   });
 
   it("hears only single frames on the id for all ECUs, and sends only those there", () => {
-    const [ecu, tester] = [
-      wire.add("isotp", { txId: "7E8", functionalId: "7DF" }),
-      wire.add("isotp", { txId: "7DF" }),
-    ];
+    const ecu = wire.add("isotp", { txId: "7E8", functionalId: "7DF" });
+    const tester = wire.add("isotp", { txId: "7DF" });
     failed(tester.ask(pattern(8)), "CAN_INVALID_REQUEST", /Too long for all ECUs/);
     wire.play("7DF#1008010203040506", "7DF#02010D");
     assert.deepEqual([wire.take(ecu), ecu.events.map(({ isFunctional }) => isFunctional)], [[], [true]]);
@@ -68,7 +64,8 @@ describe("an ISO-TP endpoint", () => {
 
   it("drops a message that has waited too long, and sends nothing after a halt", () => {
     const sender = wire.add("isotp", { txId: "7E0", maxWait: 500 });
-    const [, stale] = [sender.ask(pattern(20)), sender.ask(bytes("01"))];
+    sender.ask(pattern(20));
+    const stale = sender.ask(bytes("01"));
     wire.clock.advance(2000);
     failed(stale, "CAN_SEND_TIMEOUT", /within 500 ms/);
     const job = sender.ask(pattern(100));
@@ -104,10 +101,8 @@ describe("a diagnostic client", () => {
   const physical = (more) => wire.add("diagnostics", { txId: "7E0", padding: "none", ...more });
 
   it("counts P2 from the request's last frame to the answer's first", () => {
-    const [tester, ecu] = [
-      physical({ timeout: 50, stMin: 100 }),
-      wire.add("isotp", { txId: "7E8", stMin: 100 }),
-    ];
+    const tester = physical({ timeout: 50, stMin: 100 });
+    const ecu = wire.add("isotp", { txId: "7E8", stMin: 100 });
     ecu.onEvent = () =>
       wire.clock.after(40, () =>
         ecu.endpoint.submit({ request: bytes(`6EF190${"00".repeat(40)}`), done() {} }),
@@ -135,7 +130,8 @@ describe("a diagnostic client", () => {
 
   it("does not take a late answer for the next request's", () => {
     const tester = physical();
-    const [first, second] = [tester.ask(bytes("220101")), tester.ask(bytes("220102"))];
+    const first = tester.ask(bytes("220101"));
+    const second = tester.ask(bytes("220102"));
     wire.clock.advance(1100);
     wire.play("7E8#04620101AA", "7E8#04620102BB");
     assert.deepEqual([results(first), results(second)], [["No answer within 1000 ms"], ["620102BB"]]);

@@ -156,7 +156,8 @@ describe("a J1939 participant", () => {
   });
 
   it("either delivers a message whole or fails it, whatever frames are lost", () => {
-    let [mended, failed] = [0, 0];
+    let mended = 0;
+    let failed = 0;
     const check = (length, losses) => {
       wire = simulatedWire();
       const [sender, receiver] = claimed({}, { address: 1 });
@@ -166,7 +167,8 @@ describe("a J1939 participant", () => {
         sender.ask(task({ pgn: 0xef00, destination: 1, data: pattern(length, seed) })),
       );
       wire.clock.advance(60000);
-      const [got, sent] = [messagesOf(receiver), [1, 2].map((seed) => hexOf(pattern(length, seed)))];
+      const got = messagesOf(receiver);
+      const sent = [1, 2].map((seed) => hexOf(pattern(length, seed)));
       assert.deepEqual([got.filter((data) => !sent.includes(data)), wire.clock.pending()], [[], 0]);
       jobs.forEach(({ ends }, index) =>
         assert.ok(ends.length === 1 && (ends[0] || got.includes(sent[index]))),

@@ -75,8 +75,10 @@ describe("the corpus's meanings", () => {
 
   for (const vector of vectors("uds").cases) {
     it(`UDS: ${vector.name}`, () => {
-      const [request, wire] = [toDiagnosticRequest(namedFields(vector)), simulatedWire()];
-      const [tester, ecu] = [wire.add("diagnostics", { txId: "7E0" }), wire.add("isotp", { txId: "7E8" })];
+      const request = toDiagnosticRequest(namedFields(vector));
+      const wire = simulatedWire();
+      const tester = wire.add("diagnostics", { txId: "7E0" });
+      const ecu = wire.add("isotp", { txId: "7E8" });
       const job = tester.ask(request.bytes);
       for (const response of vector.responses) ecu.ask(bytes(response));
       wire.clock.advance(10000);
@@ -121,8 +123,10 @@ describe("the corpus's meanings", () => {
 
   it("OBD-II: several ECUs answer", () => {
     for (const { frames, answers } of vectors("obd").severalEcus) {
-      const [wire, { data }] = [simulatedWire(), toFrame(frames[0])];
-      const [tester, request] = [wire.add("diagnostics"), data.subarray(1, 1 + data[0])];
+      const wire = simulatedWire();
+      const { data } = toFrame(frames[0]);
+      const tester = wire.add("diagnostics");
+      const request = data.subarray(1, 1 + data[0]);
       const job = tester.ask(request);
       const ours = playAgainst(wire, frames, ({ id }) => id < 0x7e8);
       assert.deepEqual(wire.take(tester), ours);

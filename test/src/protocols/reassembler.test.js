@@ -48,7 +48,9 @@ describe("Reassembler", () => {
         let lostInAll = 0;
         const check = (script, order) => {
           const { reassembler, push } = listen({ protocol });
-          const [sent, intact, got] = [new Set(), [], []];
+          const sent = new Set();
+          const intact = [];
+          const got = [];
           let time = 0;
           for (const round of script) {
             const streams = round.map(([length, harms], stream) => {

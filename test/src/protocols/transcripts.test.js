@@ -95,11 +95,9 @@ describe("the corpus's transcripts", () => {
 
     if (kind === "send" || (kind === "transfer" && messages.length === 1)) {
       it(`as J1939's sender: ${name}`, () => {
-        const [wire, source, { pgn, destination, data }] = [
-          simulatedWire(),
-          options?.address ?? first.source,
-          send ?? first,
-        ];
+        const wire = simulatedWire();
+        const source = options?.address ?? first.source;
+        const { pgn, destination, data } = send ?? first;
         const node = claimed(wire, source);
         const job = node.ask({ pgn, destination, priority: 6, data: bytes(data) });
         const all = frames.map((line) => toFrame(line));

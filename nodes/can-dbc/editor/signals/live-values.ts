@@ -50,7 +50,8 @@ export class LiveValues {
 
   /** Undefined while there is no message, or it has a problem. */
   follow(message: MessageDescription | undefined): void {
-    [this.message, this.values] = [message, new Map<string, ShownValue>()];
+    this.message = message;
+    this.values = new Map<string, ShownValue>();
     this.show(this.values);
     this.state.empty();
   }
@@ -84,7 +85,9 @@ export class LiveValues {
   }
 
   private async frameFor(message: MessageDescription): Promise<{ frame?: string; remark?: string | JQuery }> {
-    const [pasted, bus, id] = [valueOf(this.pasted).trim(), this.offerBuses(), idKeyOf(message)];
+    const pasted = valueOf(this.pasted).trim();
+    const bus = this.offerBuses();
+    const id = idKeyOf(message);
     if (pasted) return { frame: /[#[{]/.test(pasted) ? pasted : JSON.stringify({ id, data: pasted }) };
     const reply = bus === undefined ? undefined : await ask("monitor", { bus, database: "", expanded: [] });
     if (!reply || "error" in reply) return { remark: t("own.notDeployed") };

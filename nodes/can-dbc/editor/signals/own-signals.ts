@@ -32,7 +32,8 @@ export function freeName(stem: string, taken: readonly { name: string }[]): stri
 /** Like the signal before it, in the first byte after all that are used. */
 export function nextLayout(message: MessageDescription): Layout {
   const used = message.signals.filter(isPlaced).flatMap(bitsOf);
-  const [byte, last] = [used.reduce((end, bit) => Math.max(end, (bit >> 3) + 1), 0), message.signals.at(-1)];
+  const byte = used.reduce((end, bit) => Math.max(end, (bit >> 3) + 1), 0);
+  const last = message.signals.at(-1);
   const like = last && isPlaced(last) && last.bitLength % 8 === 0 ? last : undefined;
   const layout = layoutOf({ byte, bit: 0, bitLength: like?.bitLength ?? 8 }, usualEndian(message));
   return { ...layout, format: like ? (like.format ?? "signed") : "unsigned" };

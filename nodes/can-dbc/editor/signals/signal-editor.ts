@@ -120,7 +120,8 @@ export class SignalEditor {
 
   private addSignal(layout?: Layout): void {
     if (!this.own) return;
-    const [message, multiplex] = [this.withFile(this.own), layout && this.chosenSignal?.multiplex];
+    const message = this.withFile(this.own);
+    const multiplex = layout && this.chosenSignal?.multiplex;
     const signal: SignalDescription = {
       name: freeName("Signal", message.signals),
       format: "unsigned",
@@ -134,7 +135,8 @@ export class SignalEditor {
   }
 
   private open(own: MessageDescription | undefined, signal?: SignalDescription): void {
-    [this.own, this.chosenSignal] = [own, signal];
+    this.own = own;
+    this.chosenSignal = signal;
     if (own && signal) growToHold(own, signal);
     this.form.empty().append(own ? messageForm(own) : []);
     this.rows = own?.signals.map((each) => this.rowOf(each, own)) ?? [];
@@ -172,7 +174,8 @@ export class SignalEditor {
     this.empty.toggle(!own);
     this.live.follow(undefined);
     if (!own) return;
-    const [message, inFile] = [this.withFile(own), this.inFile.get(idText(own))];
+    const message = this.withFile(own);
+    const inFile = this.inFile.get(idText(own));
     this.remark.text(inFile ? t("own.inFile", { name: inFile.name }) : "");
     this.form.find(".can-own-messageName").toggle(!inFile);
     for (const row of this.rows) row.refresh(message);

@@ -89,14 +89,16 @@ export class SignalRow {
     ) as [JQuery, JQuery, JQuery];
     type.on("input", () => {
       const [format, bits = this.span.bitLength] = TYPES.get(valueOf(type)) ?? [];
-      [signal.format, this.span.bitLength] = [format, bits];
+      signal.format = format;
+      this.span.bitLength = bits;
       bitLength.val(String(bits));
     });
     bitLength.on("input", () => type.val(typeOf({ ...signal, bitLength: Number(this.span.bitLength) })));
     for (const input of [byte, bit, type, bitLength, endian])
       input.on("input", () => this.place(valueOf(endian) as Endian));
     const rename = (name: unknown): void => {
-      const [from, to] = [signal.name, typeof name === "string" ? name : ""];
+      const from = signal.name;
+      const to = typeof name === "string" ? name : "";
       if (!own.signals.some((other) => other !== signal && other.name === from))
         renameSelector(own, from, to);
       signal.name = to;

@@ -3,7 +3,9 @@ import { type Argument, driverMissing, textIn, VendorLibrary } from "../../vendo
 
 export const ERROR = { parameter: -1, empty: -2, notFound: -3, timeout: -7, full: -13, notImplemented: -32 };
 
-const [INT, UINT, POINTER] = ["int", "unsigned int", "void *"];
+const INT = "int";
+const UINT = "unsigned int";
+const POINTER = "void *";
 const SIGNATURES = {
   InitializeLibrary: [],
   UnloadLibrary: [],
@@ -24,7 +26,8 @@ const SIGNATURES = {
 };
 export type KvaserFunction = keyof typeof SIGNATURES;
 
-const [CARD_TYPE, DESCRIPTION] = [4, 26];
+const CARD_TYPE = 4;
+const DESCRIPTION = 26;
 const VIRTUAL_CARD = 1;
 
 const BY_SYSTEM: Partial<Record<NodeJS.Platform, { paths: string[]; advice: string }>> = {

@@ -51,13 +51,13 @@ export class ReadBuffers {
 
   /** Undefined if it is no valid frame. */
   frame(tickMs: number): CanFrame | undefined {
-    const [id, length, flags] = [
-      this.id.readUInt32LE(),
-      this.length.readUInt32LE(),
-      this.flags.readUInt32LE(),
-    ];
+    const id = this.id.readUInt32LE();
+    const length = this.length.readUInt32LE();
+    const flags = this.flags.readUInt32LE();
     const has = (flag: number): boolean => (flags & flag) !== 0;
-    const [ext, fd, timestamp] = [has(FLAG.extended), has(FLAG.fd), this.time.readUInt32LE() * tickMs];
+    const ext = has(FLAG.extended);
+    const fd = has(FLAG.fd);
+    const timestamp = this.time.readUInt32LE() * tickMs;
     if (has(FLAG.error))
       return arrived(describedErrorFrame({ type: ERROR_TYPES.find(([flag]) => has(flag))?.[1] }), timestamp);
     if (id > (ext ? MAX_EXTENDED_ID : MAX_STANDARD_ID) || (fd && !FD_LENGTHS.includes(length)))

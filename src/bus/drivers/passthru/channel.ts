@@ -18,7 +18,8 @@ export interface ChannelSettings {
 }
 
 const CAN_ID_BOTH = 0x800;
-const [SET_CONFIG, LOOPBACK] = [2, 3];
+const SET_CONFIG = 2;
+const LOOPBACK = 3;
 const TX_MSG_TYPE = 0x01;
 /** START_OF_MESSAGE, RX_BREAK and TX_INDICATION: notices, not frames. */
 const INDICATIONS = 0x0e;
@@ -58,7 +59,8 @@ export class PassThruChannel implements PolledChannel {
     const { koffi, longSize } = this.library;
     const pointerSize = koffi.sizeof("void *");
     // SCONFIG_LIST, and after it the one SCONFIG that it points to.
-    const [list, itemOffset] = [Buffer.alloc(128), 64];
+    const list = Buffer.alloc(128);
+    const itemOffset = 64;
     writeNative(list, 0, longSize, 1);
     writeNative(list, Math.max(longSize, pointerSize), pointerSize, koffi.address(list) + BigInt(itemOffset));
     writeNative(list, itemOffset, longSize, parameter);

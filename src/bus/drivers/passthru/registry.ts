@@ -15,7 +15,8 @@ export function parseRegistry(output: string, bits: number): RegisteredAdapter[]
   return output.split(/^HKEY_/m).flatMap((block) => {
     const entries = [...block.matchAll(/^ +(\S+) +REG_\w+ +(.*?)\s*$/gm)];
     const values = new Map(entries.map(([, key = "", value = ""]) => [key.toLowerCase(), value]));
-    const [name, library] = [values.get("name"), values.get("functionlibrary")];
+    const name = values.get("name");
+    const library = values.get("functionlibrary");
     return name && library && Number(values.get("can")) !== 0 ? [{ name, library, bits }] : [];
   });
 }

@@ -90,7 +90,8 @@ export class PcanChannel implements ControllerChannel {
     const isOverrun = (status & STATUS.overrun) !== 0;
     if (isOverrun && !wasCounted && !this.wasOverrun.inStatus) this.overruns++;
     const { seen } = this;
-    [this.wasOverrun.inStatus, this.seen] = [isOverrun, 0];
+    this.wasOverrun.inStatus = isOverrun;
+    this.seen = 0;
     if (seen & STATUS.busOff) return "bus-off";
     if (seen & STATUS.passive) return "passive";
     return seen & STATUS.warning ? "warning" : "active";

@@ -9,12 +9,14 @@ import { handleOf, HANDLES } from "./handles";
 import { PARAMETER, PcanLibrary } from "./library";
 import { BITRATE_CODES, fdTiming } from "./timing";
 
-const [AVAILABLE, OCCUPIED] = [1, 2];
+const AVAILABLE = 1;
+const OCCUPIED = 2;
 
 function listChannels(): FoundChannel[] {
   const library = new PcanLibrary();
   return [...HANDLES].flatMap(([channel, handle]) => {
-    const [condition, name] = [Buffer.alloc(4), Buffer.alloc(256)];
+    const condition = Buffer.alloc(4);
+    const name = Buffer.alloc(256);
     const status = library.call("GetValue", handle, PARAMETER.condition, condition, condition.length);
     const state = condition.readUInt32LE() & (AVAILABLE | OCCUPIED);
     if (status !== 0 || state === 0) return [];

@@ -17,7 +17,8 @@ export const HARMLESS = Object.values(STATUS).reduce((all, bits) => all | bits);
 
 export const PARAMETER = { listenOnly: 0x08, condition: 0x0d, name: 0x0e, errorFrames: 0x20, echo: 0x2c };
 
-const [CHANNEL, POINTER] = ["uint16_t", "void *"];
+const CHANNEL = "uint16_t";
+const POINTER = "void *";
 const SIGNATURES = {
   Initialize: [CHANNEL, "uint16_t", "uint8_t", "uint32_t", "uint16_t"],
   InitializeFD: [CHANNEL, POINTER],

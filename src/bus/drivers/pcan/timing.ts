@@ -38,7 +38,8 @@ function phase(name: string, rate: number, mostQuanta: number): string | undefin
 
 /** The text that `CAN_InitializeFD` takes. */
 export function fdTiming(settings: Settings, bitrate: number, dataBitrate: number): string {
-  const [nominal, data] = [phase("nom", bitrate, 320), phase("data", dataBitrate, 40)];
+  const nominal = phase("nom", bitrate, 320);
+  const data = phase("data", dataBitrate, 40);
   if (nominal !== undefined && data !== undefined) return `f_clock_mhz=${CLOCK_MHZ}, ${nominal}, ${data}`;
   throw settings.invalid(nominal ? "dataBitrate" : "bitrate", `a rate that divides ${CLOCK_MHZ} MHz`);
 }

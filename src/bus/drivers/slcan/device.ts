@@ -95,7 +95,8 @@ export class SlcanDevice implements Device {
     if (this.phase === "closed") return;
     if (line !== undefined && isCommand(line)) {
       this.receipts?.stop();
-      [this.isPeerAHost, this.receipts] = [true, undefined];
+      this.isPeerAHost = true;
+      this.receipts = undefined;
     } else if (this.phase !== "running") {
       if (line !== undefined) this.startUp.hear(line);
     } else if (line !== undefined && line === this.startUp.version) this.receipts?.noteAnswer();

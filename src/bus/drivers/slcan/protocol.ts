@@ -67,8 +67,10 @@ export function parseSlcan(line: string): CanFrame | undefined {
   const ext = match[3] !== undefined;
   const letter = (match[1] ?? match[3] ?? "").toLowerCase();
   const id = parseInt(match[2] ?? match[4] ?? "", 16);
-  const [code, digits = ""] = [parseInt(match[5] ?? "", 16), match[6]];
-  const [fd, rtr] = [letter === "d" || letter === "b", letter === "r"];
+  const code = parseInt(match[5] ?? "", 16);
+  const digits = match[6] ?? "";
+  const fd = letter === "d" || letter === "b";
+  const rtr = letter === "r";
   const length = dlcToLength(code, fd);
   const isLeftWith = (spare: number): boolean => spare === 0 || spare === TIMESTAMP_DIGITS;
   // CANable gives a remote request data digits too.

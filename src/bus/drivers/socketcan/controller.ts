@@ -52,7 +52,8 @@ export class Controller {
       this.trouble.goodFrames++;
       return;
     }
-    [this.trouble.at, this.trouble.goodFrames] = [this.now(), 0];
+    this.trouble.at = this.now();
+    this.trouble.goodFrames = 0;
     if (error.classes.includes("controller") && (data[1] ?? 0) & RX_OVERFLOW) this.overflowFrames++;
     if (error.state === undefined || error.state === this.state) return;
     this.checkCarrier();

@@ -8,7 +8,8 @@ import { loadLibc, SOCK_CLOEXEC, SOCK_NONBLOCK, SOCK_RAW } from "../../libc";
 import { fdProblem, interfaceDown, missingInterface } from "./link";
 import { ReceiveBatch } from "./receive-batch";
 
-const [PF_CAN, CAN_RAW] = [29, 1];
+const PF_CAN = 29;
+const CAN_RAW = 1;
 const SOCKADDR_CAN_SIZE = 24;
 
 /** Level and name. */

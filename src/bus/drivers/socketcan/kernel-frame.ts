@@ -14,7 +14,8 @@ import { EXTENDED_FLAG, REMOTE_FLAG } from "./kernel-filters";
 const CLASSIC_SIZE = 16;
 export const FD_SIZE = 72;
 const DATA_OFFSET = 8;
-const [BRS, ESI] = [1, 2];
+const BRS = 1;
+const ESI = 2;
 
 export function readKernelFrame(bytes: Buffer, at: number, size: number): CanFrame {
   const word = bytes.readUInt32LE(at);

@@ -4,8 +4,11 @@ import { type Libc, loadLibc, SOCK_CLOEXEC, SOCK_NONBLOCK, SOCK_RAW } from "../.
 
 /** A controller's state, which Linux tells only through netlink. `ip -details link show` asks the same way. */
 
-const [AF_NETLINK, NETLINK_ROUTE] = [16, 0];
-const [RTM_NEWLINK, RTM_GETLINK, NLM_F_REQUEST] = [16, 18, 1];
+const AF_NETLINK = 16;
+const NETLINK_ROUTE = 0;
+const RTM_NEWLINK = 16;
+const RTM_GETLINK = 18;
+const NLM_F_REQUEST = 1;
 /** `struct nlmsghdr` and `struct ifinfomsg`. */
 const HEADERS_SIZE = 32;
 const INDEX_OFFSET = 20;

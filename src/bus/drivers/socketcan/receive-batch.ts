@@ -24,7 +24,8 @@ export class ReceiveBatch {
     this.messages = Buffer.alloc(BATCH * message.size);
     const addressIn = (buffer: Buffer, offset: number): bigint => libc.koffi.address(buffer) + BigInt(offset);
     for (let index = 0; index < BATCH; index++) {
-      const [vector, at] = [index * 2 * word, index * message.size];
+      const vector = index * 2 * word;
+      const at = index * message.size;
       writeNative(this.vectors, vector, word, addressIn(this.frames, index * FD_SIZE));
       writeNative(this.vectors, vector + word, word, FD_SIZE);
       writeNative(this.messages, at + message.iov, word, addressIn(this.vectors, vector));

@@ -25,7 +25,9 @@ export function formatSend({ id, ext, data }: CanFrame): string {
 export function parseFrameElement(element: string): CanFrame | undefined {
   const [, digits, time, data = ""] = FRAME.exec(element) ?? ERROR_FRAME.exec(element) ?? [];
   if (digits === undefined) return undefined;
-  const [id, ext, timestamp] = [parseInt(digits, 16), digits.length === 8, Number(time) * 1000];
+  const id = parseInt(digits, 16);
+  const ext = digits.length === 8;
+  const timestamp = Number(time) * 1000;
   if (/^error/i.test(element)) return arrived(errorFrame(id & KNOWN_CLASS_BITS, Buffer.alloc(8)), timestamp);
   if (id > (ext ? MAX_EXTENDED_ID : MAX_STANDARD_ID)) return undefined;
   return arrived(dataFrame(id, ext, Buffer.from(data.replaceAll(" ", ""), "hex")), timestamp);

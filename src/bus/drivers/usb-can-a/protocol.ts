@@ -8,11 +8,15 @@ import {
   remoteFrame,
 } from "../../../frame/frame";
 
-const [START, END] = [0xaa, 0x55];
-const [FRAME_TYPE, EXTENDED, REMOTE] = [0xc0, 0x20, 0x10];
+const START = 0xaa;
+const END = 0x55;
+const FRAME_TYPE = 0xc0;
+const EXTENDED = 0x20;
+const REMOTE = 0x10;
 /** A packet that begins `AA 55` has this length, and ends in a sum. */
 const FIXED_SIZE = 20;
-const [FIXED_FRAME, SETUP] = [0x01, 0x12];
+const FIXED_FRAME = 0x01;
+const SETUP = 0x12;
 const SILENT = 2;
 
 export const BITRATE_CODES = new Map(
@@ -53,7 +57,8 @@ function fixedPacket(bytes: Buffer): Found {
   if (bytes.length < FIXED_SIZE) return "unfinished";
   if (bytes[FIXED_SIZE - 1] !== sumOf(bytes)) return "garbage";
   if (bytes[2] !== FIXED_FRAME) return { size: FIXED_SIZE };
-  const [ext, rtr] = [bytes[3] === 2, bytes[4] === 2];
+  const ext = bytes[3] === 2;
+  const rtr = bytes[4] === 2;
   const frame = frameOf(bytes.readUInt32LE(5), ext, rtr, bytes.subarray(10), bytes.readUInt8(9));
   return frame ? { size: FIXED_SIZE, frame } : "garbage";
 }
@@ -63,7 +68,9 @@ function packetAt(bytes: Buffer): Found {
   if (bytes[0] !== START) return "garbage";
   if (type === undefined) return "unfinished";
   if (type === END) return fixedPacket(bytes);
-  const [ext, rtr, length] = [(type & EXTENDED) !== 0, (type & REMOTE) !== 0, type & 0x0f];
+  const ext = (type & EXTENDED) !== 0;
+  const rtr = (type & REMOTE) !== 0;
+  const length = type & 0x0f;
   if ((type & FRAME_TYPE) !== FRAME_TYPE || length > MAX_CLASSIC_LENGTH) return "garbage";
   const dataAt = ext ? 6 : 4;
   if (bytes.length <= dataAt) return "unfinished";
@@ -105,7 +112,8 @@ export class PacketReader {
     const { held, isLost } = this;
     const at = held.findIndex((_, index) => typeof packetAt(held.subarray(index)) === "object");
     if (at < 0) return [];
-    [this.held, this.isLost] = [Buffer.alloc(0), true];
+    this.held = Buffer.alloc(0);
+    this.isLost = true;
     return [...(isLost ? [] : [undefined]), ...this.push(held.subarray(at)), ...this.settle()];
   }
 }

@@ -51,7 +51,8 @@ class Relay {
   private handle(sender: Socket, channels: Set<string>, line: string): boolean {
     if (line === "") return true;
     const colon = line.indexOf(":");
-    const [head, rest] = [line.slice(0, Math.max(colon, 0)), line.slice(colon + 1)];
+    const head = line.slice(0, Math.max(colon, 0));
+    const rest = line.slice(colon + 1);
     if (head === "connect")
       return CHANNEL_NAME.test(rest) && channels.add(rest).size <= MOST_CHANNELS_A_CLIENT;
     // That includes "disconnect:", after which Qt waits for the server to close.

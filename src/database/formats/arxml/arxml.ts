@@ -23,7 +23,8 @@ class ClusterReader {
     private readonly cluster: XmlElement,
     private readonly j1939: boolean | undefined,
   ) {
-    [this.ecus, this.types] = [new Ecus(model), new SignalTypes(model)];
+    this.ecus = new Ecus(model);
+    this.types = new SignalTypes(model);
   }
 
   read(): Placed[] {
@@ -39,7 +40,8 @@ class ClusterReader {
   private readMessage(triggering: XmlElement, builder: MessageBuilder): Placed | undefined {
     const frame = this.model.follow(triggering.child("FRAME-REF"));
     if (!frame) throw unusable("it has no FRAME-REF");
-    const [id, size] = [requiredNumber(triggering, "IDENTIFIER"), requiredNumber(frame, "FRAME-LENGTH")];
+    const id = requiredNumber(triggering, "IDENTIFIER");
+    const size = requiredNumber(frame, "FRAME-LENGTH");
     const content = new PduReader(this.model, this.types, builder);
     content.readFrame(frame);
     const { senders, receivers } = this.ecus.partiesOf(triggering, content.pdus);

@@ -87,7 +87,8 @@ export function readConversion(method: XmlElement | undefined, source: Source): 
   const [line = conversion, ...others] = lines.map(lineOf);
   if (others.some(({ factor, offset }) => factor !== line.factor || offset !== line.offset))
     throw unusable("its conversion has several linear scales, which cannot be one factor");
-  [conversion.factor, conversion.offset] = [line.factor, line.offset];
+  conversion.factor = line.factor;
+  conversion.offset = line.offset;
   const limits = linear.map((scale) => limitsOf(scale, 1));
   const outermost = (index: number, pick: (a: number, b: number) => number): number | undefined =>
     limits.length === 0 ? undefined : limits.map((each) => each[index] ?? NaN).reduce((a, b) => pick(a, b));

@@ -58,10 +58,8 @@ export function readEcuConfiguration(model: Model, j1939: boolean | undefined): 
         builder.add(readSignal(model.follow(reference) ?? reference), reference.offset);
       if (textOf(pdu, /^ComIPduSignalGroupRef$/)) builder.warn("has signal groups, which are left out");
       const type = textOf(frame, /CanIdType$/) ?? "";
-      const [id, size] = [
-        numberOf(frame, /PduCanId$/, "id"),
-        numberOf(frame, /Pdu(?:Dlc|DataLength)$/, "length"),
-      ];
+      const id = numberOf(frame, /PduCanId$/, "id");
+      const size = numberOf(frame, /Pdu(?:Dlc|DataLength)$/, "length");
       return builder.finish(
         { id, size, ext: type.startsWith("EXTENDED"), fd: /^[A-Z]+_FD/.test(type) },
         j1939,

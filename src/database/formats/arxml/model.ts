@@ -48,7 +48,8 @@ function areSame(a: XmlElement, b: XmlElement | undefined): boolean {
   if (a === b) return true;
   const withoutProse = ({ children }: XmlElement): XmlElement[] =>
     children.filter(({ tag }) => tag !== "DESC");
-  const [first, second] = [withoutProse(a), b ? withoutProse(b) : []];
+  const first = withoutProse(a);
+  const second = b ? withoutProse(b) : [];
   return (
     a.tag === b?.tag &&
     a.text === b.text &&

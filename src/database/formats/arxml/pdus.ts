@@ -24,7 +24,8 @@ function endianOf(order: XmlElement | undefined): Endian {
 }
 
 function haveSameBits(a: SignalDescription, b: SignalDescription): boolean {
-  const [first, second] = [signalField(a), signalField(b)];
+  const first = signalField(a);
+  const second = signalField(b);
   return (
     a.bitLength === b.bitLength &&
     first.lowByte === second.lowByte &&
@@ -133,10 +134,8 @@ export class PduReader {
       const element = this.model.follow(reference) ?? reference;
       const { loss, ...type } = this.types.of(element);
       if (loss) warn(loss);
-      const [startBit, endian] = [
-        requiredNumber(mapping, "START-POSITION") + shift,
-        endianOf(mapping.child("PACKING-BYTE-ORDER")),
-      ];
+      const startBit = requiredNumber(mapping, "START-POSITION") + shift;
+      const endian = endianOf(mapping.child("PACKING-BYTE-ORDER"));
       return { name, startBit, endian, ...type, multiplex };
     });
     if (signal instanceof CanError) warn(`is left out: ${signal.message}`);

@@ -11,7 +11,9 @@ import type { AttributeValue, DbcFile } from "./statements";
 /** The attributes that change how a message is read or sent. */
 
 /** Our own, with which an exported DBC keeps what the format has no words for. */
-export const [SHARED_NAME, TEXT_SIGNAL, FILL_BYTE] = ["CanDbcSharedName", "CanDbcText", "CanDbcFill"];
+export const SHARED_NAME = "CanDbcSharedName";
+export const TEXT_SIGNAL = "CanDbcText";
+export const FILL_BYTE = "CanDbcFill";
 
 /** What the numbers of VFrameFormat mean where it is declared INT. */
 const FRAME_FORMATS = new Map<AttributeValue, string>([

@@ -13,7 +13,10 @@ export interface MessageContext {
 }
 
 export function takeLongName(item: { name: string; shortName?: string }, longName: string | undefined): void {
-  if (longName !== undefined) [item.shortName, item.name] = [item.name, longName];
+  if (longName !== undefined) {
+    item.shortName = item.name;
+    item.name = longName;
+  }
 }
 
 function nameSignals(message: MessageDraft): void {

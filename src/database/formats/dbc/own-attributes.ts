@@ -19,9 +19,11 @@ export function applyOwnAttributes(message: MessageDescription): void {
     ({ attributes }) => attributes?.[SHARED_NAME] ?? attributes?.[TEXT_SIGNAL],
   );
   if (marked.length === 0) return;
-  const [selectors, shared] = [new Set(selectorsOf(message)), new Map<string, SignalDescription[]>()];
+  const selectors = new Set(selectorsOf(message));
+  const shared = new Map<string, SignalDescription[]>();
   for (const signal of marked.filter(({ name }) => !selectors.has(name))) {
-    const [name, isText] = [signal.attributes?.[SHARED_NAME], signal.attributes?.[TEXT_SIGNAL] === 1];
+    const name = signal.attributes?.[SHARED_NAME];
+    const isText = signal.attributes?.[TEXT_SIGNAL] === 1;
     const canBeText =
       signal.endian === "little" && signal.bitLength % 8 === 0 && signal.startValue === undefined;
     if (isText && canBeText) signal.format = "ascii";

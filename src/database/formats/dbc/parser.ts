@@ -1,11 +1,12 @@
 import { CanError, show } from "../../../base/errors";
 import { describeNonDbc } from "../../foreign-formats";
+import { BadStatement } from "./bad-statement";
 import { KEYWORDS } from "./keywords";
 import * as annotations from "./read-annotations";
 import { readMessage, readNodeNames, readSignal, skipBitTiming, skipSymbolList } from "./read-definitions";
 import type { Source } from "../../source";
 import { type Annotation, type DbcFile, isSameTarget, type SignalStatement } from "./statements";
-import { BadStatement, Tokenizer } from "./tokenizer";
+import { Tokenizer } from "./tokenizer";
 
 const ANNOTATION_READERS = new Map<string, (tokens: Tokenizer, offset: number) => Annotation | undefined>([
   ["CM_", annotations.readComment],
@@ -107,7 +108,8 @@ class Parser {
         break;
       }
       case "BA_DEF_DEF_": {
-        const [name, value] = [annotations.readAttributeName(tokens), annotations.readAttributeValue(tokens)];
+        const name = annotations.readAttributeName(tokens);
+        const value = annotations.readAttributeValue(tokens);
         this.endStatement(keyword, offset);
         file.attributeDefaults.set(name, value);
         break;

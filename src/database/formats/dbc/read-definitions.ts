@@ -103,7 +103,8 @@ function readConversion(tokens: Tokenizer, signal: SignalDescription): void {
   tokens.expect("]");
   if (first === 0 && second === 0) return;
   // Tools round the largest double up to 1.79769313486232E+308, which reads as infinite: no bound.
-  const [min, max] = [Math.min(first, second), Math.max(first, second)];
+  const min = Math.min(first, second);
+  const max = Math.max(first, second);
   if (Number.isFinite(min)) signal.min = min;
   if (Number.isFinite(max)) signal.max = max;
 }

@@ -1,20 +1,26 @@
 import { show } from "../../../base/errors";
 import { asKey } from "../../../base/records";
 import type { Source } from "../../source";
+import { BadStatement } from "./bad-statement";
 import { commentEnd } from "./comments";
 import { BEFORE_STATEMENT, DEFINITION, KEYWORDS, TARGET_KEYWORDS } from "./keywords";
 
-/** Ends the reading of one statement. No Error: a broken file can throw millions, and stacks are slow. */
-export class BadStatement {
-  constructor(readonly cause: string) {}
-}
-
-const [TAB, LF, SPACE, QUOTE, STAR, SLASH, SEMICOLON, BACKSLASH] = [9, 10, 32, 34, 42, 47, 59, 92];
+const TAB = 9;
+const LF = 10;
+const SPACE = 32;
+const QUOTE = 34;
+const STAR = 42;
+const SLASH = 47;
+const SEMICOLON = 59;
+const BACKSLASH = 92;
 const HASH = 35;
 /** Of text, between looks at the memory, and what a character of it can become. */
-const [STRETCH, BYTES_PER_CHARACTER] = [32_768, 32];
+const STRETCH = 32_768;
+const BYTES_PER_CHARACTER = 32;
 
-const [WORD, BLANK, PUNCTUATION] = [0, 1, 2];
+const WORD = 0;
+const BLANK = 1;
+const PUNCTUATION = 2;
 const ASCII_CLASSES = new Uint8Array(128);
 for (const blank of " \t\n\v\f\x1a") ASCII_CLASSES[blank.charCodeAt(0)] = BLANK;
 for (const mark of ':;,|@()[]"') ASCII_CLASSES[mark.charCodeAt(0)] = PUNCTUATION;

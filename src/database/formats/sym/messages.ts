@@ -12,7 +12,8 @@ import { orUnusable, unusable } from "../unusable";
 
 const KEYS = new Set("id type len dlc brs cycletime timeout mininterval color var sig".split(" "));
 const MOST_IDS = 65_536;
-const [MESSAGE_BYTES, SIGNAL_BYTES] = [1500, 20];
+const MESSAGE_BYTES = 1500;
+const SIGNAL_BYTES = 20;
 
 /** From a `[Name]` to the next. A multiplexed message has one for each branch. */
 export interface Block {
@@ -58,12 +59,12 @@ export class MessageReader {
 
   private readWhole(): Placed[] {
     const { builder, definitions } = this;
-    const [[id], [type], [cycleTime]] = [this.all("id"), this.all("type"), this.all("cycletime")];
+    const [id] = this.all("id");
+    const [type] = this.all("type");
+    const [cycleTime] = this.all("cycletime");
     const ends = id?.value.split("-").map((end) => end.trim()) ?? [];
-    const [first, last = first] = [
-      requiredNumberIn(withHexPrefix(ends[0]), "ID"),
-      numberIn(withHexPrefix(ends[1]), "ID"),
-    ];
+    const first = requiredNumberIn(withHexPrefix(ends[0]), "ID");
+    const last = numberIn(withHexPrefix(ends[1]), "ID") ?? first;
     if (!(last >= first && last - first < MOST_IDS))
       throw unusable(`its range of ids is reversed, or has more than ${MOST_IDS}`);
     if (type && !/^(?:FD)?(?:Standard|Extended)$/i.test(type.value))

@@ -75,7 +75,8 @@ export function readSignal(
     TYPES.get(type.toLowerCase()) ?? (enums.has(type) ? ["unsigned" as const] : []);
   if (!typeFormat) throw unusable(`its type ${show(type)} is neither known nor an enum`);
   const bitLength = length === undefined && typeLength ? typeLength : requiredNumberIn(length, "length");
-  const [longName, spn] = [options.get("ln"), options.get("spn")];
+  const longName = options.get("ln");
+  const spn = options.get("spn");
   const number = (key: string): number | undefined => numberIn(withHexPrefix(options.get(key)), `/${key}:`);
   const signal: Unplaced = {
     name,

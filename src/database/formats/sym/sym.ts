@@ -16,7 +16,8 @@ function sortStatements(
   statements: readonly Statement[],
   source: Source,
 ): { shared: Statement[]; blocks: Block[] } {
-  const [shared, blocks]: [Statement[], Block[]] = [[], []];
+  const shared: Statement[] = [];
+  const blocks: Block[] = [];
   let section = "";
   let block: Block | undefined;
   for (const statement of statements) {
@@ -24,7 +25,8 @@ function sortStatements(
     if (key === "formatversion" && !/^[56]\b/.test(value))
       source.warn(offset, `The file has the version ${show(value)}, and is read as if it were 6.0`);
     if (key === "{") {
-      [section, block] = [value.toUpperCase(), undefined];
+      section = value.toUpperCase();
+      block = undefined;
       if (![...MESSAGE_SECTIONS, "ENUMS", "SIGNALS"].includes(section))
         source.warn(offset, `The section ${show(value)} is left out`);
     } else if (key === "[" || key === "[?") {

@@ -30,7 +30,9 @@ type Day = [year: number, month: number, day: number];
 
 function numericDay(text: string): Day | undefined {
   const [, a, mark, b, c] = /(\d{1,4})([-./])(\d\d?)\2(\d{1,4})/.exec(text) ?? [];
-  const [first, second, third] = [Number(a), Number(b), Number(c)];
+  const first = Number(a);
+  const second = Number(b);
+  const third = Number(c);
   if (a?.length === 4) return [first, second, third];
   if (c?.length !== 4) return undefined;
   if (mark === "." || first > 12 || first === second) return [third, second, first];

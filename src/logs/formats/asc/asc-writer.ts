@@ -12,7 +12,8 @@ export function channelNumber(channel: string): number {
 function eventText(frame: CanFrame, channel: number): string {
   const { ext, rtr, fd, brs, esi, echo, error, data } = frame;
   if (error) return `${channel}  ErrorFrame`;
-  const [id, direction] = [`${hex(frame.id)}${ext ? "x" : ""}`.padEnd(15), echo ? "Tx" : "Rx"];
+  const id = `${hex(frame.id)}${ext ? "x" : ""}`.padEnd(15);
+  const direction = echo ? "Tx" : "Rx";
   const bytes = [...data].map((byte) => ` ${hex(byte, 2)}`).join("");
   if (!fd) return `${channel}  ${id} ${direction}   ${rtr ? `r ${data.length}` : `d ${data.length}${bytes}`}`;
   const flags = FLAGS.fd | (brs ? FLAGS.brs : 0) | (esi ? FLAGS.esi : 0);

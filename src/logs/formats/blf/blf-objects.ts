@@ -55,7 +55,8 @@ export class ObjectStream {
       }
       yield bytes.subarray(start, (at = start + size));
     }
-    [this.parts, this.length] = [[bytes.subarray(at)], bytes.length - at];
+    this.parts = [bytes.subarray(at)];
+    this.length = bytes.length - at;
   }
 }
 
@@ -89,7 +90,8 @@ function classicLayout(leastSize: number, hasFdFields: boolean): Layout {
   return {
     leastSize,
     read(body) {
-      const [flags, code] = [body.readUInt8(2), body.readUInt8(3)];
+      const flags = body.readUInt8(2);
+      const code = body.readUInt8(3);
       const allFlags = (flags & 0x80 ? FLAGS.remote : 0) | (hasFdFields ? (body.readUInt8(13) & 7) << 12 : 0);
       const frame = frameOf(
         body,

@@ -18,7 +18,8 @@ import { Tally } from "../../tally";
 const LEAST_HEADER = 72;
 const CONTAINER = 10;
 const CONTAINER_HEADER = 32;
-const [STORED, ZLIB] = [0, 2];
+const STORED = 0;
+const ZLIB = 2;
 const BATCH = 1024;
 
 /** All zeros mean unknown. The file does not say its zone. */
@@ -32,7 +33,8 @@ function startTimeOf(header: Buffer, zone: TimeZone): number {
 function unpack(container: Buffer, isWhole: boolean): Buffer {
   if (container.length < CONTAINER_HEADER)
     throw invalidLog("it is corrupt: a container is smaller than its header");
-  const [method, packed] = [container.readUInt16LE(16), container.subarray(CONTAINER_HEADER)];
+  const method = container.readUInt16LE(16);
+  const packed = container.subarray(CONTAINER_HEADER);
   if (method === STORED) return packed;
   if (method !== ZLIB) throw invalidLog(`it has a container packed by the unknown method ${method}`);
   try {

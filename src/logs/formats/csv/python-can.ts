@@ -39,7 +39,8 @@ class PythonCanReader extends TableReader {
     const isSpoilt =
       /^#|^[\d.,]+E\+\d+$/i.test(text) || /[.,].*[.,]/.test(time) || /^[\d.,E+]+$/.test(idText);
     if (isSpoilt && !(BASE64.test(text) && idText.startsWith("0x") && readNumber(time) >= 0)) return SPOILT;
-    const [id, length] = [/^0x[0-9a-f]{1,8}$/i.test(idText) ? Number(idText) : NaN, Number(dlc)];
+    const id = /^0x[0-9a-f]{1,8}$/i.test(idText) ? Number(idText) : NaN;
+    const length = Number(dlc);
     const data = Buffer.from(text, "base64");
     const isWhole = rtr || isError || [length, FD_LENGTHS[length], Math.min(length, 8)].includes(data.length);
     if (Number.isNaN(id + readNumber(time)) || !BASE64.test(text) || !isWhole) return undefined;

@@ -31,7 +31,9 @@ class SavvyCanReader extends TableReader {
     // Some versions added the direction to their rows, but not to their header.
     const isUnlisted = dir < 0 && DIRECTION.test(cells[extended + 1] ?? "");
     const direction = isUnlisted ? cells.splice(extended + 1, 1)[0] : cells[dir];
-    const [idText = "", isMarked, channel = "0"] = [cells[id], readFlag(cells[extended]), cells[bus]];
+    const idText = cells[id] ?? "";
+    const isMarked = readFlag(cells[extended]);
+    const channel = cells[bus] ?? "0";
     const time = readNumber(cells[timestamp], true);
     const length = /^\d\d?$/.test(cells[len] ?? "") ? Number(cells[len]) : NaN;
     if (isMarked === undefined || Number.isNaN(time + length) || !/^\d+$/.test(channel)) return undefined;
@@ -48,7 +50,8 @@ class SavvyCanReader extends TableReader {
     this.hasUnpaddedBytes ||= this.endsUnpadded || bytes.slice(0, -1).some((byte) => byte.length === 1);
     this.endsUnpadded = places.at(-1) === cells.length - 1 && bytes.at(-1)?.length === 1;
     if (ROUNDED.test(cells[timestamp] ?? "")) this.warnOfRoundedTimes();
-    const [number, data] = [parseInt(idText, 16), Buffer.from(bytes.map((byte) => parseInt(byte, 16)))];
+    const number = parseInt(idText, 16);
+    const data = Buffer.from(bytes.map((byte) => parseInt(byte, 16)));
     const frame = dataFrame(number, isMarked || number > MAX_STANDARD_ID, data, length > MAX_CLASSIC_LENGTH);
     frame.echo = direction?.toLowerCase() === "tx";
     return onChannel(frame, channel, time / 1000);

@@ -17,7 +17,8 @@ export interface Block {
 }
 
 const HEADER = 24;
-const [LEAST_DATA, MOST_DATA] = [72, 4096];
+const LEAST_DATA = 72;
+const MOST_DATA = 4096;
 const MOST_LINKS = 1_000_000;
 const PAGE = 16_384;
 
@@ -68,11 +69,13 @@ export class BlockFile {
     if (!at) return undefined;
     const header = await this.readNear(at, HEADER);
     if (header.length < HEADER) return this.truncated();
-    const [length, linkCount] = [u64(header, 8), u64(header, 16)];
+    const length = u64(header, 8);
+    const linkCount = u64(header, 16);
     const dataAt = at + HEADER + linkCount * 8;
     if (header.toString("latin1", 0, 2) !== "##" || linkCount > MOST_LINKS || at + length < dataAt)
       return this.damaged("it is corrupt: a link leads to no block, so frames may be missing");
-    const [kind, dataSize] = [header.toString("latin1", 2, 4), at + length - dataAt];
+    const kind = header.toString("latin1", 2, 4);
+    const dataSize = at + length - dataAt;
     const rest = await this.readNear(at + HEADER, linkCount * 8 + Math.min(dataSize, MOST_DATA));
     const holdsRecords = ["DT", "SD", "DZ"].includes(kind);
     if (rest.length < linkCount * 8 + Math.min(dataSize, holdsRecords ? 0 : MOST_DATA))

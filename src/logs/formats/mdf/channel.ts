@@ -2,9 +2,17 @@ import { type Block, type BlockFile } from "./block-file";
 
 /** A channel is one field of a group's records. */
 
-const [VARIABLE_LENGTH, TIME, VIRTUAL_TIME, VIRTUAL] = [1, 2, 3, 6];
-const [LINEAR, RATIONAL, INTERPOLATED_TABLE, TABLE] = [1, 2, 4, 5];
-const [SIGNED, FLOAT, FIRST_TEXT] = [2, 4, 6];
+const VARIABLE_LENGTH = 1;
+const TIME = 2;
+const VIRTUAL_TIME = 3;
+const VIRTUAL = 6;
+const LINEAR = 1;
+const RATIONAL = 2;
+const INTERPOLATED_TABLE = 4;
+const TABLE = 5;
+const SIGNED = 2;
+const FLOAT = 4;
+const FIRST_TEXT = 6;
 
 /** Reads a field of the record that begins at `at`. `index` counts the group's records. */
 export type NumberReader = (bytes: Buffer, at: number, index: number) => number;
@@ -38,7 +46,8 @@ export class Channel {
     if (kind === VIRTUAL || kind === VIRTUAL_TIME) return (_bytes, _at, index) => index;
     const type = kind === VARIABLE_LENGTH ? 0 : this.block.data.readUInt8(2);
     const shift = this.block.data.readUInt8(3);
-    const [size, isBig] = [Math.ceil((shift + bitCount) / 8), type % 2 === 1];
+    const size = Math.ceil((shift + bitCount) / 8);
+    const isBig = type % 2 === 1;
     if (type >= FIRST_TEXT || bitCount === 0 || bitCount > 64 || byteOffset + size > recordSize)
       return undefined;
     if (type >= FLOAT) {
@@ -47,7 +56,9 @@ export class Channel {
       const method = read && (`${read}${isBig ? "BE" : "LE"}` as const);
       return method && ((bytes, at): number => bytes[method](at + byteOffset));
     }
-    const [isSigned, divisor, span] = [type >= SIGNED, 2 ** shift, 2 ** bitCount];
+    const isSigned = type >= SIGNED;
+    const divisor = 2 ** shift;
+    const span = 2 ** bitCount;
     if (size <= 6) {
       return (bytes, at) => {
         const word = isBig

@@ -103,7 +103,9 @@ export class DataGroup {
       }
       const group = this.groups.get(cursor.id);
       if (!group) continue;
-      const [{ bytes }, { at }, { layout, values }] = [cursor.window, cursor, group];
+      const { bytes } = cursor.window;
+      const { at } = cursor;
+      const { layout, values } = group;
       const offset = values ? layout.offsetIn(bytes, at) : 0;
       const value = values && (values.find(offset) ?? (await values.load(offset)));
       const frame = values && !value ? undefined : layout.read(bytes, at, group.count, value);

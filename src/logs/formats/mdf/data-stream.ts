@@ -8,7 +8,8 @@ const MOST_UNPACKED = 32 * MEGABYTE;
 const MOST_CACHED = 64 * MEGABYTE;
 const MOST_PIECES = 500_000;
 const PACKED_HEADER = 24;
-const [PLAIN, TRANSPOSED] = [0, 1];
+const PLAIN = 0;
+const TRANSPOSED = 1;
 const WINDOW = 32 * 1024;
 
 /** One block's share of a stream. */
@@ -20,7 +21,8 @@ interface Piece {
 }
 
 function untransposed(bytes: Buffer, columns: number): Buffer {
-  const [result, rows] = [Buffer.from(bytes), Math.floor(bytes.length / columns)];
+  const result = Buffer.from(bytes);
+  const rows = Math.floor(bytes.length / columns);
   for (let column = 0, from = 0; column < columns && rows > 0; column++)
     for (let to = column; to < rows * columns; to += columns) result[to] = bytes[from++] ?? 0;
   return result;
@@ -112,7 +114,8 @@ export class DataStream {
         size: u64(data, 16),
         columns: method === TRANSPOSED ? data.readUInt32LE(4) : undefined,
       };
-      [piece.at, piece.size] = [dataAt + PACKED_HEADER, u64(data, 8)];
+      piece.at = dataAt + PACKED_HEADER;
+      piece.size = u64(data, 8);
     } else if (kind !== "DT" && kind !== "SD") {
       this.file.damaged("it is corrupt: a link leads to the wrong kind of block");
       return false;
@@ -138,9 +141,11 @@ export class DataStream {
   /** Fewer bytes where the stream or the file ends. */
   async read(from: number, length: number): Promise<Buffer> {
     const parts: Buffer[] = [];
-    let [at, index] = [from, this.indexAt(from)];
+    let at = from;
+    let index = this.indexAt(from);
     for (let piece = this.pieces[index]; piece && at < from + length; piece = this.pieces[++index]) {
-      const [offset, wanted] = [at - piece.start, Math.min(from + length, piece.start + piece.size) - at];
+      const offset = at - piece.start;
+      const wanted = Math.min(from + length, piece.start + piece.size) - at;
       if (wanted <= 0) continue;
       const part = piece.packed
         ? (await this.unpacker.contentOf(piece)).subarray(offset, offset + wanted)
@@ -153,7 +158,8 @@ export class DataStream {
   }
 
   private indexAt(position: number): number {
-    let [low, high] = [0, this.pieces.length - 1];
+    let low = 0;
+    let high = this.pieces.length - 1;
     while (low < high) {
       const middle = (low + high + 1) >> 1;
       if ((this.pieces[middle]?.start ?? 0) <= position) low = middle;
@@ -178,8 +184,10 @@ export class Window {
 
   /** As `find`, but -1 means that the stream ends too soon. */
   async load(position: number, length: number): Promise<number> {
-    if (this.find(position, length) < 0)
-      [this.bytes, this.start] = [await this.stream.read(position, Math.max(length, WINDOW)), position];
+    if (this.find(position, length) < 0) {
+      this.bytes = await this.stream.read(position, Math.max(length, WINDOW));
+      this.start = position;
+    }
     return this.find(position, length);
   }
 }

@@ -70,7 +70,8 @@ export class FrameLayout {
     const id = word & MAX_EXTENDED_ID;
     // Some writers mark an extended id in its top bit.
     const ext = isSet(IDE) || word >>> 31 === 1 || id > MAX_STANDARD_ID;
-    const [code, stated] = [DLC?.(bytes, at, index), DataLength?.(bytes, at, index)];
+    const code = DLC?.(bytes, at, index);
+    const stated = DataLength?.(bytes, at, index);
     let frame;
     if (this.kind === "Remote") {
       frame = remoteFrame(id, ext, Math.max(0, Math.min(code ?? stated ?? 0, MAX_CLASSIC_LENGTH)) | 0);

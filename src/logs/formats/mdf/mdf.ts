@@ -12,7 +12,8 @@ import { inTimeOrder } from "./time-order";
 const HEADER_AT = 64;
 const IS_LOCAL_TIME = 1;
 /** Among what a logger has left undone in a file that it could not finish. */
-const [LAST_LENGTH, VALUE_OFFSETS] = [0x04, 0x40];
+const LAST_LENGTH = 0x04;
+const VALUE_OFFSETS = 0x40;
 
 async function openGroups(file: BlockFile, tally: Tally, { zone }: ReadContext): Promise<DataGroup[]> {
   const identity = await file.read(0, HEADER_AT);

@@ -137,8 +137,10 @@ export class MingledValues implements Values {
 
   async load(offset: number): Promise<Buffer | undefined> {
     // Offsets only grow in a sound file. In a corrupt one, going back each time would take for ever.
-    if (!this.isAhead(offset) && this.restarts++ < MOST_RESTARTS)
-      [this.cursor, this.next] = [new RecordCursor(this.stream, this.sizes), 0];
+    if (!this.isAhead(offset) && this.restarts++ < MOST_RESTARTS) {
+      this.cursor = new RecordCursor(this.stream, this.sizes);
+      this.next = 0;
+    }
     while (this.isAhead(offset) && (await this.cursor.stepSlowly()) === "record") {
       const value = this.take(offset) ?? this.find(offset);
       if (value) return value;

@@ -19,7 +19,8 @@ export async function* inTimeOrder(
 ): AsyncGenerator<LogFrame[]> {
   const reached = new Map(sources.map((source) => [source, -Infinity]));
   const held: LogFrame[] = [];
-  let [sortAt, released] = [BATCH, -Infinity];
+  let sortAt = BATCH;
+  let released = -Infinity;
 
   function* release(until: number): Generator<LogFrame[]> {
     held.sort((a, b) => timeOf(a) - timeOf(b));

@@ -45,7 +45,8 @@ export abstract class CaptureParser implements LogParser {
       // The frames before a fault are good.
       yield frames;
     }
-    [this.parts, this.held] = [rest.length > 0 ? [rest] : [], rest.length];
+    this.parts = rest.length > 0 ? [rest] : [];
+    this.held = rest.length;
   }
 
   private take(result: LogFrame | LeftOut | undefined, frames: LogFrame[]): void {

@@ -10,12 +10,20 @@ import { errorFrameOf, isValid, LeftOut, type LogFrame, onChannel } from "../../
 
 /** The packets of Linux's CAN sockets, as pcap and pcapng hold them. */
 
-const [SOCKETCAN, COOKED, COOKED_2] = [227, 113, 276];
-const [CLASSIC, FD, XL] = [0x0c, 0x0d, 0x0e];
+const SOCKETCAN = 227;
+const COOKED = 113;
+const COOKED_2 = 276;
+const CLASSIC = 0x0c;
+const FD = 0x0d;
+const XL = 0x0e;
 const OUTGOING = 4;
-const [EXTENDED_FLAG, REMOTE_FLAG] = [0x80000000, 0x40000000];
-const [BRS, ESI, FD_MARK] = [1, 2, 4];
-const [HEADER, FD_PACKET] = [8, 72];
+const EXTENDED_FLAG = 0x80000000;
+const REMOTE_FLAG = 0x40000000;
+const BRS = 1;
+const ESI = 2;
+const FD_MARK = 4;
+const HEADER = 8;
+const FD_PACKET = 72;
 
 const NOT_CAN = new LeftOut("left out as not CAN");
 const CAN_XL = new LeftOut("left out as CAN XL");
@@ -38,12 +46,14 @@ function frameIn(
 ): CanFrame | LeftOut {
   if (packet.length < HEADER) return BROKEN;
   const word = isLittleEndian ? packet.readUInt32LE() : packet.readUInt32BE();
-  const [length, flags] = [packet.readUInt8(4), packet.readUInt8(5)];
+  const length = packet.readUInt8(4);
+  const flags = packet.readUInt8(5);
   if (length & 0x80) return CAN_XL;
   // In a classic frame this byte is padding, which old programs left unset.
   const isMarked = (flags & ~(BRS | ESI)) === FD_MARK;
   const fd = isFdProtocol ?? (isMarked || packet.length === FD_PACKET || length > MAX_CLASSIC_LENGTH);
-  const [id, ext] = [word & MAX_EXTENDED_ID, (word & EXTENDED_FLAG) !== 0];
+  const id = word & MAX_EXTENDED_ID;
+  const ext = (word & EXTENDED_FLAG) !== 0;
   if (word & REMOTE_FLAG && !fd) return remoteFrame(id, ext, length);
   if (packet.length < HEADER + length) return BROKEN;
   const data = Buffer.from(packet.subarray(HEADER, HEADER + length));

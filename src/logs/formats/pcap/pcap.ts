@@ -9,7 +9,8 @@ const TIME_UNITS = new Map([
   [0xa1b2c3d4, 1e3],
   [0xa1b23c4d, 1e6],
 ]);
-const [FILE_HEADER, PACKET_HEADER] = [24, 16];
+const FILE_HEADER = 24;
+const PACKET_HEADER = 16;
 
 class PcapParser extends CaptureParser {
   private link: Link | undefined;

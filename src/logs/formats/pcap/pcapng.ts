@@ -5,9 +5,15 @@ import { type Link, readPacket } from "./packet";
 /** Wireshark's capture format: sections of blocks, some of which describe interfaces. */
 
 const SECTION = 0x0a0d0d0a;
-const [INTERFACE, OLD_PACKET, SIMPLE_PACKET, PACKET] = [1, 2, 3, 6];
+const INTERFACE = 1;
+const OLD_PACKET = 2;
+const SIMPLE_PACKET = 3;
+const PACKET = 6;
 const BYTE_ORDER = 0x1a2b3c4d;
-const [NAME, TIME_UNIT, TIME_OFFSET, PACKET_FLAGS] = [2, 9, 14, 2];
+const NAME = 2;
+const TIME_UNIT = 9;
+const TIME_OFFSET = 14;
+const PACKET_FLAGS = 2;
 const OUTBOUND = 2;
 const LEAST_BLOCK = 12;
 const MOST_INTERFACES = 10_000;
@@ -33,7 +39,8 @@ class PcapngParser extends CaptureParser {
   protected read(block: Buffer): LogFrame | LeftOut | undefined {
     if (this.u32(block, block.length - 4) !== block.length)
       throw invalidLog("it is corrupt: a block does not end where it says");
-    const [type, body] = [this.u32(block, 0), block.subarray(8, -4)];
+    const type = this.u32(block, 0);
+    const body = block.subarray(8, -4);
     if (type === SECTION) this.interfaces = [];
     else if (type === INTERFACE) this.addInterface(body);
     else if (type === PACKET || type === OLD_PACKET) return this.readTimedPacket(body, type === OLD_PACKET);
@@ -61,7 +68,8 @@ class PcapngParser extends CaptureParser {
       throw invalidLog("it is corrupt: its list of interfaces cannot be read");
     const { isLittleEndian } = this;
     const options = this.options(body.subarray(8));
-    const [unit, offset] = [options.get(TIME_UNIT)?.[0] ?? 6, options.get(TIME_OFFSET)];
+    const unit = options.get(TIME_UNIT)?.[0] ?? 6;
+    const offset = options.get(TIME_OFFSET);
     const seconds =
       offset?.length === 8 ? (isLittleEndian ? offset.readBigInt64LE() : offset.readBigInt64BE()) : 0;
     this.interfaces.push({
