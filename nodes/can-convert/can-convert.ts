@@ -2,7 +2,8 @@ import type { NodeAPI } from "node-red";
 import { candumpId } from "../../src/frame/forms/candump";
 import { type FrameCodec, readCodec } from "../../src/frame/forms/formats";
 import { toFrames } from "../../src/frame/to-frame";
-import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
+import { defineNode, type NodeContext } from "../runtime/define-node";
+import type { InputHandler } from "../runtime/message";
 import { ramp } from "../runtime/ramp";
 import { Reassembly } from "../runtime/reassembly";
 

@@ -6,7 +6,7 @@ import { FAULTS } from "../../src/cyclic/periodic-task";
 import type { Request } from "../../src/cyclic/cyclic-sender";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { commandOf, isStop, textOf } from "../runtime/commands";
-import type { Message } from "../runtime/define-node";
+import type { Message } from "../runtime/message";
 
 const COMMANDS = ["start", "stop"] as const;
 

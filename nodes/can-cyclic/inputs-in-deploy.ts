@@ -1,5 +1,5 @@
 import type { FlowRequests } from "../../src/cyclic/requested/flow-requests";
-import type { Message } from "../runtime/define-node";
+import type { Message } from "../runtime/message";
 import { stopIn } from "./input";
 
 interface Held {

@@ -8,7 +8,7 @@ import { toFrame } from "../../src/frame/to-frame";
 import type { MessageDescription } from "../../src/signals/description/description";
 import { FrameProcessor } from "../../src/signals/frame-processor";
 import { textOf } from "../runtime/commands";
-import type { Message } from "../runtime/define-node";
+import type { Message } from "../runtime/message";
 
 /** The `frames` setting. Each frame becomes a message that is named by its id, with a signal for each byte. */
 

@@ -5,7 +5,7 @@ import type { Deadbands } from "../../src/signals/changes/deadband";
 import type { StreamChanges } from "../../src/signals/changes/stream-changes";
 import type { MessageDescription } from "../../src/signals/description/description";
 import type { DecodeOptions, FrameProcessor } from "../../src/signals/frame-processor";
-import type { Result } from "./reading";
+import type { Result } from "./result";
 
 /** A chosen message in one version of the database. It plans on first use, so quiet messages cost nothing. */
 export class Choice {

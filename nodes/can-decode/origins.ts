@@ -1,10 +1,12 @@
 import type { Node } from "node-red";
 import { toError } from "../../src/base/errors";
-import { type Done, type Message, reportError, type Send } from "../runtime/define-node";
+import { reportError } from "../runtime/define-node";
+import type { Done, Message, Send } from "../runtime/message";
 import { frameMessage } from "../runtime/frame-message";
 import { ramp } from "../runtime/ramp";
 import type { Output } from "./output";
-import type { Origin, Result } from "./reading";
+import type { Origin } from "./reading";
+import type { Result } from "./result";
 
 /** The node's own bus. A frame becomes a message only here. */
 export class FromBus implements Origin {

@@ -5,8 +5,8 @@ import { getOwn, pick, setOwn } from "../../src/base/records";
 import type { Settings } from "../../src/base/settings";
 import type { MessageDescription, SignalValue } from "../../src/signals/description/description";
 import type { Decoded, DecodeOptions } from "../../src/signals/frame-processor";
-import type { Message, Send } from "../runtime/define-node";
-import type { Result } from "./reading";
+import type { Message, Send } from "../runtime/message";
+import type { Result } from "./result";
 
 type Values = Record<string, SignalValue | null>;
 

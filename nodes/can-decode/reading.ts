@@ -1,16 +1,6 @@
 import type { CanFrame } from "../../src/frame/frame";
-import type { Decoded } from "../../src/signals/frame-processor";
 import type { Choice } from "./choice";
-
-/** A frame with its signals. */
-export interface Result {
-  frame: CanFrame;
-  decoded: Decoded;
-  /** The chosen signals that the frame holds; undefined for all of them. */
-  names: string[] | undefined;
-  /** Of those, the ones whose values are new, if only they are to be sent. */
-  changed: string[] | undefined;
-}
+import type { Result } from "./result";
 
 /** Where a frame came from, and so where its result goes. */
 export interface Origin {

@@ -4,7 +4,7 @@ import { asFrameOfAnyLength } from "../../src/frame/to-frame";
 import { checkLength } from "../../src/frame/validity";
 import type { MessageDescription } from "../../src/signals/description/description";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
-import type { Message } from "../runtime/define-node";
+import type { Message } from "../runtime/message";
 
 /** `can-isotp` and `can-diagnose` have their bytes or their meaning in the payload, and the frame beside it. */
 export function sourceOf({ payload, frame }: Message): unknown {

@@ -9,7 +9,8 @@ import { VEHICLE_INFO } from "../../src/protocols/diagnostics/services";
 import { SupportSurvey } from "../../src/protocols/diagnostics/support-survey";
 import type { WholeMessage } from "../../src/protocols/parts/transfer";
 import { invalidRequest, stopped } from "../../src/protocols/endpoints/endpoint";
-import type { Done, Message, NodeContext } from "../runtime/define-node";
+import type { NodeContext } from "../runtime/define-node";
+import type { Done, Message } from "../runtime/message";
 import { goodStatus, shortCount, warningStatus } from "../runtime/status";
 import { emit } from "../runtime/use-endpoint";
 

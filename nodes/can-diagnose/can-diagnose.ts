@@ -7,7 +7,8 @@ import { type DiagnosticRequest, toDiagnosticRequest } from "../../src/protocols
 import { changesEcu } from "../../src/protocols/diagnostics/services";
 import { invalidRequest } from "../../src/protocols/endpoints/endpoint";
 import { commandOf, rememberStop } from "../runtime/commands";
-import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
+import { defineNode, type NodeContext } from "../runtime/define-node";
+import type { InputHandler } from "../runtime/message";
 import { Poller, runAll } from "../runtime/poller";
 import { ramp } from "../runtime/ramp";
 import { idleStatus } from "../runtime/status";

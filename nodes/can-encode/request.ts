@@ -3,7 +3,7 @@ import { isRecord, isValueMap } from "../../src/base/records";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { idKeyOf } from "../../src/signals/description/message-id";
 import { splitSignalPath } from "../../src/signals/selection";
-import type { Message } from "../runtime/define-node";
+import type { Message } from "../runtime/message";
 
 export interface EncodeRequest {
   nameOrId: string | number;

@@ -4,7 +4,8 @@ import { candumpId } from "../../src/frame/forms/candump";
 import { readIsoTpOptions } from "../../src/protocols/isotp/options";
 import { invalidRequest } from "../../src/protocols/endpoints/endpoint";
 import { commandOf } from "../runtime/commands";
-import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
+import { defineNode, type NodeContext } from "../runtime/define-node";
+import type { InputHandler } from "../runtime/message";
 import { checkFraming, emit, useEndpoint } from "../runtime/use-endpoint";
 
 function setUp(context: NodeContext): InputHandler {

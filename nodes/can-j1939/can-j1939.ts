@@ -9,13 +9,8 @@ import type { J1939Task } from "../../src/protocols/j1939/participant";
 import { toJ1939Task } from "../../src/protocols/j1939/task";
 import { type EndpointState, invalidRequest } from "../../src/protocols/endpoints/endpoint";
 import { commandOf, rememberStop } from "../runtime/commands";
-import {
-  defineNode,
-  type Done,
-  type InputHandler,
-  type Message,
-  type NodeContext,
-} from "../runtime/define-node";
+import { defineNode, type NodeContext } from "../runtime/define-node";
+import type { Done, InputHandler, Message } from "../runtime/message";
 import { Poller, runAll } from "../runtime/poller";
 import { ramp } from "../runtime/ramp";
 import { goodStatus, idleStatus, warningStatus } from "../runtime/status";

@@ -8,7 +8,8 @@ import type { J1939Event, J1939Task } from "../../src/protocols/j1939/participan
 import type { J1939Message, J1939Reply } from "../../src/protocols/j1939/requester";
 import type { EndpointState } from "../../src/protocols/endpoints/endpoint";
 import { GLOBAL_ADDRESS } from "../../src/signals/j1939";
-import type { Message, NodeContext } from "../runtime/define-node";
+import type { NodeContext } from "../runtime/define-node";
+import type { Message } from "../runtime/message";
 import { repeatedWarnings } from "../runtime/repeated-warnings";
 import { warningStatus } from "../runtime/status";
 import { emit } from "../runtime/use-endpoint";

@@ -1,7 +1,8 @@
 import type { NodeAPI } from "node-red";
 import type { SendCallback } from "../../src/bus/transmit-queue";
 import { toFrames } from "../../src/frame/to-frame";
-import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
+import { defineNode, type NodeContext } from "../runtime/define-node";
+import type { InputHandler } from "../runtime/message";
 import { onClose } from "../runtime/lifetime";
 import { useBus } from "../runtime/use-bus";
 

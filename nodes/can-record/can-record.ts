@@ -1,5 +1,6 @@
 import type { NodeAPI } from "node-red";
-import { defineNode, type InputHandler, type NodeContext } from "../runtime/define-node";
+import { defineNode, type NodeContext } from "../runtime/define-node";
+import type { InputHandler } from "../runtime/message";
 import { every, onClose } from "../runtime/lifetime";
 import { Recording } from "./recording";
 

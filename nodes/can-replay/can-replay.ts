@@ -4,14 +4,8 @@ import { toError } from "../../src/base/errors";
 import { readTimeZone } from "../../src/base/time-zone";
 import { Player, type PlayOptions } from "../../src/logs/player";
 import { commandOf, rememberStop, type StopMemory } from "../runtime/commands";
-import {
-  defineNode,
-  type Done,
-  type InputHandler,
-  type Message,
-  type NodeContext,
-  reportError,
-} from "../runtime/define-node";
+import { defineNode, type NodeContext, reportError } from "../runtime/define-node";
+import type { Done, InputHandler, Message } from "../runtime/message";
 import { every, onClose } from "../runtime/lifetime";
 import { LogPath } from "../runtime/log-path";
 import { frameMessage } from "../runtime/frame-message";

@@ -8,13 +8,8 @@ import { type Entry, flatten, readSnapshotRules, Snapshot } from "../../src/gate
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { select } from "../../src/signals/selection";
 import { whenCaughtUp } from "../runtime/caught-up";
-import {
-  defineNode,
-  type InputHandler,
-  type Message,
-  type NodeContext,
-  reportError,
-} from "../runtime/define-node";
+import { defineNode, type NodeContext, reportError } from "../runtime/define-node";
+import type { InputHandler, Message } from "../runtime/message";
 import { framesIn, holdsFrames } from "../runtime/frame-inputs";
 import { every } from "../runtime/lifetime";
 import { ramp } from "../runtime/ramp";

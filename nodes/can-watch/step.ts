@@ -1,6 +1,7 @@
 import type { Verdict } from "../../src/rig/expectation";
 import { resultOf } from "../../src/rig/report/step-result";
-import type { InputHandler, Message, NodeContext } from "../runtime/define-node";
+import type { NodeContext } from "../runtime/define-node";
+import type { InputHandler, Message } from "../runtime/message";
 import { onClose } from "../runtime/lifetime";
 import { tabOf, TestBoard } from "../runtime/test-board";
 import { guarded } from "../runtime/use-database";

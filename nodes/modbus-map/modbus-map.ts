@@ -9,7 +9,8 @@ import { RegisterMap, type SetPoints, type Write } from "../../src/gateway/regis
 import { readRegisterTable } from "../../src/gateway/register-table";
 import { buildPdu } from "../../src/modbus";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
-import { defineNode, type InputHandler, type Message, type NodeContext } from "../runtime/define-node";
+import { defineNode, type NodeContext } from "../runtime/define-node";
+import type { InputHandler, Message } from "../runtime/message";
 import { framesIn, holdsFrames } from "../runtime/frame-inputs";
 import { onClose } from "../runtime/lifetime";
 import { repeatedWarnings } from "../runtime/repeated-warnings";

@@ -1,6 +1,7 @@
 import { CanError, show } from "../../src/base/errors";
 import { isRecord } from "../../src/base/records";
-import type { Message, NodeContext } from "./define-node";
+import type { NodeContext } from "./define-node";
+import type { Message } from "./message";
 import type { MemoryOptions } from "./memories";
 
 /** Room for any command with blanks around it. Frames come by here too, and must not be decoded as text. */

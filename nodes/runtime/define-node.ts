@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Node, NodeAPI, NodeDef, NodeMessage } from "node-red";
+import type { Node, NodeAPI, NodeDef } from "node-red";
 import { CanError, toError } from "../../src/base/errors";
 import { Settings } from "../../src/base/settings";
 import { comparableSettings } from "./comparable-settings";
@@ -9,15 +9,10 @@ import { type Deploys, deploysOf } from "./deploys";
 import { withSummary } from "./error-summary";
 import { cleanUp } from "./lifetime";
 import type { MemoryOptions } from "./memories";
+import type { Done, InputHandler } from "./message";
 import { errorStatus, StatusLine } from "./status";
 import type { Survival } from "./survivors";
 import { reportUncopyable } from "./uncopyable";
-
-export type Message = NodeMessage & Record<string, unknown>;
-/** Throws if Node-RED cannot copy the message, so a handler that sends later must catch that. */
-export type Send = (messages: Message | (Message | Message[] | null)[]) => void;
-export type Done = (error?: Error) => void;
-export type InputHandler = (msg: Message, send: Send, done: Done) => void;
 
 export interface NodeContext {
   RED: NodeAPI;

@@ -1,7 +1,8 @@
 import { isRecord } from "../../src/base/records";
 import type { CanFrame } from "../../src/frame/frame";
 import { mapFrames, toFrameOfAnyLength } from "../../src/frame/to-frame";
-import type { Message, NodeContext } from "./define-node";
+import type { NodeContext } from "./define-node";
+import type { Message } from "./message";
 
 /** For a node that frames are wired to: those that come while a deploy restarts it are kept for it. */
 export function holdInputs(context: NodeContext): void {

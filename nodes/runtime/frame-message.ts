@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { candumpId } from "../../src/frame/forms/candump";
 import type { CanFrame } from "../../src/frame/frame";
-import type { Message } from "./define-node";
+import type { Message } from "./message";
 
 const ENDINGS = Array.from({ length: 4096 }, (_, count) => count.toString(16).padStart(3, "0"));
 

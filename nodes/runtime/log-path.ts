@@ -1,6 +1,7 @@
 import { CanError } from "../../src/base/errors";
 import { fileInside } from "../../src/base/files";
-import type { Message, NodeContext } from "./define-node";
+import type { NodeContext } from "./define-node";
+import type { Message } from "./message";
 import { pathToRead, pathToWrite } from "./paths";
 
 /** The node's `file`, or `msg.filename` where `allowFilename` permits it, inside `folder`. */

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Node, NodeAPI } from "node-red";
 import { isRecord } from "../../src/base/records";
 import { reportCutOff } from "./cut-offs";
-import type { Message } from "./define-node";
+import type { Message } from "./message";
 import type { Deploy, DeployEvents } from "./deploy-events";
 
 export interface MemoryOptions<State> {

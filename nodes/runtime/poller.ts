@@ -1,6 +1,7 @@
 import { CanError } from "../../src/base/errors";
 import type { Bus } from "../../src/engine/bus";
-import { type Done, type NodeContext, reportError } from "./define-node";
+import { type NodeContext, reportError } from "./define-node";
+import type { Done } from "./message";
 import { onClose } from "./lifetime";
 import { errorStatus } from "./status";
 

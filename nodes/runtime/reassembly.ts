@@ -1,7 +1,8 @@
 import type { Splitter } from "../../src/base/chunk-splitter";
 import { CanError } from "../../src/base/errors";
 import { isRecord } from "../../src/base/records";
-import type { Done, Message, NodeContext } from "./define-node";
+import type { NodeContext } from "./define-node";
+import type { Done, Message } from "./message";
 import { onClose } from "./lifetime";
 import { ramp } from "./ramp";
 import { errorStatus } from "./status";

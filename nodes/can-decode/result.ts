@@ -1,0 +1,12 @@
+import type { CanFrame } from "../../src/frame/frame";
+import type { Decoded } from "../../src/signals/frame-processor";
+
+/** A frame with its signals. */
+export interface Result {
+  frame: CanFrame;
+  decoded: Decoded;
+  /** The chosen signals that the frame holds; undefined for all of them. */
+  names: string[] | undefined;
+  /** Of those, the ones whose values are new, if only they are to be sent. */
+  changed: string[] | undefined;
+}
