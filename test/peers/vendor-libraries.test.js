@@ -190,11 +190,66 @@ describe("vendors' particulars", () => {
     await until(() => bus.connection.error?.code === "CAN_UNSUPPORTED");
   });
 
-  it("kvaser opens a virtual channel if that is allowed, and rates that have no preset", async () => {
-    const { settings } = vendorBus("kvaser");
-    await openBus({ ...settings, channel: "1", allowVirtual: true, bitrate: 800000 });
-    await openBus({ ...settings, fd: true, bitrate: 250000, dataBitrate: 5000000 });
+  it("kvaser opens a virtual channel if that is allowed", async () => {
+    const device = vendorBus("kvaser");
+    await (await openBus({ ...device.settings, channel: "1", allowVirtual: true })).send("001#");
+    assert.ok(device.calls().some((call) => call.startsWith("canOpenChannel(1,")));
   });
+
+  /** What follows the handle or channel in each call of this function, once the driver has tried to open the bus. */
+  async function callsOnOpening(driver, settings) {
+    const device = vendorBus(driver);
+    const { connection } = startBus({ ...device.settings, ...settings });
+    await until(() => connection.state !== "connecting");
+    const calls = device.calls();
+    return (name) => calls.find((call) => call.startsWith(`${name}(`))?.match(/, (.*?)\)/)[1];
+  }
+
+  // The negative rates are the constants canBITRATE_… and canFD_BITRATE_… of canlib.h.
+  for (const { settings, ...expected } of [
+    { settings: {}, nominal: -2 },
+    { settings: { bitrate: 125000 }, nominal: -4 },
+    { settings: { bitrate: 1000000 }, nominal: -1 },
+    { settings: { bitrate: 800000 }, nominal: 800000 },
+    { settings: { fd: true }, nominal: -1000, data: -1002 },
+    { settings: { fd: true, bitrate: 1000000, dataBitrate: 4000000 }, nominal: -1001, data: -1003 },
+    { settings: { fd: true, bitrate: 250000, dataBitrate: 5000000 }, nominal: 250000, data: 5000000 },
+  ]) {
+    it(`kvaser gives the library the bit rates of ${JSON.stringify(settings)}`, async () => {
+      const argumentsOf = await callsOnOpening("kvaser", settings);
+      const rateIn = (name) => argumentsOf(name) && parseInt(argumentsOf(name));
+      assert.deepEqual(
+        { nominal: rateIn("canSetBusParams"), data: rateIn("canSetBusParamsFd") },
+        { data: undefined, ...expected },
+      );
+    });
+  }
+
+  for (const bitrate of [10000, 83333, 125000, 250000, 500000, 800000, 1000000]) {
+    it(`pcan gives the library the timing registers of ${bitrate} bit/s`, async () => {
+      const registers = Number((await callsOnOpening("pcan", { bitrate }))("CAN_Initialize"));
+      // BTR0 and BTR1 of an SJA1000, whose time quanta are made from 8 MHz.
+      const prescaler = ((registers >> 8) & 0x3f) + 1;
+      const quanta = 3 + (registers & 0xf) + ((registers >> 4) & 7);
+      assert.equal(Math.round(8e6 / prescaler / quanta), bitrate);
+    });
+  }
+
+  for (const rates of [
+    { bitrate: 500000, dataBitrate: 2000000 },
+    { bitrate: 250000, dataBitrate: 5000000 },
+    { bitrate: 1000000, dataBitrate: 8000000 },
+  ]) {
+    it(`pcan gives the library the FD timing of ${JSON.stringify(rates)}`, async () => {
+      const timing = (await callsOnOpening("pcan", { fd: true, ...rates }))("CAN_InitializeFD");
+      const value = (name) => Number(new RegExp(`${name}=(\\d+)`).exec(timing)[1]);
+      const rateOf = (phase) =>
+        (value("f_clock_mhz") * 1e6) /
+        value(`${phase}_brp`) /
+        (1 + value(`${phase}_tseg1`) + value(`${phase}_tseg2`));
+      assert.deepEqual({ bitrate: rateOf("nom"), dataBitrate: rateOf("data") }, rates);
+    });
+  }
 
   it("says how to get koffi if the engine's Node.js lacks it", async () => {
     const [script, nodePath] = ["no-koffi.js", "node"].map((name) => path.join(tempFolder(), name));
