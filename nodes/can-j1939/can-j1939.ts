@@ -4,10 +4,11 @@ import { MAX_TIMER_MS } from "../../src/base/clock";
 import { CanError, orError, show } from "../../src/base/errors";
 import { isValueMap } from "../../src/base/records";
 import type { Settings } from "../../src/base/settings";
+import type { ClaimState } from "../../src/protocols/j1939/claim";
 import { readJ1939Options } from "../../src/protocols/j1939/options";
 import type { J1939Task } from "../../src/protocols/j1939/participant";
 import { toJ1939Task } from "../../src/protocols/j1939/task";
-import { type EndpointState, invalidRequest } from "../../src/protocols/endpoints/endpoint";
+import { invalidRequest } from "../../src/protocols/endpoints/endpoint";
 import { commandOf, rememberStop } from "../runtime/commands";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import type { Done, InputHandler, Message } from "../runtime/message";
@@ -29,7 +30,7 @@ function readRequests(settings: Settings): { task: J1939Task; interval: number |
   });
 }
 
-function statusOf({ phase, address }: EndpointState, isListenOnly: boolean): NodeStatus {
+function statusOf({ phase, address }: ClaimState, isListenOnly: boolean): NodeStatus {
   if (phase === "claimed") return goodStatus(`address ${address}`);
   if (phase === "claiming") return warningStatus(`claiming ${address}`);
   if (phase === "lost") return { fill: "red", shape: "ring", text: "no address" };
@@ -49,7 +50,7 @@ function setUp(context: NodeContext): InputHandler {
   if (isListenOnly && requests.length > 0) throw listenOnly();
   const outputs = new Outputs(context, options);
 
-  const onState = (state: EndpointState): void => {
+  const onState = (state: ClaimState = { phase: "silent" }): void => {
     status.set("activity", statusOf(state, isListenOnly));
     outputs.tellState(state);
     for (const poller of pollers) {

@@ -1,12 +1,12 @@
 import { CanError, orError } from "../../src/base/errors";
 import { candumpId } from "../../src/frame/forms/candump";
+import type { ClaimState } from "../../src/protocols/j1939/claim";
 import { readFaults } from "../../src/protocols/j1939/faults";
 import { fieldsOfName, nameText } from "../../src/protocols/j1939/name";
 import { ADDRESS_CLAIM, DM1, DM2, NULL_ADDRESS } from "../../src/protocols/j1939/numbers";
 import type { J1939Options } from "../../src/protocols/j1939/options";
 import type { J1939Event, J1939Task } from "../../src/protocols/j1939/participant";
 import type { J1939Message, J1939Reply } from "../../src/protocols/j1939/requester";
-import type { EndpointState } from "../../src/protocols/endpoints/endpoint";
 import { GLOBAL_ADDRESS } from "../../src/signals/j1939";
 import type { NodeContext } from "../runtime/define-node";
 import type { Message } from "../runtime/message";
@@ -30,7 +30,7 @@ export class Outputs {
     this.warn = repeatedWarnings(context.node);
   }
 
-  tellState({ phase, address }: EndpointState): void {
+  tellState({ phase, address }: ClaimState): void {
     const usable = phase === "claimed" ? (address ?? null) : null;
     if (usable !== this.address) this.tellEvent("address", { address: usable, name: this.options.name });
     this.address = usable;

@@ -4,7 +4,7 @@ import type { Link } from "../../protocols/endpoints/endpoint";
 export type Guard = (action: () => void) => void;
 
 /** A link that calls its endpoint back only through the guard, so that no timer or queue meets its exceptions. */
-export function guardedLink<Event>(link: Link<Event>, guard: Guard): Link<Event> {
+export function guardedLink<Event, State>(link: Link<Event, State>, guard: Guard): Link<Event, State> {
   const { clock, turns } = link;
   return {
     ...link,

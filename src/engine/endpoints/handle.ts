@@ -2,7 +2,7 @@ import { SYSTEM_CLOCK } from "../../base/clock";
 import { CanError, errorOf } from "../../base/errors";
 import type { ConnectionState } from "../../bus/report";
 import { type SendCallback, withdrawn } from "../../bus/transmit-queue";
-import { type EndpointState, stopped } from "../../protocols/endpoints/endpoint";
+import { stopped } from "../../protocols/endpoints/endpoint";
 import { machineTime } from "../wire/machine-time";
 import type { EndpointSpec, Kinds } from "./kinds";
 import { type Delivery, type EndpointCommand, type Note, pack, type Packed, unpack } from "./notes";
@@ -21,7 +21,8 @@ export interface EndpointUser<Kind extends keyof Kinds> {
   /** Jobs that may be unfinished at once. */
   queueSize: number;
   onEvent?(event: Kinds[Kind]["event"]): void;
-  onState?(state: EndpointState): void;
+  /** Undefined while there is no endpoint, as after a crash. */
+  onState?(state: Kinds[Kind]["state"] | undefined): void;
   onError(error: Error): void;
   /** How far the flow is behind the endpoint. */
   onLag?(lagMs: number): void;
@@ -43,7 +44,7 @@ export class EndpointHandle<Kind extends keyof Kinds> {
   private lastJob = 0;
   private isStopped: boolean;
   private isClosed = false;
-  private state: EndpointState | undefined;
+  private state: Packed | undefined;
   /** Ends the pause that lasts while it has no user. */
   private readOn: (() => void) | undefined;
 
@@ -108,7 +109,7 @@ export class EndpointHandle<Kind extends keyof Kinds> {
     this.user = user;
     if (user.isStopped && !this.isStopped) this.stop(() => undefined);
     else if (!user.isStopped && this.isStopped) this.start();
-    else if (this.state) this.reader.putFirst({ type: "state", state: this.state });
+    else if (this.state !== undefined) this.reader.putFirst({ type: "state", state: this.state });
     this.readOn?.();
     this.readOn = undefined;
   }
@@ -129,7 +130,7 @@ export class EndpointHandle<Kind extends keyof Kinds> {
 
   /** What the host had may or may not have gone out, so it must not be sent again. */
   detach(outage: CanError): void {
-    this.reader.putLast({ type: "state", state: { phase: "silent" } });
+    this.reader.putLast({ type: "state" });
     for (const [id, { held }] of [...this.jobs])
       this.end(id, held ? outage : new CanError(outage.code, `Not known to be sent: ${outage.message}`));
   }
@@ -163,7 +164,9 @@ export class EndpointHandle<Kind extends keyof Kinds> {
         return this.user.onEvent?.(unpack(note.event) as Kinds[Kind]["event"]);
       case "state":
         this.state = note.state;
-        return this.user.onState?.(note.state);
+        return this.user.onState?.(
+          note.state === undefined ? undefined : (unpack(note.state) as Kinds[Kind]["state"]),
+        );
       case "error":
         return this.user.onError(errorOf(note.problem));
     }

@@ -123,7 +123,7 @@ export class HostedEndpoint {
     this.unsubscribe?.();
     if (endpoint) this.shared.turns.end(endpoint);
     for (const job of [...this.openJobs]) this.endJob(job, crash);
-    this.post({ type: "state", state: { phase: "silent" } });
+    this.post({ type: "state" });
     if (crash.message !== this.lastCrash?.message) this.post({ type: "error", problem: problemOf(crash) });
     this.lastCrash = crash;
     this.cancelReplacement?.();
@@ -166,7 +166,7 @@ export class HostedEndpoint {
     });
   };
 
-  private plainLink(): Link<unknown> {
+  private plainLink(): Link<unknown, unknown> {
     const { isClosed, isPaused, turns } = this.shared;
     return {
       clock: SYSTEM_CLOCK,
@@ -179,7 +179,7 @@ export class HostedEndpoint {
       },
       tell: (event) => this.post({ type: "event", event: pack(event) }),
       fail: (error) => this.post({ type: "error", problem: problemOf(error) }),
-      show: (state) => this.post({ type: "state", state }),
+      show: (state) => this.post({ type: "state", state: pack(state) }),
     };
   }
 }

@@ -1,6 +1,5 @@
 import { type Problem, show } from "../../base/errors";
 import { isRecord } from "../../base/records";
-import type { EndpointState } from "../../protocols/endpoints/endpoint";
 import type { EndpointSpec } from "./kinds";
 
 /** What nodes and their endpoints say to each other. All of it can be JSON. */
@@ -16,7 +15,8 @@ export type EndpointCommand = { endpoint: number } & (
 export type Note =
   | { type: "event"; event: Packed }
   | { type: "error"; problem: Problem }
-  | { type: "state"; state: EndpointState }
+  /** Without a state, the endpoint has been lost, and another is on its way. */
+  | { type: "state"; state?: Packed }
   | { type: "reply"; job: number; reply: Packed }
   | { type: "done"; job: number; problem?: Problem };
 

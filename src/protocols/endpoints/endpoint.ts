@@ -7,7 +7,7 @@ import type { CanFrame } from "../../frame/frame";
 import type { Turns } from "./turns";
 
 /** All that an endpoint knows of the world. */
-export interface Link<Event = never> {
+export interface Link<Event = never, State = never> {
   readonly clock: Clock;
   /** Shared by the endpoints of the bus. */
   readonly turns: Pick<Turns, "take" | "end">;
@@ -20,12 +20,7 @@ export interface Link<Event = never> {
   /** For an error that no job has caused. */
   fail(error: Error): void;
   /** For the endpoint's state. The latest always arrives. */
-  show(state: EndpointState): void;
-}
-
-export interface EndpointState {
-  phase: "silent" | "claiming" | "claimed" | "lost";
-  address?: number;
+  show(state: State): void;
 }
 
 /** Something that the flow has asked an endpoint to do. */

@@ -1,7 +1,7 @@
 import { CanError } from "../../base/errors";
 import type { CanFrame } from "../../frame/frame";
 import { GLOBAL_ADDRESS } from "../../signals/j1939";
-import type { EndpointState, Link } from "../endpoints/endpoint";
+import type { Link } from "../endpoints/endpoint";
 import { Step } from "../endpoints/step";
 import { fieldsOfName, nameText } from "./name";
 import { ADDRESS_CLAIM, NULL_ADDRESS, USUAL_PRIORITY } from "./numbers";
@@ -21,6 +21,11 @@ export interface ClaimOptions {
   keepsAddress: boolean;
 }
 
+export interface ClaimState {
+  phase: "silent" | "claiming" | "claimed" | "lost";
+  address?: number;
+}
+
 export interface ClaimEvents {
   gained(): void;
   /** The address may not be used from now on. */
@@ -33,7 +38,7 @@ export function noAddress(cause: string): CanError {
 
 /** Claims an address, and defends it or gives way. */
 export class AddressClaim {
-  phase: EndpointState["phase"] = "silent";
+  phase: ClaimState["phase"] = "silent";
   /** Why there is no address, unless one is being claimed. */
   error: Error | undefined;
   private wanted: number;
@@ -44,7 +49,7 @@ export class AddressClaim {
   private isCannotClaimDue = false;
 
   constructor(
-    private readonly link: Link,
+    private readonly link: Link<never, ClaimState>,
     private readonly options: ClaimOptions,
     private readonly events: ClaimEvents,
   ) {
@@ -157,7 +162,7 @@ export class AddressClaim {
     return frame;
   }
 
-  private enter(phase: EndpointState["phase"], error?: Error): void {
+  private enter(phase: ClaimState["phase"], error?: Error): void {
     this.phase = phase;
     this.error = error;
     this.isCannotClaimDue = false;

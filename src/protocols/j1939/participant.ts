@@ -7,7 +7,7 @@ import type { BrokenTransfer } from "../parts/transfer";
 import type { Endpoint, Job, Link } from "../endpoints/endpoint";
 import { Expiry } from "../endpoints/expiry";
 import { WaitingJobs } from "../endpoints/waiting-jobs";
-import { AddressClaim, noAddress } from "./claim";
+import { AddressClaim, type ClaimState, noAddress } from "./claim";
 import { isTransportFrame } from "./listener";
 import { ACKNOWLEDGEMENT, ADDRESS_CLAIM, DM1, DM2, REQUEST, USUAL_PRIORITY } from "./numbers";
 import type { J1939Options } from "./options";
@@ -44,7 +44,7 @@ export class J1939Participant implements Endpoint<J1939Task, J1939Reply> {
   private readonly held: WaitingJobs<J1939Job>;
 
   constructor(
-    private readonly link: Link<J1939Event>,
+    private readonly link: Link<J1939Event, ClaimState>,
     private readonly options: J1939Options,
   ) {
     const { maxSize, maxWait } = options;
