@@ -1,11 +1,11 @@
 import type { Bus } from "../../src/engine/bus";
 import type { Deploy, DeployEvents } from "../runtime/deploy-events";
+import type { Announcement } from "../runtime/deploy-requests";
 
-/**
- * From when a deploy is asked for, received frames are held back, so that those in the flow reach its end while
- * Node-RED saves. These are the limits, for a deploy that is refused, and for flows that a partial one leaves alone.
- */
-const LONGEST_HOLD_MS = { full: 1000, partial: 100 };
+/** The flows that a partial deploy leaves alone must hardly notice it. */
+const PARTIAL_HOLD_MS = 100;
+/** For a deploy of which nothing would tell that it has been refused. */
+const BLIND_HOLD_MS = 1000;
 
 /** A bus that lasts through deploys, and that takes its frames through them. */
 export class KeptBus {
@@ -19,12 +19,17 @@ export class KeptBus {
   ) {
     connection.on("warning", (error) => this.listener?.warning(error));
     connection.on("state", () => this.listener?.state());
-    events.on("announced", this.holdFrames).on("stopping", this.handOver).on("ready", this.finishHandover);
+    events
+      .on("announced", this.holdFrames)
+      .on("answered", this.releaseFrames)
+      .on("stopping", this.handOver)
+      .on("ready", this.finishHandover);
   }
 
   close(): Promise<void> {
     this.events
       .off("announced", this.holdFrames)
+      .off("answered", this.releaseFrames)
       .off("stopping", this.handOver)
       .off("ready", this.finishHandover);
     const closing = this.connection.close();
@@ -32,9 +37,11 @@ export class KeptBus {
     return closing;
   }
 
-  private readonly holdFrames = (isFull: boolean): void => {
+  /** So that the frames which are in the flow reach its end while Node-RED saves, before the nodes are closed. */
+  private readonly holdFrames = ({ isFull, willBeAnswered }: Announcement): void => {
     if (this.hold) return;
-    const limit = setTimeout(this.releaseFrames, LONGEST_HOLD_MS[isFull ? "full" : "partial"]);
+    const fullHoldMs = willBeAnswered ? this.connection.configuration.stallLimit : BLIND_HOLD_MS;
+    const limit = setTimeout(this.releaseFrames, isFull ? fullHoldMs : PARTIAL_HOLD_MS);
     this.hold = { end: this.connection.hold(), limit };
   };
 

@@ -1,5 +1,6 @@
 import { EventEmitter } from "node:events";
 import type { Node, NodeAPI } from "node-red";
+import { type Announcement, watchDeployRequests } from "./deploy-requests";
 import { type Fate, FlowChanges, type StoredNode } from "./flow-changes";
 
 /** It lasts from when the old nodes are closed until the new ones have been made. */
@@ -14,7 +15,9 @@ export interface Deploy {
 /** In the order in which they come. */
 interface Phases {
   /** Someone has asked for a deploy. The flows still run, and it may yet be refused. */
-  announced: [isFull: boolean];
+  announced: [Announcement];
+  /** If it has been refused, this comes in place of all that follows. Otherwise it comes after "stopping". */
+  answered: [];
   /** Nodes are about to be closed. Without a deploy, the flows stop for good. */
   stopping: [deploy: Deploy | undefined];
   /** In place of all that follows, as when a node type is missing. */
@@ -56,20 +59,15 @@ export class DeployEvents extends EventEmitter<Phases> {
     RED.events.on("runtime-event", ({ id, payload }: { id: string; payload?: { error?: unknown } }) => {
       if (id === "runtime-state" && payload?.error !== undefined) this.fail();
     });
-    this.listenForAnnouncements();
+    watchDeployRequests(RED, {
+      announced: (announcement) => this.emit("announced", announcement),
+      answered: () => this.emit("answered"),
+    });
   }
 
   /** Puts "ready" off until this has settled. */
   waitFor(preparation: Promise<unknown>): void {
     this.preparations.push(preparation);
-  }
-
-  /** The audit log is the one sign of a deploy that comes before the nodes are closed. */
-  private listenForAnnouncements(): void {
-    const handler = new EventEmitter().on("log", ({ event, type }: { event?: unknown; type?: unknown }) => {
-      if (event === "flows.set") this.emit("announced", type !== "nodes" && type !== "flows");
-    });
-    (this.RED.log as { addHandler?(handler: EventEmitter): void }).addHandler?.(handler);
   }
 
   private stop({ config, type, diff = {} }: FlowsEvent): void {

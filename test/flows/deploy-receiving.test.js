@@ -181,7 +181,7 @@ describe("received frames in a deploy", () => {
     }
   });
 
-  it("are not held up for long by a deploy that is refused", async () => {
+  it("are not held up by a deploy that is refused", async () => {
     await rig.deploy([receiver("in")]);
     const outdated = { flows: [], rev: "outdated" };
     assert.equal((await rig.red.post("flows", outdated, { "node-red-api-version": "v2" })).status, 409);

@@ -50,6 +50,7 @@ describe("a real Node-RED on a real kernel", () => {
   let red;
   before(async () => (red = await startNodeRed({ notAsRoot: true, userDir, settings: { nodesExcludes } })));
   after(() => red?.stop());
+  beforeEach(() => (red.debugs = {}));
   afterEach(stopPrograms);
 
   for (const binding of BINDINGS) {
@@ -171,7 +172,6 @@ describe("a real Node-RED on a real kernel", () => {
     const link = useSlcanLink();
 
     it("turns red, fails frames, leaves cycles out, and tells Catch nodes", async () => {
-      red.debugs = {};
       await red.deploy(
         onTab([
           bus("bus", SLCAN_LINK),
@@ -233,7 +233,8 @@ describe("a real Node-RED on a real kernel", () => {
 
     it("loses nothing of what cansend sends, and no count of a cyclic message, in 20 full deploys", async () => {
       const patient = { maxAge: 300000, stallLimit: 300000 };
-      const messages = [{ message: "EngineStatus", cycleTime: 50, counter: "Counter" }];
+      // A cyclic frame may wait for its period, and an emulator on a busy machine can stand still for long.
+      const messages = [{ message: "EngineStatus", cycleTime: 500, counter: "Counter" }];
       const flow = onTab([
         bus("from", "vcan0", patient),
         bus("to", TEST_LINK, patient),
@@ -245,7 +246,6 @@ describe("a real Node-RED on a real kernel", () => {
         { id: "keptOut", type: "can-out", bus: "to" },
         { id: "cyclic", type: "can-cyclic", bus: "to", database: "vehicle", messages },
       ]);
-      red.debugs = {};
       await red.deploy(flow);
       await Promise.all(["keptIn", "keptOut"].map((id) => red.status(id, /connected/)));
       const engines = enginesOf(red.child.pid);
@@ -267,6 +267,7 @@ describe("a real Node-RED on a real kernel", () => {
       }
       fs.writeFileSync(stopFile, "");
       await sender.exited;
+      await red.until(() => target.frames().length - echoes().length > 20, "enough cycles");
       await red.until(
         () => echoes().at(-1) === source.frames().at(-1) && echoes().length >= source.frames().length,
       );
@@ -274,7 +275,6 @@ describe("a real Node-RED on a real kernel", () => {
       const vehicle = processorOf(VEHICLE);
       const cycles = target.frames().filter((text) => !text.startsWith(id));
       const counts = cycles.map((text) => vehicle.decode(text).signals.Counter);
-      assert.ok(counts.length > 20);
       assert.deepEqual(
         { counts, engines: enginesOf(red.child.pid), errors: red.debug("errors") },
         { counts: counts.map((_, index) => (counts[0] + index) % 16), engines, errors: [] },
