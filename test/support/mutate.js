@@ -6,7 +6,7 @@ function check(property, numRuns, options) {
   const { CAN_FUZZ_SEED = 20240229, CAN_FUZZ_SCALE = 1 } = process.env;
   return fc.assert(property, {
     seed: Number(CAN_FUZZ_SEED),
-    numRuns: numRuns * Number(CAN_FUZZ_SCALE),
+    numRuns: Math.ceil(numRuns * Number(CAN_FUZZ_SCALE)),
     ...options,
   });
 }
