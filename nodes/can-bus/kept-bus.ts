@@ -11,7 +11,7 @@ const BLIND_HOLD_MS = 1000;
 export class KeptBus {
   /** Those of its latest node. They can still log after that has closed. */
   listener: { warning(error: Error): void; state(): void } | undefined;
-  private hold: { end: () => void; limit: NodeJS.Timeout } | undefined;
+  private hold: { ends: (() => void)[]; limit: NodeJS.Timeout } | undefined;
 
   constructor(
     readonly connection: Bus,
@@ -42,12 +42,13 @@ export class KeptBus {
     if (this.hold) return;
     const fullHoldMs = willBeAnswered ? this.connection.configuration.stallLimit : BLIND_HOLD_MS;
     const limit = setTimeout(this.releaseFrames, isFull ? fullHoldMs : PARTIAL_HOLD_MS);
-    this.hold = { end: this.connection.hold(), limit };
+    const { handover, endpoints } = this.connection;
+    this.hold = { ends: [handover.pause(), endpoints.pause()], limit };
   };
 
   private readonly releaseFrames = (): void => {
     clearTimeout(this.hold?.limit);
-    this.hold?.end();
+    for (const end of this.hold?.ends ?? []) end();
     this.hold = undefined;
   };
 

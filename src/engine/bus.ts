@@ -19,15 +19,13 @@ export interface Bus extends EventEmitter<ConnectionEvents> {
   /** For judging when frames came. It is not misled by a stall of this process. */
   readonly clock: Clock;
   /** Protocols that must answer in time. They run beside the connection. */
-  readonly endpoints: Pick<EndpointHandles, "add">;
+  readonly endpoints: Pick<EndpointHandles, "add" | "pause">;
   /** Keeps the frames that come during a deploy for the new nodes. */
-  readonly handover: Pick<Handover, "begin" | "end">;
+  readonly handover: Pick<Handover, "pause" | "begin" | "end">;
   /** Opens the device, unless that has begun already. With `isFree`, the device is not touched until that settles. */
   start(isFree?: Promise<unknown>): void;
   /** Returns the function that ends the subscription. `owner` names its node, and so the node's successor. */
   subscribe(receiver: Receiver, owner?: string): () => void;
-  /** An engine keeps what it receives to itself, until the returned function is called. */
-  hold(): () => void;
   /** Calls back once the device has taken all the frames. If one of them can never be sent, none is. */
   send(frames: readonly CanFrame[], done: SendCallback, options?: Pick<SendOptions, "waited">): void;
   /** Fails what still waits of the frames that were sent with this callback, or with one of these. */

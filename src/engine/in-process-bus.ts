@@ -43,11 +43,6 @@ export class InProcessBus extends Connection implements Bus {
     return this.handover.subscribe(receiver, owner);
   }
 
-  hold(): () => void {
-    const ends = [this.handover.pause(), this.endpoints.pause()];
-    return () => ends.forEach((end) => end());
-  }
-
   withdraw(): void {
     // A virtual device takes each frame at once.
   }

@@ -78,11 +78,6 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     return this.handover.subscribe(receiver, owner);
   }
 
-  hold(): () => void {
-    const ends = [this.handover.pause(), this.endpoints.pause()];
-    return () => ends.forEach((end) => end());
-  }
-
   send(frames: readonly CanFrame[], done: SendCallback, options?: Pick<SendOptions, "waited">): void {
     // The answers must keep pace with a flow that goes on sending.
     this.reported.widen();

@@ -100,7 +100,7 @@ describe("an endpoint on its bus", () => {
 
   it("ends a job without waiting for the events before it, and counts what nobody took", async () => {
     const { seen, handle, ask } = addIsoTp();
-    const readOn = bus.connection.hold();
+    const readOn = bus.connection.endpoints.pause();
     await peer.send(...Array(300).fill("7E8#0101"));
     await sleep(20);
     assert.equal(await ask(1), undefined);
