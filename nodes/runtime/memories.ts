@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Node, NodeAPI } from "node-red";
 import { isRecord } from "../../src/base/records";
-import { reportCutOff } from "./cut-offs";
+import { CutOffs } from "./cut-offs";
 import type { Message } from "./message";
 import type { Deploy, DeployEvents } from "./deploy-events";
 
@@ -47,7 +47,7 @@ export class Memories {
   private readonly ownNodes = new WeakSet<Node>();
   /** Closed by this deploy, and not yet made again. */
   private readonly away = new Map<string, Node>();
-  private readonly dropped = new Map<Node, Map<string, number>>();
+  private readonly dropped = new CutOffs();
   private isListening = false;
 
   constructor(
@@ -99,7 +99,7 @@ export class Memories {
     const memory = this.memories.get(node.id);
     // It has not asked for its memory, so it is set to do something else now.
     if (memory?.isAway) this.memories.delete(node.id);
-    if (memory?.isAway && memory.held?.length) this.countDropped(node, CAME_MEANWHILE, memory.held.length);
+    if (memory?.isAway && memory.held?.length) this.dropped.add(node, CAME_MEANWHILE, memory.held.length);
     return memory?.isAway ? [] : (memory?.held?.splice(0) ?? []);
   }
 
@@ -128,8 +128,8 @@ export class Memories {
     const memory = this.memories.get(id);
     const absentee = this.away.get(id);
     if (memory?.isAway && isRecord(msg) && this.keepFor(memory, msg)) return;
-    if (absentee) this.countDropped(absentee, CAME_MEANWHILE);
-    else if (source && this.findsNoNode(source.node, id)) this.countDropped(source.node, FOUND_NO_NODE);
+    if (absentee) this.dropped.add(absentee, CAME_MEANWHILE);
+    else if (source && this.findsNoNode(source.node, id)) this.dropped.add(source.node, FOUND_NO_NODE);
   };
 
   /** False if a message is lost: this one, or an older one that makes room for it. */
@@ -162,18 +162,6 @@ export class Memories {
     }
   }
 
-  private countDropped(node: Node, cause: string, count = 1): void {
-    const counts = this.dropped.get(node) ?? new Map<string, number>();
-    counts.set(cause, (counts.get(cause) ?? 0) + count);
-    this.dropped.set(node, counts);
-  }
-
-  private reportDropped(): void {
-    for (const [node, counts] of this.dropped)
-      for (const [cause, count] of counts) reportCutOff(node, cause, count);
-    this.dropped.clear();
-  }
-
   /** The nodes may not be back for hours, and all else would be stale by then. */
   private keepOnlyStops(): void {
     this.stopHolding();
@@ -183,10 +171,10 @@ export class Memories {
   private stopHolding(): void {
     for (const [id, node] of this.away) {
       const memory = this.memories.get(id);
-      if (memory?.held?.length) this.countDropped(node, CAME_MEANWHILE, memory.held.length);
+      if (memory?.held?.length) this.dropped.add(node, CAME_MEANWHILE, memory.held.length);
       if (memory) memory.held = undefined;
     }
-    this.reportDropped();
+    this.dropped.log();
   }
 
   private forget(isOver: (memory: Memory) => boolean): void {

@@ -1,5 +1,5 @@
 import { PORTION } from "../portions";
-import { type Delivery, type Note, sizeOf } from "./notes";
+import { countMessages, type Delivery, type Note, sizeOf } from "./notes";
 
 /** Ten seconds of a full J1939 bus at 500 kbit/s. */
 const MOST_EVENTS = 40_000;
@@ -67,7 +67,7 @@ export class Mailbox {
     const { endpoint } = this;
     const notes = [...this.entries.map(({ note }) => note), ...this.prompt];
     const ends = notes.filter(({ type }) => type === "done");
-    const untaken = this.lost + notes.filter(({ type }) => type === "event" || type === "reply").length;
+    const untaken = this.lost + countMessages(notes);
     return [
       ...ends.map((note): Delivery => ({ endpoint, type: "prompt", note })),
       { endpoint, type: "removed", untaken },

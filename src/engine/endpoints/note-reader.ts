@@ -1,4 +1,4 @@
-import type { Note } from "./notes";
+import { countMessages, type Note } from "./notes";
 
 /** Takes an endpoint's notes a portion at a time. It asks for the next in a later turn, and never while it pauses. */
 export class NoteReader {
@@ -40,7 +40,7 @@ export class NoteReader {
   /** Returns how many messages it had not handed on. */
   close(): number {
     this.isClosed = true;
-    return this.notes.splice(0).filter(({ type }) => type === "event" || type === "reply").length;
+    return countMessages(this.notes.splice(0));
   }
 
   private read(): void {

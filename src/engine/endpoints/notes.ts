@@ -20,6 +20,11 @@ export type Note =
   | { type: "reply"; job: number; reply: Packed }
   | { type: "done"; job: number; problem?: Problem };
 
+/** How many of them are messages for the flow. */
+export function countMessages(notes: readonly Note[]): number {
+  return notes.filter(({ type }) => type === "event" || type === "reply").length;
+}
+
 export type Delivery = { endpoint: number } & (
   | { type: "prompt"; note: Note }
   /** No other follows until "more" is asked for. Its first note has waited for `lagMs`. */
