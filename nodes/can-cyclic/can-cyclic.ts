@@ -34,12 +34,7 @@ function setUp(context: NodeContext): InputHandler {
   const plain = readPlainFrames(settings);
   const { kept, showState } = useSender(context, plain?.settings ?? settings, requests);
   const { sender, runner } = kept;
-  let latest: FrameProcessor | undefined;
-  const take = (msg: Message, turn: number): void => {
-    if (!latest) throw new CanError("CAN_INVALID_COMMAND", "There is no database yet");
-    sender.take(readRequest(latest, plain ? withBytesAsValues(latest, msg) : msg, turn));
-  };
-  inDeploy.standby = { take, obeyStops: () => sender.obeyStops() };
+  inDeploy.obeyStops = (): void => sender.obeyStops();
   const reportProblems = standingErrors(node);
   const update = (): void => {
     reportProblems(sender.problems);
@@ -47,7 +42,9 @@ function setUp(context: NodeContext): InputHandler {
   };
 
   const prepare = (processor: FrameProcessor): Handler<Input> => {
-    latest = processor;
+    const take = (msg: Message, turn: number): void =>
+      sender.take(readRequest(processor, plain ? withBytesAsValues(processor, msg) : msg, turn));
+    inDeploy.take = take;
     sender.load(processor);
     update();
     return (input, _send, done) => {

@@ -9,13 +9,6 @@ interface Held {
   takenBy?: FlowRequests;
 }
 
-/** What goes on sending while its node is away. */
-export interface Standby {
-  obeyStops(): void;
-  /** Throws if the input is refused. */
-  take(msg: Message, turn: number): void;
-}
-
 const heldInputs = new WeakMap<Message, Held>();
 
 /** For a message that comes to a node: its turn, and whether it was carried out during a deploy already. */
@@ -27,7 +20,9 @@ export function historyOf(msg: Message, requests: FlowRequests): { turn: number;
 
 /** Carries out the inputs that come while the node cannot work, so that its sender follows no outdated command. */
 export class InputsInDeploy {
-  standby: Standby | undefined;
+  obeyStops: (() => void) | undefined;
+  /** Undefined until there is a database. It throws if the input is refused. */
+  take: ((msg: Message, turn: number) => void) | undefined;
   /** An input has been left for the next node to judge, and later ones must not overtake it. */
   private hasLeftOne = false;
 
@@ -37,7 +32,7 @@ export class InputsInDeploy {
     const stop = stopIn(msg, turn);
     if (stop) {
       requests.noteStop(stop);
-      this.standby?.obeyStops();
+      this.obeyStops?.();
     }
     if (isHeld) {
       this.hasLeftOne ||= stop !== undefined || !this.tryToTake(msg, turn);
@@ -47,9 +42,10 @@ export class InputsInDeploy {
   }
 
   private tryToTake(msg: Message, turn: number): boolean {
+    if (!this.take) return false;
     try {
-      this.standby?.take(msg, turn);
-      return this.standby !== undefined;
+      this.take(msg, turn);
+      return true;
     } catch {
       return false;
     }
