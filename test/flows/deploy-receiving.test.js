@@ -55,6 +55,24 @@ describe("received frames in a deploy", () => {
     });
   }
 
+  it("that wait in the backlog of a slow flow are left for the new nodes", async () => {
+    const func = "const end = Date.now() + 2; while (Date.now() < end); return msg;";
+    const flowOf = (first) => [
+      { id: "bus", maxAge: 60000 },
+      receiver("in", { wires: [["first"]] }),
+      first,
+      decode({ wires: [["encode"]] }),
+      ...encodeEcho,
+    ];
+    await rig.deploy(flowOf({ ...passOn("first", "decode"), func }));
+    // The slow flow would need 40 s for them.
+    await rig.wire.send(...numbered(20000));
+    await rig.red.until(() => echoes().length > 0);
+    await rig.deploy(flowOf(passOn("first", "decode")));
+    await rig.red.until(() => rig.wire.frames.at(-1).data.readUInt32BE() === 19999, "the last echo", 90000);
+    assert.deepEqual(echoes(), range(20000));
+  });
+
   it("are all recorded once through deploys of every type that follow each other at once", async () => {
     const folder = tempFolder();
     const flowOf = (name) =>
