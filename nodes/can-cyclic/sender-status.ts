@@ -1,4 +1,5 @@
 import type { NodeStatus } from "node-red";
+import { showSome } from "../../src/base/errors";
 import type { NodeContext } from "../runtime/define-node";
 import { every } from "../runtime/lifetime";
 import {
@@ -24,8 +25,7 @@ function waitingStatus([first = "", ...others]: readonly string[]): NodeStatus {
 }
 
 function waitingText(paths: readonly string[]): string {
-  const more = paths.length > MOST_NAMED ? ` and ${paths.length - MOST_NAMED} more` : "";
-  return `Waiting for values. A message is not sent until each of its signals has one, from the flow or from the message's Details. None has come for ${paths.slice(0, MOST_NAMED).join(", ")}${more}`;
+  return `Waiting for values. A message is not sent until each of its signals has one, from the flow or from the message's Details. None has come for ${showSome(paths, MOST_NAMED)}`;
 }
 
 /** Shows what is being sent and, for a while, that cycles were left out. Returns the function that updates it. */

@@ -116,3 +116,9 @@ export function show(value: unknown): string {
   if (ArrayBuffer.isView(value)) return "a buffer";
   return typeof value === "object" ? "an object" : `a ${typeof value}`;
 }
+
+/** As in "A, B and 3 more". */
+export function showSome(names: readonly string[], most: number): string {
+  const listed = names.slice(0, most).join(", ");
+  return names.length > most ? `${listed} and ${names.length - most} more` : listed;
+}

@@ -1,4 +1,4 @@
-import { type CanError, show } from "../base/errors";
+import { type CanError, show, showSome } from "../base/errors";
 import type { RequestedMessage } from "./requested/requested-messages";
 import type { FlowRequests } from "./requested/flow-requests";
 import { goneMessage } from "./requested/value-fit";
@@ -6,9 +6,8 @@ import { goneMessage } from "./requested/value-fit";
 const MOST_NAMED = 5;
 
 function namesOf(messages: readonly RequestedMessage[]): string {
-  const names = messages.slice(0, MOST_NAMED).map(({ description }) => show(description.name));
-  const more = messages.length - names.length;
-  return names.join(", ") + (more > 0 ? ` and ${more} more` : "");
+  const names = messages.map(({ description }) => show(description.name));
+  return showSome(names, MOST_NAMED);
 }
 
 /**
