@@ -82,6 +82,7 @@ export const signalShape = shape({
   shortName: name,
   attributes,
   pastEnd: flag,
+  key: flag,
   sharesName: flag,
 } satisfies Record<keyof SignalDescription, Rule>);
 

@@ -34,6 +34,8 @@ export interface SignalDescription {
   startValue?: number | string;
   /** The signal is present when each of these selectors is in one of its ranges. */
   multiplex?: Record<string, RawRange[]>;
+  /** Its value tells senders of the message apart, as an engine's or a battery's instance does. */
+  key?: boolean;
   /** The name that a DBC uses in place of a long one. Encoding accepts both. */
   shortName?: string;
   attributes?: Attributes;
