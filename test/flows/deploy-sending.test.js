@@ -211,6 +211,8 @@ describe("can-cyclic in a deploy", () => {
     await rig.deploy(commanded());
     await give({ payload: "stop" });
     await failDeploy("nodes");
+    // A status that is as before is not sent again, so the one in between must have been shown.
+    await rig.red.status("cyclic", /^flows not started$/);
     rig.wire.frames.length = 0;
     rig.red.statuses = {};
     await rig.red.deploy(rig.flowOf(commanded()), "nodes");
