@@ -4,7 +4,6 @@ import { type FrameCodec, readCodec } from "../../src/frame/forms/formats";
 import { toFrames } from "../../src/frame/to-frame";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import type { InputHandler } from "../runtime/message";
-import { ramp } from "../runtime/ramp";
 import { Reassembly } from "../runtime/reassembly";
 
 const STREAM_TIMEOUT_MS = 10_000;
@@ -21,16 +20,15 @@ function formatting(codec: FrameCodec, isStream: boolean): InputHandler {
 }
 
 function parsing(context: NodeContext, codec: FrameCodec, isStream: boolean): InputHandler {
-  const { node, settings } = context;
+  const { settings } = context;
   const reassembly = new Reassembly(
     context,
     () => codec.splitter(isStream),
     isStream ? STREAM_TIMEOUT_MS : undefined,
     settings.flag("batch")
-      ? { together: (frames, msg): void => ramp.send(node, { ...msg, payload: frames }) }
+      ? { together: (frames, msg): void => context.send({ ...msg, payload: frames }) }
       : // A topic from MQTT says which gateway the frame came from, so it stays.
-        (frame, msg): void =>
-          ramp.send(node, { ...msg, topic: msg.topic || candumpId(frame), payload: frame }),
+        (frame, msg): void => context.send({ ...msg, topic: msg.topic || candumpId(frame), payload: frame }),
   );
   return (msg, _send, done) => reassembly.push(msg, codec.bytesOf(msg.payload), done);
 }

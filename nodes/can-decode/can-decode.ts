@@ -7,7 +7,6 @@ import { defineNode, type NodeContext } from "../runtime/define-node";
 import type { InputHandler, Message } from "../runtime/message";
 import { holdInputs } from "../runtime/frame-inputs";
 import { frameMessage } from "../runtime/frame-message";
-import { ramp } from "../runtime/ramp";
 import { standingErrors } from "../runtime/standing-errors";
 import { errorStatus } from "../runtime/status";
 import { type FrameUser, optionalBus, useFrames } from "../runtime/use-frames";
@@ -27,7 +26,7 @@ function setUp(context: NodeContext): InputHandler {
   holdInputs(context);
   const output = new Output(RED, settings);
   const pipeline = new Pipeline(context, output);
-  const fromBus = new FromBus(node, output);
+  const fromBus = new FromBus(context, output);
   const reportProblems = standingErrors(node);
 
   const prepare = (processor: FrameProcessor): FrameUser => {
@@ -66,7 +65,7 @@ function setUp(context: NodeContext): InputHandler {
         if (typeof choice === "object") return pipeline.offer(frame, choice, fromBus, false);
         if (!isAllChosen) return;
         hint(frame);
-        if (isSecondOutputWired(node)) ramp.send(node, [null, frameMessage(frame)]);
+        if (isSecondOutputWired(node)) context.send([null, frameMessage(frame)]);
       },
       input(msg, send, done) {
         const source = sourceOf(msg);

@@ -1,9 +1,7 @@
-import type { Node } from "node-red";
 import { toError } from "../../src/base/errors";
-import { reportError } from "../runtime/define-node";
+import { type NodeContext, reportError } from "../runtime/define-node";
 import type { Done, Message, Send } from "../runtime/message";
 import { frameMessage } from "../runtime/frame-message";
-import { ramp } from "../runtime/ramp";
 import type { Output } from "./output";
 import type { Origin } from "./reading";
 import type { Result } from "./result";
@@ -11,16 +9,16 @@ import type { Result } from "./result";
 /** The node's own bus. A frame becomes a message only here. */
 export class FromBus implements Origin {
   constructor(
-    private readonly node: Node,
+    private readonly context: NodeContext,
     private readonly output: Output,
   ) {}
 
   deliver(result: Result): void {
-    ramp.send(this.node, this.output.messagesOf(frameMessage(result.frame), result));
+    this.context.send(this.output.messagesOf(frameMessage(result.frame), result));
   }
 
   settle(error?: Error): void {
-    if (error) reportError(this.node, error);
+    if (error) reportError(this.context.node, error);
   }
 }
 

@@ -10,7 +10,6 @@ import { commandOf, rememberStop } from "../runtime/commands";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import type { InputHandler } from "../runtime/message";
 import { Poller, runAll } from "../runtime/poller";
-import { ramp } from "../runtime/ramp";
 import { idleStatus } from "../runtime/status";
 import { checkFraming, readQueueSize, useEndpoint } from "../runtime/use-endpoint";
 import { Asker } from "./asker";
@@ -77,11 +76,7 @@ function setUp(context: NodeContext): InputHandler {
     }
     const requests = requestsOf(msg.payload, listed);
     asker.checkRoom(requests);
-    runAll(
-      requests,
-      (request, each) => asker.ask(request, msg, each),
-      (error) => ramp.afterSent(() => done(error)),
-    );
+    runAll(requests, (request, each) => asker.ask(request, msg, each), done);
   };
 }
 

@@ -1,21 +1,20 @@
-import type { Node, NodeAPI } from "node-red";
+import type { NodeAPI } from "node-red";
 import type { Bus } from "../../src/engine/bus";
 import { ANY_FRAME, ERROR_FRAMES, readFilter } from "../../src/bus/filter";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import { every } from "../runtime/lifetime";
 import { frameMessage } from "../runtime/frame-message";
-import { ramp } from "../runtime/ramp";
 import { onBusState, receiveFrames, reportOutages, useBus } from "../runtime/use-bus";
 
 const REPORT_MS = 1000;
 
 /** Sends the bus's state and counters on the second output: when the state changes, and every second. */
-function sendStates(node: Node, connection: Bus): void {
+function sendStates(context: NodeContext, connection: Bus): void {
   const send = (): void => {
-    ramp.send(node, [null, { topic: connection.state, payload: connection.report() }]);
+    context.send([null, { topic: connection.state, payload: connection.report() }]);
   };
-  every(node, REPORT_MS, send);
-  onBusState(node, connection, send);
+  every(context.node, REPORT_MS, send);
+  onBusState(context.node, connection, send);
 }
 
 function setUp(context: NodeContext): undefined {
@@ -29,10 +28,10 @@ function setUp(context: NodeContext): undefined {
   receiveFrames(node, connection, {
     filters,
     receive(frame) {
-      ramp.send(node, frameMessage(frame));
+      context.send(frameMessage(frame));
     },
   });
-  if (settings.flag("stateOutput")) sendStates(node, connection);
+  if (settings.flag("stateOutput")) sendStates(context, connection);
 }
 
 export = (RED: NodeAPI): void => {

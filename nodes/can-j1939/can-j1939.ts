@@ -13,7 +13,6 @@ import { commandOf, rememberStop } from "../runtime/commands";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import type { Done, InputHandler, Message } from "../runtime/message";
 import { Poller, runAll } from "../runtime/poller";
-import { ramp } from "../runtime/ramp";
 import { goodStatus, idleStatus, warningStatus } from "../runtime/status";
 import { connectionOf } from "../runtime/use-bus";
 import { useEndpoint } from "../runtime/use-endpoint";
@@ -91,11 +90,7 @@ function setUp(context: NodeContext): InputHandler {
     }
     const tasks = tasksOf(msg);
     endpoint.checkRoom(tasks.length);
-    runAll(
-      tasks,
-      (task, each) => run(task, msg, each),
-      (error) => ramp.afterSent(() => done(error)),
-    );
+    runAll(tasks, (task, each) => run(task, msg, each), done);
   };
 }
 

@@ -45,7 +45,7 @@ export class Recording {
     this.options = {
       format: settings.choice("format", RECORD_FORMATS),
       maxBytes: (settings.number("maxSize", 0.001, 1_000_000) ?? Infinity) * MEGABYTE,
-      onFinished: (file) => node.send({ filename: file.filename, payload: file }),
+      onFinished: (file) => context.send({ filename: file.filename, payload: file }),
       onError: (error) => {
         // On a busy bus, the next write would end the failure before anyone saw it.
         status.flash(errorStatus(error));

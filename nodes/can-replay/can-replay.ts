@@ -5,11 +5,10 @@ import { readTimeZone } from "../../src/base/time-zone";
 import { Player, type PlayOptions } from "../../src/logs/player";
 import { commandOf, rememberStop, type StopMemory } from "../runtime/commands";
 import { defineNode, type NodeContext, reportError } from "../runtime/define-node";
-import type { Done, InputHandler, Message } from "../runtime/message";
+import type { InputHandler, Message } from "../runtime/message";
 import { every, onClose } from "../runtime/lifetime";
 import { LogPath } from "../runtime/log-path";
 import { frameMessage } from "../runtime/frame-message";
-import { ramp } from "../runtime/ramp";
 import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
 import { useBus } from "../runtime/use-bus";
 import { BusOutput } from "./bus-output";
@@ -32,7 +31,7 @@ class Replay {
   private isPaused = false;
 
   constructor(private readonly context: NodeContext) {
-    const { node, settings } = context;
+    const { settings } = context;
     this.memory = rememberStop(context, COMMANDS);
     this.path = new LogPath(context, "read");
     const timeZone = settings.text("timeZone").trim();
@@ -51,7 +50,7 @@ class Replay {
         const sending = output?.add(frame);
         const msg = frameMessage(frame);
         msg.channel = frame.channel;
-        ramp.send(node, msg);
+        context.send(msg);
         return sending;
       },
       flush: () => output?.flush(),
@@ -131,7 +130,7 @@ class Replay {
         "activity",
         (warnings.length > 0 ? warningStatus : idleStatus)(`done, ${shortCount(frames)} frames`),
       );
-    ramp.send(node, [null, { ...msg, topic: reason, payload: { reason, filename, frames, warnings } }]);
+    this.context.send([null, { ...msg, topic: reason, payload: { reason, filename, frames, warnings } }]);
   }
 }
 
@@ -156,8 +155,7 @@ function setUp(context: NodeContext): InputHandler {
     replay.stop();
   });
 
-  return (msg, _send, doneAtOnce) => {
-    const done: Done = (error) => ramp.afterSent(() => doneAtOnce(error));
+  return (msg, _send, done) => {
     const command = commandOf(msg, COMMANDS) ?? "start";
     if (command === "start") {
       replay.play(msg).then(

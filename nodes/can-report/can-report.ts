@@ -8,7 +8,6 @@ import { commandOf } from "../runtime/commands";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import type { InputHandler } from "../runtime/message";
 import { onClose } from "../runtime/lifetime";
-import { ramp } from "../runtime/ramp";
 import { goodStatus, idleStatus } from "../runtime/status";
 import { type PlacedStep, type Report, tabOf, TestBoard } from "../runtime/test-board";
 
@@ -57,7 +56,7 @@ class Reporter implements Report {
   }
 
   finish(): void {
-    const { node, status } = this.context;
+    const { status } = this.context;
     const summary = (this.run ?? new TestRun()).summarise(this.title, this.steps());
     const { passed, counts, title: topic } = summary;
     clearTimeout(this.timer);
@@ -65,8 +64,7 @@ class Reporter implements Report {
     this.hasFinished = true;
     const text = counts.total === 0 ? "no steps" : `${counts.passed} of ${counts.total} passed`;
     status.set("activity", passed ? goodStatus(text) : { fill: "red", shape: "dot", text });
-    ramp.send(
-      node,
+    this.context.send(
       [summary, formatJunit(summary), formatPage(summary)].map((payload) => ({ topic, passed, payload })),
     );
   }

@@ -12,7 +12,6 @@ import { defineNode, type NodeContext, reportError } from "../runtime/define-nod
 import type { InputHandler, Message } from "../runtime/message";
 import { framesIn, holdsFrames } from "../runtime/frame-inputs";
 import { every } from "../runtime/lifetime";
-import { ramp } from "../runtime/ramp";
 import { repeatedWarnings } from "../runtime/repeated-warnings";
 import { standingErrors } from "../runtime/standing-errors";
 import { errorStatus, goodStatus, shortCount, warningStatus } from "../runtime/status";
@@ -71,8 +70,7 @@ function setUp(context: NodeContext): InputHandler {
     const refusal = orError(() =>
       caughtUp(() => {
         isDue = false;
-        for (const msg of messagesOf({ timestamp }))
-          ramp.send(node, { ...msg, _msgid: RED.util.generateId() });
+        for (const msg of messagesOf({ timestamp })) context.send({ ...msg, _msgid: RED.util.generateId() });
       }),
     );
     if (!(refusal instanceof CanError)) return;

@@ -21,7 +21,7 @@ export function setUpMonitor(context: NodeContext): undefined {
     );
   };
   const report = (event: WatchEvent, frame?: CanFrame): void => {
-    node.send({
+    context.send({
       topic: event.message,
       payload: withoutBigint(event),
       ...(frame && { frame: copyFrame(frame) }),

@@ -3,7 +3,6 @@ import type { Write } from "../../src/gateway/register-map";
 import { buildPdu } from "../../src/modbus";
 import { type NodeContext, reportError } from "../runtime/define-node";
 import { onClose } from "../runtime/lifetime";
-import { ramp } from "../runtime/ramp";
 import { repeatedWarnings } from "../runtime/repeated-warnings";
 import { standingErrors } from "../runtime/standing-errors";
 import { errorStatus, goodStatus } from "../runtime/status";
@@ -30,7 +29,7 @@ export function listen(context: NodeContext, responder: Responder): void {
   };
   const server: ModbusServer = new ModbusServer(own, {
     async answer({ pdu, unitId, arrivedAt }, isWanted) {
-      const onWrite = ({ topic, values }: Write): void => ramp.send(node, { topic, payload: values });
+      const onWrite = ({ topic, values }: Write): void => context.send({ topic, payload: values });
       const { fields, error } = await responder.respond({ pdu, unitId, arrivedAt, isWanted, onWrite });
       if (error) report(error);
       return buildPdu(fields, "response");

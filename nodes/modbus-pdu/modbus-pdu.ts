@@ -10,7 +10,6 @@ import { type DatedAdu, DatingSplitter } from "../../src/gateway/arrivals";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import type { InputHandler, Message } from "../runtime/message";
 import { onClose } from "../runtime/lifetime";
-import { ramp } from "../runtime/ramp";
 import { Reassembly } from "../runtime/reassembly";
 
 const FRAMINGS = ["tcp", "rtu", "none"] as const;
@@ -65,8 +64,7 @@ function parsing(context: NodeContext, kind: PduKind, framing: Framing): InputHa
   }
   const deliver = ({ pdu, arrivedAt, ...modbus }: DatedAdu, msg: Message): void => {
     const payload = orError(() => parsePdu(pdu, kind));
-    if (!(payload instanceof CanError))
-      return ramp.send(node, { ...msg, ...dated(arrivedAt), modbus, payload });
+    if (!(payload instanceof CanError)) return context.send({ ...msg, ...dated(arrivedAt), modbus, payload });
     // The client waits for an answer, so the Catch node gets one that is ready to build.
     const answer = { functionCode: pdu.readUInt8() & ~EXCEPTION_FLAG, exception: "illegalDataValue" };
     reassembly.fail(payload, Object.assign(msg, { modbus, payload: kind === "request" ? answer : pdu }));

@@ -9,7 +9,8 @@ import { type Deploys, deploysOf } from "./deploys";
 import { withSummary } from "./error-summary";
 import { cleanUp } from "./lifetime";
 import type { MemoryOptions } from "./memories";
-import type { Done, InputHandler } from "./message";
+import type { Done, InputHandler, Send } from "./message";
+import { ramp } from "./ramp";
 import { errorStatus, StatusLine } from "./status";
 import type { Survival } from "./survivors";
 import { reportUncopyable } from "./uncopyable";
@@ -20,6 +21,10 @@ export interface NodeContext {
   settings: Settings;
   status: StatusLine;
   deploys: Deploys;
+  /** Sends any number of messages in order, and never throws. An input's `done` waits for those sent before it. */
+  send: Send;
+  /** For anything else that must not overtake those messages. */
+  afterSent: (action: () => void) => void;
   /** The config node that a setting names. If a deploy replaces it, this node is set up afresh. */
   configNode(key: string): Node | undefined;
   /** State that outlives a partial deploy which leaves the node's own settings alone. */
@@ -70,6 +75,8 @@ function run(RED: NodeAPI, node: Node, definition: NodeDef, setUp: SetUp): void 
   const inUse = new Map<string, Node | null>();
   const context: NodeContext = {
     ...{ RED, node, settings: new Settings(definition), status, deploys },
+    send: (messages) => ramp.send(node, messages),
+    afterSent: (action) => ramp.afterSent(action),
     configNode(key) {
       const id = context.settings.text(key);
       return inUse.set(id, lookUp(id)).get(id) ?? undefined;
@@ -153,16 +160,21 @@ function clearStatusUnlessRestarted(status: StatusLine, events: DeployEvents): v
   events.on("failed", erase).on("starting", forget);
 }
 
+function complete(node: Node, done: Done, error: Error | undefined): void {
+  try {
+    done(error && withSummary(error, node.type));
+  } catch (thrown) {
+    reportUncopyable(node, thrown, error);
+  }
+}
+
 function listen(node: Node, handler: InputHandler, status: StatusLine): void {
   node.on("input", (msg, send, done) => {
     const finish: Done = (error) => {
       if (error) status.flash(errorStatus(error));
       if (error && error !== BEING_CLOSED && closedNodes.has(node)) reportCutOff(node, error.message);
-      try {
-        done(error && withSummary(error, node.type));
-      } catch (thrown) {
-        reportUncopyable(node, thrown, error);
-      }
+      if (ramp.isIdle) complete(node, done, error);
+      else ramp.afterSent(() => complete(node, done, error));
     };
     try {
       handler(msg, send, finish);

@@ -27,14 +27,18 @@ export class Ramp {
   private sentThisTurn = 0;
   private readonly waiting: (Waiting | (() => void))[] = [];
 
+  get isIdle(): boolean {
+    return this.waiting.length === 0;
+  }
+
   send(node: Node, messages: Messages): void {
-    if (this.sentThisTurn < this.portion && this.waiting.length === 0) this.sendNow(node, messages);
+    if (this.sentThisTurn < this.portion && this.isIdle) this.sendNow(node, messages);
     else this.waiting.push(new Waiting(node, messages));
   }
 
   /** For what must not overtake the messages so far, such as the completion of the input that caused them. */
   afterSent(action: () => void): void {
-    if (this.waiting.length === 0) action();
+    if (this.isIdle) action();
     else this.waiting.push(action);
   }
 
@@ -53,7 +57,7 @@ export class Ramp {
 
   private readonly nextTurn = (): void => {
     this.sentThisTurn = 0;
-    if (this.waiting.length === 0) return;
+    if (this.isIdle) return;
     this.portion = Math.ceil(this.portion * GROWTH);
     const due = this.waiting.slice(0, this.portion);
     // Brings on the next turn even if only actions are due.
@@ -67,5 +71,5 @@ export class Ramp {
   };
 }
 
-/** One for all nodes, as V8 sees their messages together. */
+/** One for all nodes, as V8 sees their messages together. Nodes reach it as `context.send`. */
 export const ramp = new Ramp();

@@ -4,7 +4,6 @@ import { isRecord } from "../../src/base/records";
 import type { NodeContext } from "./define-node";
 import type { Done, Message } from "./message";
 import { onClose } from "./lifetime";
-import { ramp } from "./ramp";
 import { errorStatus } from "./status";
 import { failMessage, reportUncopyable } from "./uncopyable";
 
@@ -22,7 +21,7 @@ interface Waiting<Item> {
   msg: Message;
 }
 
-/** Sends one item on, through the ramp. `copy` is the input without its payload, and the item's to fill. */
+/** Sends one item on. `copy` is the input without its payload, and the item's to fill. */
 export type Deliver<Item> = (item: Item, copy: Message) => void;
 
 /** As `Deliver`, for all the items of one payload at once. */
@@ -46,8 +45,7 @@ export class Reassembly<Item> {
 
   /** `done` follows the items, with the error for bytes that gave none. */
   push(msg: Message, bytes: Buffer, done: Done): void {
-    const error = this.pass(msg, this.split(msg, bytes));
-    ramp.afterSent(() => done(error));
+    done(this.pass(msg, this.split(msg, bytes)));
   }
 
   private split(msg: Message, bytes: Buffer): (Item | CanError)[] {
@@ -89,7 +87,7 @@ export class Reassembly<Item> {
   fail(error: CanError, msg: Message): void {
     const { node, status } = this.context;
     status.flash(errorStatus(error));
-    ramp.afterSent(() => failMessage(node, error, msg));
+    this.context.afterSent(() => failMessage(node, error, msg));
   }
 
   private pass(msg: Message, results: (Item | CanError)[]): CanError | undefined {

@@ -10,7 +10,6 @@ import { reportCutOff } from "./cut-offs";
 import { type NodeContext, reportError } from "./define-node";
 import type { Message } from "./message";
 import { every } from "./lifetime";
-import { ramp } from "./ramp";
 import { errorStatus } from "./status";
 import { reportUncopyable } from "./uncopyable";
 import { connectionOf, lagStatus, reportOutages, useBus } from "./use-bus";
@@ -86,12 +85,13 @@ export function useEndpoint<Kind extends keyof Kinds>(
 }
 
 /** Sends the fields on an output. If a message has caused them, they go on a copy of it. */
-export function emit({ RED, node }: NodeContext, output: number, fields: Message, cause?: Message): void {
+export function emit(context: NodeContext, output: number, fields: Message, cause?: Message): void {
+  const { RED, node } = context;
   try {
     const msg = cause ? { ...RED.util.cloneMessage({ ...cause, payload: undefined }), ...fields } : fields;
     for (const [key, value] of Object.entries(fields))
       if (value === undefined) Reflect.deleteProperty(msg, key);
-    ramp.send(node, [...Array<null>(output).fill(null), msg]);
+    context.send([...Array<null>(output).fill(null), msg]);
   } catch (thrown) {
     reportUncopyable(node, thrown);
   }
