@@ -1,3 +1,4 @@
+import type { ErrorDetails } from "../src/base/errors";
 import type { BusReport } from "../src/bus/report";
 import type { FoundChannel } from "../src/bus/device";
 import type { WireBits } from "../src/bus/traffic";
@@ -10,7 +11,7 @@ export type DatabaseReference = { id: string } | { settings: Record<string, unkn
 
 export interface Failure {
   /** `buses` are those that a database has, if one of them must be chosen. */
-  error: { code: string; message: string; buses?: string[] };
+  error: { code: string; message: string; details?: ErrorDetails; buses?: string[] };
 }
 
 export interface ShownValue {

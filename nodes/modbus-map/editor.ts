@@ -59,7 +59,7 @@ function editTable(stored: StoredRow[]): () => StoredRow[] {
     const table = orError(() =>
       readRegisterTable(new Settings({ registers: rowsNow().filter(({ signal }) => signal) })),
     );
-    const isShown = table instanceof CanError && table.subject !== undefined;
+    const isShown = table instanceof CanError && table.details !== undefined;
     $("#can-table-problem")
       .empty()
       .append(isShown ? [note(table.message, "error")] : []);

@@ -63,15 +63,15 @@ function labelOf(type: string, setting: string): string | undefined {
   return getOwn(catalogue.label, setting) ?? getOwn(catalogue.rows, setting);
 }
 
-function summaryOf({ code, message, subject }: CanError, type: string): string | undefined {
-  const { setting, isMissing, name, cause } = subject ?? {};
+function summaryOf({ code, message, details }: CanError, type: string): string | undefined {
+  const { setting, isMissing, name, summary } = details ?? {};
   if (setting !== undefined) {
     const label =
       labelOf(type, setting) ?? labelOf("can-bus", setting) ?? labelOf("can-dbc", setting) ?? setting;
     return `${isMissing ? "Missing" : "Wrong"} “${label}”`;
   }
   const usual = LEADS_WITH_CAUSE.test(message) ? undefined : SUMMARIES[code];
-  return cause ?? (usual && name !== undefined ? `${usual}: ${name}` : usual);
+  return summary ?? (usual && name !== undefined ? `${usual}: ${name}` : usual);
 }
 
 /** Catch nodes get an error's `toString`, which would else begin with its class. */

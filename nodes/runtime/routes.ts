@@ -1,5 +1,5 @@
 import type { NodeAPI } from "node-red";
-import { CanError, toError } from "../../src/base/errors";
+import { CanError, problemOf, toError } from "../../src/base/errors";
 import { getOwn, isRecord } from "../../src/base/records";
 import { Settings } from "../../src/base/settings";
 import { BusChoiceError } from "../../src/database/formats/format";
@@ -20,9 +20,8 @@ export async function replyOf<Answer>(answer: () => Answer | Promise<Answer>): P
   } catch (thrown) {
     const error = toError(thrown);
     const code = error instanceof CanError ? error.code : "unexpected_error";
-    return {
-      error: { code, message: error.message, ...(error instanceof BusChoiceError && { buses: error.buses }) },
-    };
+    const buses = error instanceof BusChoiceError && { buses: error.buses };
+    return { error: { ...problemOf(error), code, ...buses } };
   }
 }
 

@@ -41,15 +41,24 @@ export type ErrorCode =
   | "MODBUS_CANNOT_LISTEN"
   | "CAN_CLOSED";
 
-/** What an error is about, for its summary. */
-export interface Subject {
+/** The way to a value within settings or descriptions, such as ["messages", 0, "dataId"]. */
+export type FieldPath = readonly (string | number)[];
+
+/** What an error's text says, as plain data. Code reads this, and never the text. */
+export interface ErrorDetails {
+  /** The value at fault. */
+  field?: FieldPath;
+  /** What is wrong, without saying where. With a `field`, it follows that field's name or label: "must be text". */
+  cause?: string;
   /** The key of a setting. */
   setting?: string;
   isMissing?: boolean;
-  /** Of a signal or a message. */
+  /** Of the signal or message that it is about. */
   name?: string;
-  /** In a few words. */
-  cause?: string;
+  /** A few words that stand before the text in a flow, in place of those for the code. */
+  summary?: string;
+  /** The same for each error of one fault, where the text has parts that vary, such as a value or a suggestion. */
+  identity?: string;
 }
 
 export class CanError extends Error {
@@ -58,7 +67,7 @@ export class CanError extends Error {
   constructor(
     readonly code: ErrorCode,
     message: string,
-    readonly subject?: Subject,
+    readonly details?: ErrorDetails,
   ) {
     super(message);
   }
@@ -90,14 +99,31 @@ export function attempt<Result>(errors: CanError[], action: () => Result): Resul
 export interface Problem {
   code: ErrorCode;
   message: string;
+  details?: ErrorDetails;
 }
 
 export function problemOf(error: Error): Problem {
-  return { code: error instanceof CanError ? error.code : "CAN_DEVICE_ERROR", message: error.message };
+  if (!(error instanceof CanError)) return { code: "CAN_DEVICE_ERROR", message: error.message };
+  const { code, message, details } = error;
+  return details ? { code, message, details } : { code, message };
 }
 
-export function errorOf({ code, message }: Problem): CanError {
-  return new CanError(code, message);
+export function errorOf({ code, message, details }: Problem): CanError {
+  return new CanError(code, message, details);
+}
+
+/** Equal for two errors that tell of the same fault. */
+export function identityOf(error: Error): string {
+  return (error instanceof CanError ? error.details?.identity : undefined) ?? error.message;
+}
+
+/** As in "messages[0].dataId". */
+export function showField(field: FieldPath): string {
+  const steps = field.map((step, index) => {
+    if (typeof step === "number") return `[${step}]`;
+    return index === 0 ? step : `.${step}`;
+  });
+  return steps.join("");
 }
 
 const LONGEST_SHOWN_TEXT = 80;

@@ -18,7 +18,7 @@ export function readError(code: ErrorCode, path: string, thrown: unknown): CanEr
   if (thrown instanceof CanError) return thrown;
   const known = CAUSES.get(systemCode(thrown));
   const cause = known && (known.includes("no such") ? "No such file" : "No permission to read the file");
-  return new CanError(code, `Cannot read ${path}: ${known ?? toError(thrown).message}`, { cause });
+  return new CanError(code, `Cannot read ${path}: ${known ?? toError(thrown).message}`, { summary: cause });
 }
 
 /** Throws for anything but a file: reading a pipe or a device might never end. */

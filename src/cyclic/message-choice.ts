@@ -21,7 +21,7 @@ function messagesOfEcu(processor: FrameProcessor, ecu: string): MessageDescripti
   if (messages.length > 0) return messages;
   const hint = suggestNearest(ecu, new Set(processor.messages.flatMap(sendersOf)));
   throw new CanError("CAN_UNKNOWN_MESSAGE", `No message is transmitted by ${show(ecu)}.${hint}`, {
-    cause: "Unknown ECU",
+    summary: "Unknown ECU",
   });
 }
 
@@ -50,7 +50,7 @@ export function chooseMessages(processor: FrameProcessor, settings: Settings): M
       throw new CanError(
         "CAN_INVALID_SETTING",
         `Setting messages names ${show(message.name)} more than once`,
-        { cause: "A message is listed twice" },
+        { summary: "A message is listed twice" },
       );
     return { message, row, period: row.number("cycleTime", 1, MAX_TIMER_MS) ?? periodOf(message) };
   };

@@ -51,7 +51,7 @@ export function readRegisterTable(settings: Settings): RegisterRow[] {
     const before = ordered[index - 1];
     if (!before || before.address + wordsOf(before.type) <= row.address) continue;
     const cause = `${before.signal} and ${row.signal} both use register ${row.address}`;
-    throw new CanError("CAN_INVALID_SETTING", cause, { cause: "Registers overlap" });
+    throw new CanError("CAN_INVALID_SETTING", cause, { summary: "Registers overlap" });
   }
   return rows;
 }

@@ -37,6 +37,6 @@ export class LostFileError extends CanError {
     const { event, fate } = MISHAPS[mishap];
     const count = frames === 1 ? "1 frame" : `${frames} frames`;
     const text = `${filename} ${event} during the recording. ${fate}: ${count}. Further frames go to a new file`;
-    super("CAN_LOG_UNWRITABLE", text, { cause: `Recording ${mishap}` });
+    super("CAN_LOG_UNWRITABLE", text, { summary: `Recording ${mishap}` });
   }
 }

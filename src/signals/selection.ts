@@ -133,7 +133,7 @@ export class SignalFinder {
 
 function unknownSignal(path: string, hint: string): CanError {
   return new CanError("CAN_UNKNOWN_SIGNAL", `There is no signal ${show(path)}.${hint}`, {
-    cause: "Unknown signal",
+    summary: "Unknown signal",
   });
 }
 

@@ -144,10 +144,10 @@ export class EncodedFrames {
     return frame;
   }
 
-  private explain({ code, message, subject }: CanError): CanError {
+  private explain({ code, message, details }: CanError): CanError {
     const cause = message.replace(/^Cannot encode ".*?": /, "");
     return this.given.size === 0
-      ? new CanError(code, message, subject)
+      ? new CanError(code, message, details)
       : heldBack(
           this.encoders.message,
           code,

@@ -143,7 +143,7 @@ export class MessageCodec {
     return new CanError(
       error.code,
       `Cannot encode ${show(this.description.name)}: ${error.message}`,
-      error.subject,
+      error.details,
     );
   }
 }
