@@ -1,24 +1,24 @@
 import type { NodeAPI } from "node-red";
 import { CanError, problemOf } from "../../src/base/errors";
 import { FlowRequests, type Stop } from "../../src/cyclic/requested/flow-requests";
+import type { TransmitTable } from "../../src/cyclic/transmit-table";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { defineNode, type NodeContext } from "../runtime/define-node";
-import type { InputHandler, Message } from "../runtime/message";
+import type { Done, InputHandler, Message } from "../runtime/message";
 import { standingErrors } from "../runtime/standing-errors";
 import { failMessage } from "../runtime/uncopyable";
 import { guarded, type Handler, useDatabase } from "../runtime/use-database";
-import { asksForMore, isPassedOn, readRequest, stopIn } from "./input";
+import { classify, type Input } from "./input";
 import { historyOf, InputsInDeploy } from "./inputs-in-deploy";
-import { readPlainFrames, withBytesAsValues } from "./plain-frames";
+import { readPlainFrames } from "./plain-frames";
 import { useSender } from "./use-sender";
 
-interface Input {
+/** A message on its way to the sender, with what it means by the table that it last met. */
+interface Arrival {
   msg: Message;
   turn: number;
-  /** It is unset again if it turns out to be a value. */
-  stop: Stop | undefined;
-  /** The stop asks for something else too. */
-  hasMore: boolean;
+  table: TransmitTable | undefined;
+  input: Input;
 }
 
 function setUp(context: NodeContext): InputHandler {
@@ -34,54 +34,65 @@ function setUp(context: NodeContext): InputHandler {
   const plain = readPlainFrames(settings);
   const { kept, showState } = useSender(context, plain?.settings ?? settings, requests);
   const { sender, runner } = kept;
-  inDeploy.obeyStops = (): void => sender.obeyStops();
+  const isPlain = plain !== undefined;
+  inDeploy.follow(sender, isPlain);
   const reportProblems = standingErrors(node);
   const update = (): void => {
     reportProblems(sender.problems);
     showState();
   };
 
-  const prepare = (processor: FrameProcessor): Handler<Input> => {
-    const take = (msg: Message, turn: number): void =>
-      sender.take(readRequest(processor, plain ? withBytesAsValues(processor, msg) : msg, turn));
-    inDeploy.take = take;
+  const obey = (stop: Stop): void => {
+    requests.noteStop(stop);
+    sender.obeyStops();
+    showState();
+  };
+
+  /** For a message that has waited for the database. What was a label in the one before may be a stop now. */
+  const classifyAgain = (arrival: Arrival): void => {
+    const wasStop = arrival.input.kind === "stop";
+    arrival.table = sender.table;
+    arrival.input = classify(arrival.msg, { turn: arrival.turn, table: sender.table, isPlain });
+    if (arrival.input.kind === "stop" && !wasStop) obey(arrival.input.stop);
+  };
+  const take: Handler<Arrival> = (arrival, _send, done) => {
+    if (arrival.table !== sender.table) classifyAgain(arrival);
+    const { request } = arrival.input;
+    if (request instanceof Error) return done(request);
+    if (request) sender.take(request);
+    update();
+    done();
+  };
+  const prepare = (processor: FrameProcessor): Handler<Arrival> => {
+    inDeploy.hasDatabase = true;
     sender.load(processor);
     update();
-    return (input, _send, done) => {
-      const { msg, turn, stop } = input;
-      const isValue = stop?.label !== undefined && sender.table?.isValue(stop.topic, stop.label);
-      if (stop) input.hasMore = asksForMore(msg, sender.table?.signalOf(stop.topic) !== undefined);
-      if (!stop || isValue || input.hasMore) take(msg, turn);
-      if (isValue) input.stop = undefined;
-      update();
-      done();
-    };
+    return take;
   };
   const withDatabase = plain
     ? guarded(prepare(plain.processor))
-    : useDatabase<Input>(context, prepare, { worksUnasked: true, onUnusable: () => sender.unload() });
+    : useDatabase<Arrival>(context, prepare, { worksUnasked: true, onUnusable: () => sender.unload() });
+
+  const finish = ({ msg, input }: Arrival, refusal: Error | undefined, done: Done): void => {
+    if (input.kind === "request" || (input.kind === "label" && !refusal)) return done(refusal);
+    // What could not be taken as a label is a stop.
+    if (refusal) obey({ ...input.stop, label: undefined });
+    if (refusal && input.reportsRefusal) {
+      const cause = `Sending has stopped, but the rest of the message was not taken: ${refusal.message}`;
+      failMessage(node, new CanError(problemOf(refusal).code, cause), msg);
+    }
+    // A stop is complete only when no further frame can go.
+    runner.whenObeyed(done);
+  };
 
   return (msg, send, done) => {
     const { turn, isTaken } = historyOf(msg, requests);
     if (isTaken) return done();
-    const input: Input = { msg, turn, stop: stopIn(msg, turn), hasMore: asksForMore(msg, false) };
-    const obey = (stop: Stop): void => {
-      requests.noteStop(stop);
-      sender.obeyStops();
-      showState();
-    };
-    if (input.stop) obey(input.stop);
-    withDatabase(input, send, (error) => {
-      if (!input.stop) return done(error);
-      // A payload that could not be taken as a label is a stop.
-      if (error) obey({ ...input.stop, label: undefined });
-      if (error && input.hasMore && !isPassedOn(msg)) {
-        const cause = `Sending has stopped, but the rest of the message was not taken: ${error.message}`;
-        failMessage(node, new CanError(problemOf(error).code, cause), msg);
-      }
-      // A stop is complete only when no further frame can go.
-      runner.whenObeyed(done);
-    });
+    const { table } = sender;
+    const input = classify(msg, { turn, table, isPlain });
+    if (input.kind === "stop") obey(input.stop);
+    const arrival: Arrival = { msg, turn, table, input };
+    withDatabase(arrival, send, (refusal) => finish(arrival, refusal, done));
   };
 }
 

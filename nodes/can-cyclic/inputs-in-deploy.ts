@@ -1,6 +1,7 @@
+import type { CyclicSender } from "../../src/cyclic/cyclic-sender";
 import type { FlowRequests } from "../../src/cyclic/requested/flow-requests";
 import type { Message } from "../runtime/message";
-import { stopIn } from "./input";
+import { classify, type Input } from "./input";
 
 interface Held {
   /** So that a held start does not undo a later stop. */
@@ -20,31 +21,38 @@ export function historyOf(msg: Message, requests: FlowRequests): { turn: number;
 
 /** Carries out the inputs that come while the node cannot work, so that its sender follows no outdated command. */
 export class InputsInDeploy {
-  obeyStops: (() => void) | undefined;
-  /** Undefined until there is a database. It throws if the input is refused. */
-  take: ((msg: Message, turn: number) => void) | undefined;
+  /** Until the node's own database has loaded, only stops are carried out. */
+  hasDatabase = false;
+  /** Undefined if the node's settings give none. Stops are noted all the same. */
+  private sender: CyclicSender | undefined;
+  private isPlain = false;
   /** An input has been left for the next node to judge, and later ones must not overtake it. */
   private hasLeftOne = false;
 
-  /** Says whether it is a stop. One that `isHeld` will reach the next node too. */
-  note(requests: FlowRequests, msg: Message, isHeld: boolean): boolean {
-    const turn = requests.nextTurn();
-    const stop = stopIn(msg, turn);
-    if (stop) {
-      requests.noteStop(stop);
-      this.obeyStops?.();
-    }
-    if (isHeld) {
-      this.hasLeftOne ||= stop !== undefined || !this.tryToTake(msg, turn);
-      heldInputs.set(msg, { turn, takenBy: this.hasLeftOne ? undefined : requests });
-    }
-    return stop !== undefined;
+  follow(sender: CyclicSender, isPlain: boolean): void {
+    this.sender = sender;
+    this.isPlain = isPlain;
   }
 
-  private tryToTake(msg: Message, turn: number): boolean {
-    if (!this.take) return false;
+  /** Says whether it is, or may be, a stop. One that `isHeld` will reach the next node too. */
+  note(requests: FlowRequests, msg: Message, isHeld: boolean): boolean {
+    const turn = requests.nextTurn();
+    const input = classify(msg, { turn, table: this.sender?.table, isPlain: this.isPlain });
+    if (input.kind === "stop") {
+      requests.noteStop(input.stop);
+      this.sender?.obeyStops();
+    }
+    if (isHeld) {
+      this.hasLeftOne ||= !this.tryToTake(input);
+      heldInputs.set(msg, { turn, takenBy: this.hasLeftOne ? undefined : requests });
+    }
+    return input.kind !== "request";
+  }
+
+  private tryToTake({ kind, request }: Input): boolean {
+    if (kind !== "request" || request instanceof Error || !this.hasDatabase || !this.sender) return false;
     try {
-      this.take(msg, turn);
+      this.sender.take(request);
       return true;
     } catch {
       return false;

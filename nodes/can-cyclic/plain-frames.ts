@@ -1,14 +1,10 @@
-import { toBytes } from "../../src/base/bytes";
 import { MAX_TIMER_MS } from "../../src/base/clock";
 import { CanError, orError } from "../../src/base/errors";
-import { isValueMap } from "../../src/base/records";
 import { Settings } from "../../src/base/settings";
 import { candumpId } from "../../src/frame/forms/candump";
 import { toFrame } from "../../src/frame/to-frame";
 import type { MessageDescription } from "../../src/signals/description/description";
 import { FrameProcessor } from "../../src/signals/frame-processor";
-import { textOf } from "../runtime/commands";
-import type { Message } from "../runtime/message";
 
 /** The `frames` setting. Each frame becomes a message that is named by its id, with a signal for each byte. */
 
@@ -48,41 +44,5 @@ export function readPlainFrames(
   return {
     processor: new FrameProcessor({ messages }),
     settings: new Settings({ ...settings.values, messages: rows }),
-  };
-}
-
-function bytesIn(
-  processor: FrameProcessor,
-  { payload, topic }: Message,
-): [name: string, data: Buffer] | undefined {
-  if (isValueMap(payload) ? "data" in payload : typeof payload === "string" && payload.includes("#")) {
-    const frame = toFrame(payload);
-    return [candumpId(frame), frame.data];
-  }
-  const isHex =
-    typeof payload === "string" &&
-    /^[\s\da-fx.:,]+$/i.test(payload) &&
-    !(typeof topic === "string" && topic.includes("byte"));
-  const isBytes = typeof payload === "object" && payload !== null && !isValueMap(payload);
-  if ((!isHex && !isBytes) || textOf(payload)?.trim().toLowerCase() === "start") return undefined;
-  const [only, other] = processor.messages;
-  const data = toBytes(payload, (cause) => new CanError("CAN_INVALID_VALUE", `msg.payload ${cause}`));
-  return [topic || (only && !other ? only.name : ""), data];
-}
-
-/** Turns a payload that is a frame, or new bytes for one, into the values of its signals. */
-export function withBytesAsValues(processor: FrameProcessor, msg: Message): Message {
-  const [topic, data] = bytesIn(processor, msg) ?? [];
-  if (topic === undefined || !data) return msg;
-  const { name, size } = processor.getMessage(topic);
-  if (data.length !== size)
-    throw new CanError(
-      "CAN_INVALID_VALUE",
-      `The frame ${name} has ${size} bytes in the node, and ${data.length} were given`,
-    );
-  return {
-    ...msg,
-    topic,
-    payload: Object.fromEntries([...data].map((value, byte) => [`byte${byte}`, value])),
   };
 }

@@ -23,7 +23,7 @@ export class TransmitTable {
   private readonly finders = new Map<CyclicMessage | undefined, SignalFinder>();
 
   constructor(
-    private readonly processor: FrameProcessor,
+    readonly processor: FrameProcessor,
     settings: Settings,
     private readonly requests: FlowRequests,
     notify: (text: string) => void,

@@ -64,6 +64,15 @@ describe("a stop for can-cyclic", () => {
     await rig.hears();
   });
 
+  it("is obeyed if it was a label in the last database, and is none in the one that it waits for", async () => {
+    const rig = await commandRig([cyclic()]);
+    await rig.reload({ gears: ["Go", "Stop"] });
+    rig.events.once("flows:started", () => rig.send("cyclic", { topic: "Gear", payload: "Stop" }));
+    await rig.change("db", { files: [tempFile("no-label.dbc", commandDbc())] });
+    await rig.next("completed");
+    await rig.hears();
+  });
+
   it("goes before an earlier start that waits for the database", async () => {
     const rig = await commandRig([cyclic({ autostart: false })]);
     rig.events.once("flows:started", () =>

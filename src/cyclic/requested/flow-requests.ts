@@ -10,7 +10,7 @@ export interface Switch {
 export interface Stop {
   turn: number;
   topic: string | number | undefined;
-  /** The payload, if it may instead be the value for a signal that the topic names. */
+  /** The payload of one that came without a database, which may yet show it to be a value of the topic's signal. */
   label?: string | undefined;
 }
 
