@@ -9,6 +9,7 @@ const LAYERS = [
   "gateway",
   "rig",
   "cyclic",
+  "readings",
   "protocols",
   "bus",
   "logs",

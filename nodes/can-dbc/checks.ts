@@ -1,7 +1,7 @@
 import { SYSTEM_CLOCK } from "../../src/base/clock";
 import { attempt, type CanError } from "../../src/base/errors";
 import type { Settings } from "../../src/base/settings";
-import { LatestValues, readFreshnessRules } from "../../src/gateway/latest-values";
+import { LatestValues, readFreshnessRules } from "../../src/readings/latest-values";
 import { RegisterMap } from "../../src/gateway/register-map";
 import { readRegisterTable } from "../../src/gateway/register-table";
 import { FlowRequests } from "../../src/cyclic/requested/flow-requests";

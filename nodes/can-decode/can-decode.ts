@@ -1,6 +1,6 @@
 import type { NodeAPI } from "node-red";
 import { ANY_FRAME } from "../../src/bus/filter";
-import { filtersFor } from "../../src/bus/message-filters";
+import { filtersFor } from "../../src/readings/filters";
 import { mapFrames } from "../../src/frame/to-frame";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { defineNode, type NodeContext } from "../runtime/define-node";

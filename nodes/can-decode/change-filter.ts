@@ -1,7 +1,7 @@
 import { StreamChanges } from "../../src/signals/changes/stream-changes";
 import type { DecodeOptions } from "../../src/signals/frame-processor";
-import { MOST_STREAMS, StreamMap } from "../../src/signals/stream";
-import type { Reading } from "./reading";
+import { MOST_STREAMS, StreamMap } from "../../src/readings/streams";
+import type { Reading } from "./origin";
 import type { Result } from "./result";
 
 /** Lets only changes through. A frame whose chosen bits are as before is not even decoded. */

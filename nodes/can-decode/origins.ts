@@ -3,7 +3,7 @@ import { type NodeContext, reportError } from "../runtime/define-node";
 import type { Done, Message, Send } from "../runtime/message";
 import { frameMessage } from "../runtime/frame-message";
 import type { Output } from "./output";
-import type { Origin } from "./reading";
+import type { Origin } from "./origin";
 import type { Result } from "./result";
 
 /** The node's own bus. A frame becomes a message only here. */

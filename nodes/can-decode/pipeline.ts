@@ -2,7 +2,7 @@ import { MAX_TIMER_MS } from "../../src/base/clock";
 import { toError } from "../../src/base/errors";
 import { type CanFrame, copyBytes } from "../../src/frame/frame";
 import { type Deadbands, readDeadbands } from "../../src/signals/changes/deadband";
-import { senderOf } from "../../src/signals/stream";
+import { senderOf } from "../../src/readings/streams";
 import type { NodeContext } from "../runtime/define-node";
 import { onClose } from "../runtime/lifetime";
 import { repeatedWarnings } from "../runtime/repeated-warnings";
@@ -10,7 +10,7 @@ import { ChangeFilter } from "./change-filter";
 import type { Choice } from "./choice";
 import type { Output } from "./output";
 import { RateLimit } from "./rate-limit";
-import { type Origin, Reading } from "./reading";
+import { type Origin, Reading } from "./origin";
 import { cameByJ1939 } from "./source";
 
 /** The way of every chosen frame, wherever it came from: the interval, the test for changes, and decoding. */

@@ -1,5 +1,5 @@
-import { MOST_STREAMS, StreamMap } from "../../src/signals/stream";
-import type { Reading } from "./reading";
+import { MOST_STREAMS, StreamMap } from "../../src/readings/streams";
+import type { Reading } from "./origin";
 
 interface Pause {
   timer: NodeJS.Timeout;

@@ -7,7 +7,7 @@ import { idKeyOf } from "../signals/description/message-id";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { planSignal } from "../signals/plan/signal-plan";
 import { SignalFinder } from "../signals/selection";
-import type { Latest, LatestValues } from "./latest-values";
+import type { Latest, LatestValues } from "../readings/latest-values";
 import { type RegisterRow, wordsOf } from "./register-table";
 import { fromWords, toWords } from "./register-words";
 import { SetPoint } from "./set-point";

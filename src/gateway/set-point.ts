@@ -2,7 +2,7 @@ import type { MessageDescription, SignalDescription } from "../signals/descripti
 import { idKeyOf } from "../signals/description/message-id";
 import { toValue } from "../signals/plan/raw";
 import { planSignal } from "../signals/plan/signal-plan";
-import type { Latest } from "./latest-values";
+import type { Latest } from "../readings/latest-values";
 
 /** Frames that were on their way at a write still have the value from before it. They are through by this time. */
 const SETTLING_MS = 100;

@@ -3,7 +3,7 @@ import type { Settings } from "../base/settings";
 import type { SignalValue } from "../signals/description/description";
 import { idKeyOf } from "../signals/description/message-id";
 import type { Selection } from "../signals/selection";
-import type { Latest, LatestValues } from "./latest-values";
+import type { Latest, LatestValues } from "../readings/latest-values";
 
 /** What JSON can hold. */
 export type PlainValue = number | string | null;

@@ -4,7 +4,7 @@ import type { Settings } from "../base/settings";
 import type { MessageDescription, SignalValue } from "../signals/description/description";
 import type { Decoded, FrameProcessor } from "../signals/frame-processor";
 import { signalInFrame } from "../signals/selection";
-import { senderOf, StreamTable } from "../signals/stream";
+import { senderOf, StreamTable } from "../readings/streams";
 import { whenOverdue } from "../base/deadline";
 import { chooseMessages, withoutRow } from "../cyclic/message-choice";
 import { type Mismatch, Protection } from "../cyclic/protection";

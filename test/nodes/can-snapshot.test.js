@@ -11,7 +11,7 @@ const {
   VEHICLE,
 } = require("../support/helpers");
 
-const { LatestValues } = internal("gateway/latest-values");
+const { LatestValues } = internal("readings/latest-values");
 const { SignalFinder } = internal("signals/selection");
 
 const J1939 = exampleFlow("J1939").find(({ type }) => type === "can-dbc").text;

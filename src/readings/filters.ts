@@ -3,7 +3,7 @@ import type { MessageDescription } from "../signals/description/description";
 import { frameFormats } from "../signals/description/message-id";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { pgnMask } from "../signals/j1939";
-import { ANY_FRAME, type FrameFilter } from "./filter";
+import { ANY_FRAME, type FrameFilter } from "../bus/filter";
 
 /** Filters that pass every frame of these messages. */
 export function filtersFor(processor: FrameProcessor, messages: Iterable<MessageDescription>): FrameFilter[] {
