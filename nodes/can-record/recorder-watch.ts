@@ -1,3 +1,5 @@
+import { identityOf } from "../../src/base/errors";
+import { ReportOnce } from "../../src/base/report-once";
 import type { Recorder } from "../../src/logs/recorder";
 
 /** Learns without a frame whether a recorder can write: it tries the path until that works, and looks after the file. */
@@ -6,12 +8,12 @@ export class RecorderWatch {
   pathError: Error | undefined;
   hasTriedPath = false;
   private isLooking = false;
+  private readonly faults = new ReportOnce<Error>({ kindOf: identityOf });
 
   constructor(readonly recorder: Recorder) {}
 
   async tryPath(): Promise<Error | undefined> {
-    this.pathError = await this.recorder.tryPath();
-    this.hasTriedPath = true;
+    await this.findNewFault();
     return this.pathError;
   }
 
@@ -19,10 +21,17 @@ export class RecorderWatch {
   async look(): Promise<Error | undefined> {
     if (this.isLooking) return undefined;
     this.isLooking = true;
-    const known = this.pathError;
+    const hasFault = this.pathError !== undefined;
     await this.recorder.verifyFile();
-    const found = known && (await this.tryPath());
+    const fault = hasFault ? await this.findNewFault() : undefined;
     this.isLooking = false;
-    return found?.message === known?.message ? undefined : found;
+    return fault;
+  }
+
+  private async findNewFault(): Promise<Error | undefined> {
+    this.pathError = await this.recorder.tryPath();
+    this.hasTriedPath = true;
+    const [fault] = this.faults.replace(this.pathError ? [this.pathError] : []);
+    return fault;
   }
 }

@@ -1,4 +1,5 @@
-import { CanError } from "../../src/base/errors";
+import { CanError, codeOrText } from "../../src/base/errors";
+import { ReportOnce } from "../../src/base/report-once";
 import type { Bus } from "../../src/engine/bus";
 import { type NodeContext, reportError } from "./define-node";
 import type { Done } from "./message";
@@ -33,7 +34,10 @@ export class Poller {
   private timer: NodeJS.Timeout | undefined;
   private isBusy = false;
   private isOverdue = false;
-  private trouble: unknown;
+  private readonly failures = new ReportOnce<Error>({
+    kindOf: codeOrText,
+    onFirst: (error) => reportError(this.context.node, error),
+  });
 
   /** Without an interval, each start makes one round. */
   constructor(
@@ -72,10 +76,8 @@ export class Poller {
 
   /** Once for each run of failures. */
   private report(error: Error | undefined): void {
-    const trouble = error instanceof CanError ? error.code : error?.message;
     if (error && isKnown(error, this.connection)) return;
     if (error) this.context.status.flash(errorStatus(error));
-    if (error && trouble !== this.trouble) reportError(this.context.node, error);
-    this.trouble = trouble;
+    this.failures.replace(error ? [error] : []);
   }
 }

@@ -1,4 +1,5 @@
 import type { Node } from "node-red";
+import { ReportOnce } from "../../src/base/report-once";
 import { reportError } from "./define-node";
 
 /** The name that is suggested can change while the fault stays the same. */
@@ -8,10 +9,11 @@ function identityOf({ message }: Error): string {
 
 /** Returns a function that takes all that is wrong now, and hands Catch nodes what was not wrong the last time. */
 export function standingErrors(node: Node): (errors: readonly Error[]) => void {
-  let standing = new Map<string, Error>();
+  const standing = new ReportOnce<Error>({
+    kindOf: identityOf,
+    onFirst: (error) => reportError(node, error),
+  });
   return (errors) => {
-    const earlier = standing;
-    standing = new Map(errors.map((error) => [identityOf(error), error]));
-    for (const [identity, error] of standing) if (!earlier.has(identity)) reportError(node, error);
+    standing.replace(errors);
   };
 }

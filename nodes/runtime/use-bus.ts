@@ -2,6 +2,8 @@ import type { Node, NodeStatus } from "node-red";
 import type { Receiver } from "../../src/bus/receivers";
 import type { Bus } from "../../src/engine/bus";
 import { CanError } from "../../src/base/errors";
+import { ReportOnce } from "../../src/base/report-once";
+import type { ConnectionState } from "../../src/bus/report";
 import { type NodeContext, reportError } from "./define-node";
 import { every, onClose } from "./lifetime";
 import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "./status";
@@ -88,22 +90,24 @@ export function receiveFrames(node: Node, connection: Bus, receiver: Receiver): 
   onClose(node, connection.subscribe(receiver, node.id));
 }
 
-/** Hands each outage to the Catch nodes once, for a node that has no message to fail. */
+/** Hands each outage to the Catch nodes once, for a node that has no message to fail. The bus's node logs them all. */
 export function reportOutages({ node }: NodeContext, connection: Bus): void {
-  let wasAway = false;
-  let wasOffBus = false;
-  let offBusAt = -Infinity;
-  const check = (): void => {
-    const { error, state } = connection;
-    const isAway = state === "disconnected";
-    const isOffBus = error !== undefined && state === "connected";
+  const report = (error: Error): void => reportError(node, error);
+  const busOffs = new ReportOnce<Error>({
+    kindOf: () => "bus off",
+    onFirst: report,
+    quietMs: SAME_BUS_OFF_MS,
+  });
+  const outages = new ReportOnce<{ state: ConnectionState; error: Error }>({
     // The cause changes within one outage: a device is first gone, and then cannot be opened.
-    const isRepeat = isOffBus ? wasOffBus || performance.now() - offBusAt < SAME_BUS_OFF_MS : wasAway;
-    if (error && !isRepeat) reportError(node, error);
-    if (isOffBus) offBusAt = performance.now();
-    wasAway = isAway && error !== undefined;
-    wasOffBus = isOffBus;
+    kindOf: ({ state }) => state,
+    onFirst: ({ state, error }) => (state === "connected" ? busOffs.add(error) : report(error)),
+  });
+  const check = (): void => {
+    const { state, error } = connection;
+    outages.replace(error ? [{ state, error }] : []);
   };
+  onClose(node, () => busOffs.flush());
   onBusState(node, connection, check);
   check();
 }

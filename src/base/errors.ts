@@ -117,6 +117,18 @@ export function identityOf(error: Error): string {
   return (error instanceof CanError ? error.details?.identity : undefined) ?? error.message;
 }
 
+/** Coarser than `identityOf`: for work that is repeated, whose failures with one code count as the same. */
+export function codeOrText(error: Error): string {
+  return error instanceof CanError ? error.code : error.message;
+}
+
+/** The same error within a longer text, such as one that names its file. */
+export function reworded(error: CanError, reword: (text: string) => string, more?: ErrorDetails): CanError {
+  const details = { ...error.details, ...more };
+  if (details.identity !== undefined) details.identity = reword(details.identity);
+  return new CanError(error.code, reword(error.message), details);
+}
+
 /** As in "messages[0].dataId". */
 export function showField(field: FieldPath): string {
   const steps = field.map((step, index) => {

@@ -1,5 +1,5 @@
 import { distance } from "fastest-levenshtein";
-import { show } from "./errors";
+import { CanError, type ErrorCode, type ErrorDetails, show } from "./errors";
 
 // Edit distance is quadratic, and both sides come from users.
 const COMPARED_CHARACTERS = 128;
@@ -18,4 +18,9 @@ export function suggestNearest(wanted: string, names: Iterable<string>): string 
     }
   }
   return nearest === undefined ? "" : ` Did you mean ${show(nearest)}?`;
+}
+
+/** An error whose text ends with a hint. The hint can change with the database while the fault stays the same. */
+export function errorWithHint(code: ErrorCode, text: string, hint: string, details?: ErrorDetails): CanError {
+  return new CanError(code, text + hint, { ...details, identity: text });
 }

@@ -7,7 +7,7 @@ const NOT_UNDERSTOOD = new LeftOut("not understood and left out");
 
 /** Feeds the lines of a text log to its format's reader, and counts those that it does not understand. */
 export class TextParser {
-  private readonly tally = new Tally("line");
+  private readonly tally = new Tally("line", (text) => this.warn(text));
   private recent: LogFrame[] = [];
 
   constructor(
@@ -43,7 +43,7 @@ export class TextParser {
   }
 
   summarise(): void {
-    this.tally.report(this.warn);
+    this.tally.report();
   }
 
   private read(line: string | undefined): NonNullable<LineResult> {

@@ -1,4 +1,5 @@
-import { CanError } from "../../base/errors";
+import { CanError, codeOrText } from "../../base/errors";
+import { ReportOnce } from "../../base/report-once";
 import type { Settings } from "../../base/settings";
 import type { FrameFilter } from "../../bus/filter";
 import type { CanFrame } from "../../frame/frame";
@@ -50,8 +51,11 @@ export class DiagnosticClient implements Endpoint<Buffer, DiagnosticReply> {
   private exchange: Exchange | undefined;
   private keepsSession = false;
   private sentAt = 0;
-  /** The code of the failure that has been told, for as long as it lasts. */
-  private trouble: unknown;
+  /** A failure of "tester present" is told once for as long as it lasts. */
+  private readonly presenceFailures = new ReportOnce<Error>({
+    kindOf: codeOrText,
+    onFirst: (error) => this.link.fail(error),
+  });
 
   constructor(
     private readonly link: Link,
@@ -157,9 +161,7 @@ export class DiagnosticClient implements Endpoint<Buffer, DiagnosticReply> {
 
   private readonly showPresence = (): void => {
     const goOn = (error?: Error): void => {
-      const trouble = error instanceof CanError ? error.code : error?.message;
-      if (error && trouble !== this.trouble) this.link.fail(error);
-      this.trouble = trouble;
+      this.presenceFailures.replace(error ? [error] : []);
       this.sentAt = this.link.clock.now();
       this.rest();
     };

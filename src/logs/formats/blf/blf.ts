@@ -58,7 +58,7 @@ class BlfParser implements LogParser {
   private size = 0;
   private unmarked = 0;
   private objects = 0;
-  private readonly tally = new Tally("object");
+  private readonly tally = new Tally("object", (text) => this.warn(text));
 
   constructor(
     head: Buffer,
@@ -89,7 +89,7 @@ class BlfParser implements LogParser {
   }
 
   summarise(): void {
-    this.tally.report(this.warn);
+    this.tally.report();
     if (this.unmarked === 0) return;
     this.warn(
       `${this.unmarked} frames have an id above 0x7FF without the extended mark; they are passed on as they are, and are not valid`,

@@ -51,7 +51,7 @@ async function openGroups(file: BlockFile, tally: Tally, { zone }: ReadContext):
 
 async function* readFrames(handle: FileHandle, context: ReadContext): AsyncGenerator<LogFrame[]> {
   const { warn, onProgress } = context;
-  const tally = new Tally("frame");
+  const tally = new Tally("frame", warn);
   let late = 0;
   try {
     const groups = await openGroups(new BlockFile(handle, (await handle.stat()).size, warn), tally, context);
@@ -63,7 +63,7 @@ async function* readFrames(handle: FileHandle, context: ReadContext): AsyncGener
       yield frames;
     }
   } finally {
-    tally.report(warn);
+    tally.report();
     if (late > 0)
       warn(`${late} frames lie too far out of order in it to be sorted, and come later than their time`);
   }

@@ -7,7 +7,7 @@ const MOST_RECORD_BYTES = 16 * 1024 * 1024;
 /** What pcap and pcapng share: a row of records that each state their size, in a byte order that the file gives. */
 export abstract class CaptureParser implements LogParser {
   protected isLittleEndian = true;
-  private readonly tally = new Tally("packet");
+  private readonly tally = new Tally("packet", (text) => this.warn(text));
   private packets = 0;
   private parts: Buffer[] = [];
   private held = 0;
@@ -62,6 +62,6 @@ export abstract class CaptureParser implements LogParser {
   }
 
   summarise(): void {
-    this.tally.report(this.warn);
+    this.tally.report();
   }
 }
