@@ -9,7 +9,7 @@ const net = require("node:net");
 const { internal, sleep } = require("../test/support/helpers");
 const { median, quantile } = require("./measure");
 
-const { machineTime } = internal("engine/wire/machine-time");
+const { machineTime } = internal("engine/ipc/machine-time");
 const { formatLine } = internal("bus/drivers/virtualcan/protocol");
 
 const sockets = new Map();

@@ -7,7 +7,7 @@ const { quantile } = require("./measure");
 
 const { Connection } = internal("bus/connection");
 const { ANY_FRAME } = internal("bus/filter");
-const { machineTime } = internal("engine/wire/machine-time");
+const { machineTime } = internal("engine/ipc/machine-time");
 const { copyBytes, dataFrame } = internal("frame/frame");
 const { frameMessage } = internal("../nodes/runtime/frame-message");
 

@@ -1,4 +1,4 @@
-import type { EndpointHandle } from "../../src/engine/endpoints/handle";
+import type { EndpointHandle } from "../../src/engine/services/endpoint/handle";
 import { formatId, hex } from "../../src/frame/frame";
 import type { Meaning } from "../../src/protocols/diagnostics/answer-reader";
 import type { DiagnosticReply } from "../../src/protocols/diagnostics/exchange";

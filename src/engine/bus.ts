@@ -7,8 +7,8 @@ import type { BusReport, ConnectionState } from "../bus/report";
 import type { SendCallback, SendOptions } from "../bus/transmit-queue";
 import type { CanFrame } from "../frame/frame";
 import type { BusTaskRunner } from "../cyclic/connection-task-runner";
-import type { EndpointHandles } from "./endpoints/handles";
-import type { Handover } from "./handover";
+import type { EndpointHandles } from "./services/service-handles";
+import type { DeployHandover } from "./deploy-handover";
 
 /** A bus as nodes use it, whether its `Connection` is in the engine or in this process. */
 export interface Bus extends EventEmitter<ConnectionEvents> {
@@ -21,7 +21,7 @@ export interface Bus extends EventEmitter<ConnectionEvents> {
   /** Protocols that must answer in time. They run beside the connection. */
   readonly endpoints: Pick<EndpointHandles, "add" | "pause">;
   /** Keeps the frames that come during a deploy for the new nodes. */
-  readonly handover: Pick<Handover, "pause" | "begin" | "end">;
+  readonly handover: Pick<DeployHandover, "pause" | "begin" | "end">;
   /** Opens the device, unless that has begun already. With `isFree`, the device is not touched until that settles. */
   start(isFree?: Promise<unknown>): void;
   /** Returns the function that ends the subscription. `owner` names its node, and so the node's successor. */

@@ -5,22 +5,22 @@ import type { Receiver } from "../bus/receivers";
 import { addCounts, type BusReport, noCounts } from "../bus/report";
 import { ConnectionTaskRunner } from "../cyclic/connection-task-runner";
 import type { Bus } from "./bus";
-import { EndpointHandles } from "./endpoints/handles";
-import { EndpointHost } from "./endpoints/host";
-import { Handover } from "./handover";
+import { EndpointHandles } from "./services/service-handles";
+import { EndpointHost } from "./services/service-host";
+import { DeployHandover } from "./deploy-handover";
 
 /** Its senders stall when its receivers do, so it needs neither an engine nor a clock of its own. */
 export class InProcessBus extends Connection implements Bus {
   readonly clock: Clock;
   readonly endpoints: EndpointHandles;
-  readonly handover: Handover;
+  readonly handover: DeployHandover;
   private readonly host = new EndpointHost(this, () => this.deliverSoon());
   private isDeliveryDue = false;
   private readonly beforeRestart = noCounts();
 
   constructor(configuration: BusConfiguration) {
     super(configuration);
-    this.handover = new Handover(
+    this.handover = new DeployHandover(
       {
         clock: SYSTEM_CLOCK,
         subscribe: (receiver) => super.subscribe(receiver),

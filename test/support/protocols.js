@@ -4,7 +4,7 @@ const { candump, corpus, internal, toFrame } = require("./helpers");
 
 const { Settings } = internal("base/settings");
 const { passesAny } = internal("bus/filter");
-const { createEndpoint } = internal("engine/endpoints/kinds");
+const { createEndpoint } = internal("engine/services/index");
 const { Turns } = internal("protocols/endpoints/turns");
 
 const READERS = {

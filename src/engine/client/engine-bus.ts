@@ -12,14 +12,14 @@ import { closedBus, type SendCallback, type SendOptions } from "../../bus/transm
 import type { CanFrame } from "../../frame/frame";
 import type { BusTaskRunner } from "../../cyclic/connection-task-runner";
 import type { Bus } from "../bus";
-import { EndpointHandles } from "../endpoints/handles";
-import { Handover } from "../handover";
+import { EndpointHandles } from "../services/service-handles";
+import { DeployHandover } from "../deploy-handover";
 import { Portions } from "../portions";
-import type { Command, EngineReport } from "../wire/messages";
+import type { Command, EngineReport } from "../ipc/control-messages";
 import { EngineProcess } from "./engine-process";
-import { Inbox } from "./inbox";
-import { RemoteTaskRunners } from "./remote-task-runners";
-import { Requests } from "./requests";
+import { ReceivedFrames } from "./received-frames";
+import { RemoteTaskRunners } from "./stall-recovery";
+import { PendingRequests } from "./pending-requests";
 import { START_ALLOWANCE_MS, StartGroupMember } from "./start-group";
 
 /** Node-RED's end of a bus that runs in an engine. An engine that ends is an outage, and another is started. */
@@ -28,12 +28,12 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   error: Error | undefined;
   readonly clock: Clock;
   readonly endpoints: EndpointHandles;
-  readonly handover: Handover;
+  readonly handover: DeployHandover;
   /** What the engine's reports call for. Each may send a message into the flow. */
   private readonly reported = new Portions<() => void>((action) => action());
   private controller: ControllerState = "active";
-  private readonly inbox: Inbox;
-  private readonly requests: Requests;
+  private readonly incoming: ReceivedFrames;
+  private readonly requests: PendingRequests;
   private readonly runners: RemoteTaskRunners;
   private readonly backoff = new Backoff();
   private engine: EngineProcess | undefined;
@@ -51,10 +51,10 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     super();
     this.setMaxListeners(0);
     const warn = (warning: Error): void => void this.emit("warning", warning);
-    this.inbox = new Inbox(this.tell, warn);
-    this.handover = new Handover(this.inbox, configuration.backlog);
+    this.incoming = new ReceivedFrames(this.tell, warn);
+    this.handover = new DeployHandover(this.incoming, configuration.backlog);
     this.clock = this.handover.clock;
-    this.requests = new Requests(configuration, () => this.starting?.mustWait === true);
+    this.requests = new PendingRequests(configuration, () => this.starting?.mustWait === true);
     this.runners = new RemoteTaskRunners(this.tell, this.requests, configuration.stallLimit);
     this.endpoints = new EndpointHandles({
       bus: this,
@@ -93,10 +93,10 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   }
 
   report(): BusReport {
-    const { state, controller, error, inbox, requests, lastReport } = this;
+    const { state, controller, error, incoming, requests, lastReport } = this;
     const counts = { ...this.earlier };
     if (lastReport) addCounts(counts, lastReport.bus);
-    counts.received += inbox.received;
+    counts.received += incoming.received;
     counts.dropped += this.handover.dropped;
     counts.unsent += requests.unsent;
     return {
@@ -107,7 +107,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
       countsDrops: this.configuration.adapter.capabilities.drops,
       // The engine's figure has the cyclic frames too, and ours has those that are on their way.
       queued: Math.max(requests.queued, lastReport?.bus.queued ?? 0),
-      lagMs: inbox.lagMs,
+      lagMs: incoming.lagMs,
     };
   }
 
@@ -118,7 +118,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   async close(): Promise<void> {
     this.setState("closed");
     clearTimeout(this.restart);
-    this.inbox.close();
+    this.incoming.close();
     this.handover.close();
     this.requests.close(closedBus());
     this.engine?.close();
@@ -134,12 +134,12 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     const start = performance.now();
     const engine = (this.engine = new EngineProcess(this.configuration, {
       report: (report) => this.take(report),
-      frames: (pipe) => this.inbox.readFrom(pipe),
+      frames: (pipe) => this.incoming.readFrom(pipe),
     }));
     engine.send({ type: "open", settings: this.settings.values, startAllowance });
     if (isFree) void isFree.then(() => engine.send({ type: "start" }));
     else engine.send({ type: "start" });
-    this.inbox.tellFilters();
+    this.incoming.tellFilters();
     this.runners.restore(outageMs);
     this.endpoints.attach();
     this.requests.attach(engine);
@@ -152,9 +152,9 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   }
 
   private lose(fate: string): void {
-    this.inbox.finishReading();
+    this.incoming.finishReading();
     for (const action of this.reported.takeAll()) action();
-    const backlog = (this.lastReport?.backlog ?? 0) + this.inbox.discarded;
+    const backlog = (this.lastReport?.backlog ?? 0) + this.incoming.discarded;
     if (backlog > 0) {
       this.earlier.dropped += backlog;
       const cause = `About ${backlog} received frames were lost: the flow had not taken them when the bus closed`;

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import type { Duplex, Readable } from "node:stream";
 import { toError } from "../../base/errors";
 import type { BusConfiguration } from "../../bus/configure";
-import { Channel } from "../wire/channel";
-import { type Command, CONTROL_FD, type EngineReport, FRAMES_FD } from "../wire/messages";
+import { ControlPipe } from "../ipc/control-pipe";
+import { type Command, CONTROL_FD, type EngineReport, FRAMES_FD } from "../ipc/control-messages";
 import { childEnvironment } from "./child-environment";
 
 const MAIN = join(__dirname, "../process/main.js");
@@ -37,7 +37,7 @@ export class EngineProcess {
   /** Says what became of it, once the process has gone and all its reports have been read. */
   readonly ended: Promise<string>;
   private child: ChildProcess | undefined;
-  private control: Channel<Command, EngineReport> | undefined;
+  private control: ControlPipe<Command, EngineReport> | undefined;
   private hasReported = false;
   private isClosing = false;
   /** Counted in heartbeats and not in time, so that a stall of our own is not held against the engine. */
@@ -67,7 +67,7 @@ export class EngineProcess {
       const pipe = child.stdio[CONTROL_FD] as Duplex;
       const frames = child.stdio[FRAMES_FD] as Readable;
       this.child = child;
-      this.control = new Channel(pipe, (report) => {
+      this.control = new ControlPipe(pipe, (report) => {
         this.hasReported = true;
         if (!this.isClosing) this.timeoutMs = SILENCE_MS;
         listener.report(report);

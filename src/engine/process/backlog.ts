@@ -8,7 +8,7 @@ import {
   sizeOfRecord,
   timeOf,
   writeRecord,
-} from "../wire/records";
+} from "../ipc/frame-records";
 
 const BLOCK_SIZE = 16_384;
 

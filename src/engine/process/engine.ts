@@ -3,14 +3,14 @@ import { type Problem, problemOf } from "../../base/errors";
 import type { BusConfiguration } from "../../bus/configure";
 import { Connection } from "../../bus/connection";
 import type { CanFrame } from "../../frame/frame";
-import { EndpointHost } from "../endpoints/host";
-import type { Channel } from "../wire/channel";
-import { machineTime } from "../wire/machine-time";
-import type { Command, EngineReport } from "../wire/messages";
-import { unpackFrames } from "../wire/records";
+import { EndpointHost } from "../services/service-host";
+import type { ControlPipe } from "../ipc/control-pipe";
+import { machineTime } from "../ipc/machine-time";
+import type { Command, EngineReport } from "../ipc/control-messages";
+import { unpackFrames } from "../ipc/frame-records";
 import { Backlog } from "./backlog";
-import { TaskRunners } from "./task-runners";
-import { Forwarder } from "./forwarder";
+import { TaskRunners } from "../services/cyclic/service";
+import { FrameForwarder } from "./frame-forwarder";
 
 const MOST_WARNING_KINDS = 50;
 
@@ -20,7 +20,7 @@ export class Engine {
   private readonly endpoints: EndpointHost;
   private readonly connection: Connection;
   private readonly backlog: Backlog;
-  private readonly forwarder: Forwarder;
+  private readonly forwarder: FrameForwarder;
   private readonly startedAt = machineTime();
   /** Requests whose frames wait. */
   private readonly wanted = new Set<number>();
@@ -32,12 +32,12 @@ export class Engine {
   constructor(
     configuration: BusConfiguration,
     private readonly startAllowance: number,
-    private readonly control: Channel<EngineReport, Command>,
+    private readonly control: ControlPipe<EngineReport, Command>,
     frames: Writable,
   ) {
     this.connection = new Connection(configuration);
     this.backlog = new Backlog(frames, configuration.backlog);
-    this.forwarder = new Forwarder(this.connection, this.backlog);
+    this.forwarder = new FrameForwarder(this.connection, this.backlog);
     this.runners = new TaskRunners(this.connection, () => this.reportSoon());
     this.endpoints = new EndpointHost(
       this.connection,

@@ -2,8 +2,8 @@ import { Socket } from "node:net";
 import { Settings } from "../../base/settings";
 import { configureBus } from "../../bus/configure";
 import { DRIVERS } from "../../bus/drivers";
-import { Channel } from "../wire/channel";
-import { type Command, CONTROL_FD, type EngineReport, FRAMES_FD } from "../wire/messages";
+import { ControlPipe } from "../ipc/control-pipe";
+import { type Command, CONTROL_FD, type EngineReport, FRAMES_FD } from "../ipc/control-messages";
 import { Engine } from "./engine";
 import { startOrphanGuard } from "./orphan-guard";
 
@@ -16,7 +16,7 @@ const AFTER_SIGNAL_MS = 1000;
 const masterId = Number(process.argv[2]);
 const pipe = new Socket({ fd: CONTROL_FD });
 const frames = new Socket({ fd: FRAMES_FD, readable: false }).on("error", () => undefined);
-const control = new Channel<EngineReport, Command>(pipe, obey);
+const control = new ControlPipe<EngineReport, Command>(pipe, obey);
 
 let engine: Engine | undefined;
 let isEnding = false;

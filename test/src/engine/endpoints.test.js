@@ -2,7 +2,7 @@ const { closeBuses, openBus } = require("../../support/bus");
 const { assert, internal, sleep, until } = require("../../support/helpers");
 const { readOptions } = require("../../support/protocols");
 
-const { pack, sizeOf, unpack } = internal("engine/endpoints/notes");
+const { pack, sizeOf, unpack } = internal("engine/services/notes");
 const { IsoTpReceiver } = internal("protocols/isotp/receiver");
 const { IsoTpSender } = internal("protocols/isotp/sender");
 

@@ -1,5 +1,5 @@
 import type { Readable } from "node:stream";
-import { endOfRecord, timeOf } from "../wire/records";
+import { endOfRecord, timeOf } from "../ipc/frame-records";
 
 /** Few enough that the flow keeps pace, and the editor gets its turn, while a backlog comes in. */
 const SMALLEST_PORTION = 32;
@@ -9,7 +9,7 @@ const LARGEST_PORTION = 128;
  * Takes records from the engine's pipe, a portion in each turn of the event loop. It reads no more while some wait,
  * so the backlog stays in the engine, where it is bounded.
  */
-export class FrameReader {
+export class FramesPipeReader {
   private bytes: Buffer = Buffer.alloc(0);
   private at = 0;
   private nextPortion: NodeJS.Immediate | undefined;

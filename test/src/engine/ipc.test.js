@@ -4,10 +4,10 @@ const { configure } = require("../../support/bus");
 const { assert, internal, toFrame, until } = require("../../support/helpers");
 const { check, fc } = require("../../support/mutate");
 
-const records = internal("engine/wire/records");
-const { Channel } = internal("engine/wire/channel");
+const records = internal("engine/ipc/frame-records");
+const { ControlPipe } = internal("engine/ipc/control-pipe");
 const { Backlog } = internal("engine/process/backlog");
-const { FrameReader } = internal("engine/client/frame-reader");
+const { FramesPipeReader } = internal("engine/client/frames-pipe-reader");
 
 const numbered = (number) => toFrame({ id: number, ext: true, data: Buffer.alloc(number % 9) });
 const numbers = (from, to) => Array.from({ length: to - from }, (_, index) => from + index);
@@ -37,7 +37,9 @@ describe("frames between processes", () => {
         const got = [];
         const pipe = new PassThrough();
         pipe.write = (bytes) => written.push(bytes);
-        const channel = new Channel(pipe, ({ text }, attached) => got.push([text, new Uint8Array(attached)]));
+        const channel = new ControlPipe(pipe, ({ text }, attached) =>
+          got.push([text, new Uint8Array(attached)]),
+        );
         for (const [text, bytes] of messages) channel.send({ text }, Buffer.from(bytes));
         const all = Buffer.concat(written);
         for (let at = 0; at < all.length; at += size) pipe.emit("data", all.subarray(at, at + size));
@@ -105,7 +107,7 @@ describe("the backlog", () => {
     const pipe = new PassThrough();
     const got = [];
     const portions = [];
-    new FrameReader(pipe, (bytes, at) => got.push(records.frameOf(bytes, at).id));
+    new FramesPipeReader(pipe, (bytes, at) => got.push(records.frameOf(bytes, at).id));
     const bytes = records.packFrames(numbers(0, 5000).map(numbered));
     for (let at = 0; at < bytes.length; at += 50_001) pipe.write(bytes.subarray(at, at + 50_001));
     for (let before = 0; before < 5000; before = got.length) {

@@ -1,4 +1,4 @@
-import type { Link } from "../../protocols/endpoints/endpoint";
+import type { Link } from "../../../protocols/endpoints/endpoint";
 
 /** Runs an endpoint's code, and deals with what that throws. */
 export type Guard = (action: () => void) => void;

@@ -1,13 +1,13 @@
-import { SYSTEM_CLOCK } from "../../base/clock";
-import { CanError, problemOf, toError } from "../../base/errors";
-import type { Connection } from "../../bus/connection";
-import { passesAny } from "../../bus/filter";
-import { type CanFrame, copyFrame } from "../../frame/frame";
-import { type Endpoint, type Link, stopped, transferFailed } from "../../protocols/endpoints/endpoint";
-import { machineTime } from "../wire/machine-time";
+import { SYSTEM_CLOCK } from "../../../base/clock";
+import { CanError, problemOf, toError } from "../../../base/errors";
+import type { Connection } from "../../../bus/connection";
+import { passesAny } from "../../../bus/filter";
+import { type CanFrame, copyFrame } from "../../../frame/frame";
+import { type Endpoint, type Link, stopped, transferFailed } from "../../../protocols/endpoints/endpoint";
+import { machineTime } from "../../ipc/machine-time";
 import { guardedLink } from "./guarded-link";
-import { createEndpoint, type EndpointSpec } from "./kinds";
-import { type EndpointCommand, type Note, pack, unpack } from "./notes";
+import { createEndpoint, type EndpointSpec } from "../index";
+import { type EndpointCommand, type Note, pack, unpack } from "../notes";
 
 /** What the endpoints of a bus have in common. */
 export type Shared = Pick<Link, "isPaused" | "turns"> & { isClosed: () => boolean };

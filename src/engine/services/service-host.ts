@@ -2,7 +2,7 @@ import { problemOf } from "../../base/errors";
 import type { Connection } from "../../bus/connection";
 import { closedBus } from "../../bus/transmit-queue";
 import { Turns } from "../../protocols/endpoints/turns";
-import { HostedEndpoint } from "./hosted-endpoint";
+import { HostedEndpoint } from "./endpoint/service";
 import { Mailbox } from "./mailbox";
 import type { Delivery, EndpointCommand, Note } from "./notes";
 

@@ -1,7 +1,7 @@
 import { CanError } from "../../base/errors";
-import type { Command, EngineReport } from "../wire/messages";
-import { RemoteTaskRunner } from "./remote-task-runner";
-import type { Requests } from "./requests";
+import type { Command, EngineReport } from "../ipc/control-messages";
+import { RemoteTaskRunner } from "../services/cyclic/handle";
+import type { PendingRequests } from "./pending-requests";
 
 /**
  * Time for a stop that came during the stall, or that a Catch node causes, to get there first. It is waited in
@@ -18,7 +18,7 @@ export class RemoteTaskRunners {
 
   constructor(
     private readonly tell: (command: Command) => boolean,
-    private readonly requests: Requests,
+    private readonly requests: PendingRequests,
     private readonly stallLimit: number,
   ) {}
 

@@ -2,25 +2,25 @@ import type { Readable } from "node:stream";
 import { toError } from "../../base/errors";
 import { type Receiver, Receivers } from "../../bus/receivers";
 import { SYSTEM_CLOCK } from "../../base/clock";
-import type { LiveFrames } from "../handover";
-import type { Command } from "../wire/messages";
-import { machineTime } from "../wire/machine-time";
-import { frameOf, GAP, kindOf, RECEIVED, SENT, timeOf } from "../wire/records";
-import { FrameReader } from "./frame-reader";
-import { StreamClock } from "./stream-clock";
+import type { LiveFrames } from "../deploy-handover";
+import type { Command } from "../ipc/control-messages";
+import { machineTime } from "../ipc/machine-time";
+import { frameOf, GAP, kindOf, RECEIVED, SENT, timeOf } from "../ipc/frame-records";
+import { FramesPipeReader } from "./frames-pipe-reader";
+import { ArrivalClock } from "./arrival-clock";
 
 /** Frames this fresh at a close were only on their way, as some always are. */
 const IN_TRANSIT_MS = 100;
 
 /** Hands what comes from the engine's backlog to the receivers, each frame at its own time on `clock`. */
-export class Inbox implements LiveFrames {
+export class ReceivedFrames implements LiveFrames {
   /** Not counting error frames. */
   received = 0;
   /** Frames that were still behind when the bus closed. */
   discarded = 0;
-  readonly clock: StreamClock;
+  readonly clock: ArrivalClock;
   private readonly receivers: Receivers;
-  private reader: FrameReader | undefined;
+  private reader: FramesPipeReader | undefined;
   private holds = 0;
   /** Once the bus has closed: frames that came before this time count as lost. */
   private lostUntil: number | undefined;
@@ -31,7 +31,7 @@ export class Inbox implements LiveFrames {
     readonly warn: (warning: Error) => void,
   ) {
     this.receivers = new Receivers((thrown) => warn(toError(thrown)));
-    this.clock = new StreamClock(
+    this.clock = new ArrivalClock(
       {
         askForMark: () =>
           this.mayHaveFrames ? "frames wait" : tell({ type: "mark" }) ? "asked" : "no engine",
@@ -65,7 +65,7 @@ export class Inbox implements LiveFrames {
   }
 
   readFrom(pipe: Readable): void {
-    this.reader = new FrameReader(pipe, this.take);
+    this.reader = new FramesPipeReader(pipe, this.take);
     this.followHolds();
   }
 

@@ -1,12 +1,12 @@
 import { constants, getPriority, setPriority } from "node:os";
-import { type Problem, problemOf } from "../../base/errors";
-import type { Connection } from "../../bus/connection";
-import { ConnectionTaskRunner } from "../../cyclic/connection-task-runner";
-import { whenOverdue } from "../../base/deadline";
-import { SYSTEM_CLOCK } from "../../base/clock";
-import { Scheduler } from "../../cyclic/scheduler";
-import { machineTime } from "../wire/machine-time";
-import { type Command, type RunnerReport, unpackChange } from "../wire/messages";
+import { type Problem, problemOf } from "../../../base/errors";
+import type { Connection } from "../../../bus/connection";
+import { ConnectionTaskRunner } from "../../../cyclic/connection-task-runner";
+import { whenOverdue } from "../../../base/deadline";
+import { SYSTEM_CLOCK } from "../../../base/clock";
+import { Scheduler } from "../../../cyclic/scheduler";
+import { machineTime } from "../../ipc/machine-time";
+import { type Command, type RunnerReport, unpackChange } from "../../ipc/control-messages";
 
 const MOST_UNTOLD_ERRORS = 1000;
 /** A busy machine keeps any process waiting for tens of milliseconds now and then. That must not cost a cycle. */

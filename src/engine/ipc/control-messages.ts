@@ -2,8 +2,8 @@ import type { Problem } from "../../base/errors";
 import type { FrameFilter } from "../../bus/filter";
 import type { BusReport } from "../../bus/report";
 import type { TaskChange, TaskPlan } from "../../cyclic/periodic-task";
-import type { Delivery, EndpointCommand } from "../endpoints/notes";
-import { packFrames, unpackFrames } from "./records";
+import type { Delivery, EndpointCommand } from "../services/notes";
+import { packFrames, unpackFrames } from "./frame-records";
 
 /**
  * What Node-RED and an engine say to each other on the control pipe. Received frames have a pipe of their own,

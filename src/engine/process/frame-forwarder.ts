@@ -2,8 +2,8 @@ import { wallClock } from "../../base/clock";
 import type { Connection } from "../../bus/connection";
 import type { FrameFilter } from "../../bus/filter";
 import type { CanFrame } from "../../frame/frame";
-import { machineTime } from "../wire/machine-time";
-import { MARK, RECEIVED, SENT } from "../wire/records";
+import { machineTime } from "../ipc/machine-time";
+import { MARK, RECEIVED, SENT } from "../ipc/frame-records";
 import type { Backlog } from "./backlog";
 
 /** How far `wallClock` can be from the clock that stamps frames. */
@@ -17,7 +17,7 @@ function arrivalOf({ timestamp = Infinity }: CanFrame): number {
 }
 
 /** Puts the frames that Node-RED has asked for into the backlog, with the time of their arrival. */
-export class Forwarder {
+export class FrameForwarder {
   /** Not counting error frames. */
   forwarded = 0;
   private unsubscribe: (() => void) | undefined;

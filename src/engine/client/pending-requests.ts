@@ -2,8 +2,8 @@ import { CanError, errorOf, type Problem } from "../../base/errors";
 import { type BusConfiguration, refusalOf } from "../../bus/configure";
 import { expiredInOutage, queueFull, type SendCallback, withdrawn } from "../../bus/transmit-queue";
 import type { CanFrame } from "../../frame/frame";
-import { machineTime } from "../wire/machine-time";
-import { packFrames } from "../wire/records";
+import { machineTime } from "../ipc/machine-time";
+import { packFrames } from "../ipc/frame-records";
 import type { EngineProcess } from "./engine-process";
 
 /** The engine bounds its own queue. This bounds what is on its way there and back. */
@@ -21,7 +21,7 @@ interface Held extends Request {
 }
 
 /** What waits for the engine's answer, or for an engine. Each is answered exactly once, whatever becomes of it. */
-export class Requests {
+export class PendingRequests {
   /** Frames that failed here, and that no engine has counted. */
   unsent = 0;
   /** Frames that are neither sent nor failed, as far as is known here. */

@@ -25,7 +25,7 @@ interface Missed {
  * Passes a bus from the nodes that a deploy closes to those that it makes. It keeps the frames that come meanwhile,
  * and gives each new node those from where its forerunner left off. Nodes that stay get theirs as ever.
  */
-export class Handover {
+export class DeployHandover {
   /** The bus's, but it tells the time of a kept frame while that is delivered, and no timer overtakes one. */
   readonly clock: Clock;
   /** Frames that a node should have had, and that were dropped here. */

@@ -1,8 +1,8 @@
-import { errorOf } from "../../base/errors";
-import type { BusTaskRunner } from "../../cyclic/connection-task-runner";
-import type { TaskChange, TaskPlan } from "../../cyclic/periodic-task";
-import { machineTime } from "../wire/machine-time";
-import { type Command, type RunnerReport, packChange } from "../wire/messages";
+import { errorOf } from "../../../base/errors";
+import type { BusTaskRunner } from "../../../cyclic/connection-task-runner";
+import type { TaskChange, TaskPlan } from "../../../cyclic/periodic-task";
+import { machineTime } from "../../ipc/machine-time";
+import { type Command, type RunnerReport, packChange } from "../../ipc/control-messages";
 
 export interface RunnerLink {
   /** False if there is no engine to tell. */

@@ -1,6 +1,6 @@
 import type { CanError } from "../../base/errors";
-import { EndpointHandle, type EndpointUser, type HostLine } from "./handle";
-import type { EndpointSpec, Kinds } from "./kinds";
+import { EndpointHandle, type EndpointUser, type HostLine } from "./endpoint/handle";
+import type { EndpointSpec, Kinds } from "./index";
 import type { Delivery } from "./notes";
 
 type AnyHandle = Pick<EndpointHandle<keyof Kinds>, "attach" | "detach" | "passHeld" | "take" | "reader">;

@@ -1,12 +1,12 @@
-import { SYSTEM_CLOCK } from "../../base/clock";
-import { CanError, errorOf } from "../../base/errors";
-import type { ConnectionState } from "../../bus/report";
-import { type SendCallback, withdrawn } from "../../bus/transmit-queue";
-import { stopped } from "../../protocols/endpoints/endpoint";
-import { machineTime } from "../wire/machine-time";
-import type { EndpointSpec, Kinds } from "./kinds";
-import { type Delivery, type EndpointCommand, type Note, pack, type Packed, unpack } from "./notes";
-import { NoteReader } from "./note-reader";
+import { SYSTEM_CLOCK } from "../../../base/clock";
+import { CanError, errorOf } from "../../../base/errors";
+import type { ConnectionState } from "../../../bus/report";
+import { type SendCallback, withdrawn } from "../../../bus/transmit-queue";
+import { stopped } from "../../../protocols/endpoints/endpoint";
+import { machineTime } from "../../ipc/machine-time";
+import type { EndpointSpec, Kinds } from "../index";
+import { type Delivery, type EndpointCommand, type Note, pack, type Packed, unpack } from "../notes";
+import { NoteReader } from "../note-reader";
 
 /** What a handle needs of its bus. */
 export interface HostLine {

@@ -5,7 +5,7 @@ const HEADER_SIZE = 8;
 const NO_BYTES = Buffer.alloc(0);
 
 /** Messages in both directions over a pipe. Each is JSON, and may have bytes attached. */
-export class Channel<Outgoing, Incoming> {
+export class ControlPipe<Outgoing, Incoming> {
   private chunks: Buffer[] = [];
   private held = 0;
   /** So that a long message is joined once, and not again with each chunk. */

@@ -19,7 +19,7 @@ export interface MarkSource {
  * and before any later one, however late Node-RED gets to them. `now` is the time of the frame or timer that is
  * being handled, and otherwise the present.
  */
-export class StreamClock implements Clock {
+export class ArrivalClock implements Clock {
   /** All frames up to here have been delivered. */
   private reached = 0;
   private handling: number | undefined;

@@ -1,6 +1,6 @@
 import { type Problem, show } from "../../base/errors";
 import { isRecord } from "../../base/records";
-import type { EndpointSpec } from "./kinds";
+import type { EndpointSpec } from "./index";
 
 /** What nodes and their endpoints say to each other. All of it can be JSON. */
 

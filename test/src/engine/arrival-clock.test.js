@@ -1,7 +1,7 @@
 const { fakeClock } = require("../../support/clock");
 const { assert, internal, processorOf, VEHICLE } = require("../../support/helpers");
 
-const { StreamClock } = internal("engine/client/stream-clock");
+const { ArrivalClock } = internal("engine/client/arrival-clock");
 const { Watchdog } = internal("rig/watchdog");
 const { Expectations, readCondition } = internal("rig/expectation");
 const { Settings } = internal("base/settings");
@@ -11,7 +11,7 @@ const vehicle = processorOf(VEHICLE);
 function stream() {
   const real = fakeClock();
   const source = { answer: "asked", asks: 0, askForMark: () => (source.asks++, source.answer) };
-  const clock = new StreamClock(source, real);
+  const clock = new ArrivalClock(source, real);
   function at(time, action) {
     clock.enter(time);
     action?.();
