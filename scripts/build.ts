@@ -14,6 +14,8 @@ import {
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
+import type { NodeSettingsModule } from "../nodes/common-settings";
+import { dialogRows } from "../nodes/editor/dialog-rows";
 
 /** Builds dist/: the runtime with tsc, and for each node its HTML, texts and icon where Node-RED looks for them. */
 
@@ -48,7 +50,10 @@ function editorScript(type: string): string {
 }
 
 function template(type: string): string {
-  const rows = (load(`../nodes/${type}/template`) as { default: string[] }).default;
+  // Only a dialog with parts that are written by hand has a template.
+  const rows = existsSync(join(ROOT, "nodes", type, "template.ts"))
+    ? [(load(`../nodes/${type}/template`) as { default: string | string[] }).default].flat()
+    : [dialogRows((load(`../nodes/${type}/settings`) as NodeSettingsModule).SETTINGS)];
   return [`<div class="can-form" id="${type}-form">`, ...rows, "</div>"].join("\n");
 }
 

@@ -1,10 +1,12 @@
 import type { NodeAPI } from "node-red";
+import { readSettings } from "../../src/base/setting-declarations";
 import type { Bus } from "../../src/engine/bus";
-import { ANY_FRAME, ERROR_FRAMES, readFilter } from "../../src/bus/filter";
+import { ANY_FRAME, ERROR_FRAMES, toFilter } from "../../src/bus/filter";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import { every } from "../runtime/lifetime";
 import { frameMessage } from "../runtime/frame-message";
 import { onBusState, receiveFrames, reportOutages, useBus } from "../runtime/use-bus";
+import { SETTINGS } from "./settings";
 
 const REPORT_MS = 1000;
 
@@ -18,10 +20,11 @@ function sendStates(context: NodeContext, connection: Bus): void {
 }
 
 function setUp(context: NodeContext): undefined {
-  const { node, settings } = context;
-  const filters = settings.rows("filters").map(readFilter);
+  const { node } = context;
+  const settings = readSettings(SETTINGS, context.settings);
+  const filters = settings.filters.map(toFilter);
   if (filters.length === 0) filters.push(ANY_FRAME);
-  if (settings.flag("errorFrames")) filters.push(ERROR_FRAMES);
+  if (settings.errorFrames) filters.push(ERROR_FRAMES);
 
   const connection = useBus(context, "received");
   reportOutages(context, connection);
@@ -31,7 +34,7 @@ function setUp(context: NodeContext): undefined {
       context.send(frameMessage(frame));
     },
   });
-  if (settings.flag("stateOutput")) sendStates(context, connection);
+  if (settings.stateOutput) sendStates(context, connection);
 }
 
 export = (RED: NodeAPI): void => {

@@ -57,7 +57,7 @@ export class Recording {
       },
       onOutcome: (failure) => this.setFailure(failure),
     };
-    this.channelError = channelError(this.channel, this.options.format, { setting: "channel" });
+    this.channelError = channelError(this.channel, this.options.format, { field: ["channel"] });
     this.failure = this.channelError;
     this.report(this.channelError);
     if (settings.flag("autostart", true) && !this.memory.isStopped && this.path.own !== undefined)

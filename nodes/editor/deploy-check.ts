@@ -1,15 +1,20 @@
 import { addTo } from "../../src/base/records";
 import { debounce, note } from "./dom";
 import { configNode, validator } from "./form";
-import { type PlacedNode, resolveVariable, variableIn } from "./scopes";
+import { configNodes, type PlacedNode, resolveVariable, variableIn } from "./scopes";
 import { ask, askOfDatabase, databaseSettings } from "./server";
 
 /**
- * The red triangle for settings that do not suit their database. Only the runtime can tell, and a validator cannot
- * wait for it. So it gives the last verdict, and the node is validated again when a new one has come.
+ * The red triangle for settings that do not suit their database, their bus or their machine. Only the runtime can
+ * tell, and a validator cannot wait for it.
+ * So it gives the last verdict, and the node is validated again when a new one has come.
  */
 
-type CheckedNode = PlacedNode & Record<string, unknown> & { _def: { defaults: object } };
+/** What the runtime needs for its verdict, besides the node. */
+export type DeployCheck = "alone" | "with its database" | "with its bus";
+
+type CheckedNode = PlacedNode &
+  Record<string, unknown> & { _def: { defaults: object }; users?: CheckedNode[] };
 
 interface Verdict {
   /** What it was reached from. */
@@ -17,17 +22,26 @@ interface Verdict {
   problem?: string;
 }
 
+let needs: DeployCheck = "with its database";
 const verdicts = new Map<string, Verdict>();
 const due = new Set<string>();
 /** Rises when files may have changed. */
 let round = 0;
 
-type NodeSettings = Record<string, unknown> & { database?: string };
+type NodeSettings = Record<string, unknown> & { database?: string; bus?: string };
 
 function settingsOf(node: CheckedNode): NodeSettings {
   const entries = Object.keys(node._def.defaults).map((key) => [key, node[key]] as const);
   const text = JSON.stringify({ ...Object.fromEntries(entries), type: node.type, name: "" });
   return JSON.parse(text, (_, value: unknown) => resolveVariable(value, node.z)) as NodeSettings;
+}
+
+/** A bus that depends on a variable is left out, and the rest is still checked. */
+function questionOf(node: CheckedNode): NodeSettings {
+  const settings = settingsOf(node);
+  const bus = needs === "with its bus" ? configNode(settings.bus) : undefined;
+  const busSettings = bus && settingsOf(bus as CheckedNode);
+  return hasVariable(busSettings) ? settings : { ...settings, busSettings };
 }
 
 function hasVariable(value: unknown): boolean {
@@ -38,7 +52,7 @@ function hasVariable(value: unknown): boolean {
 
 async function check(database: string, nodes: CheckedNode[]): Promise<void> {
   const asked = nodes.map((node) => verdicts.get(node.id));
-  const settings = nodes.map(settingsOf);
+  const settings = nodes.map(questionOf);
   const reply = await (database
     ? askOfDatabase(database, (reference) => ask("check", { database: reference, nodes: settings }))
     : ask("check", { nodes: settings }));
@@ -48,8 +62,10 @@ async function check(database: string, nodes: CheckedNode[]): Promise<void> {
     const problem = "error" in reply ? reply.error.code && reply.error.message : reply.problems[index]?.[0];
     if (!verdict || verdicts.get(node.id) !== verdict || verdict.problem === (problem || undefined)) continue;
     verdict.problem = problem || undefined;
-    RED.editor.validateNode(node);
-    node.dirty = true;
+    for (const each of [node, ...(node.users ?? [])]) {
+      RED.editor.validateNode(each);
+      each.dirty = true;
+    }
   }
   RED.view.redraw(false);
 }
@@ -64,11 +80,13 @@ const checkDue = debounce(() => {
   for (const [database, users] of byDatabase) void check(database, users);
 }, 100);
 
-function problemOf(node: CheckedNode): string | undefined {
-  const settings = settingsOf(node);
+export function deployProblem(stored: object): string | undefined {
+  const node = stored as CheckedNode;
+  const settings = questionOf(node);
   const database = configNode(settings.database);
   const isPlain = Array.isArray(settings.frames) && settings.frames.length > 0;
-  if ((!database && !isPlain) || hasVariable({ ...settings, bus: "" })) return undefined;
+  const lacksDatabase = needs === "with its database" && !database && !isPlain;
+  if (lacksDatabase || hasVariable({ ...settings, bus: "" })) return undefined;
   const { text, ...rest } = database ? databaseSettings(database) : { text: "" };
   const inputs = [round, JSON.stringify([settings, rest]), text];
   const earlier = verdicts.get(node.id);
@@ -81,23 +99,28 @@ function problemOf(node: CheckedNode): string | undefined {
 
 function checkAll(): void {
   round++;
-  for (const node of RED.nodes.filterNodes({ type: NODE_TYPE })) problemOf(node as unknown as CheckedNode);
+  for (const node of [...RED.nodes.filterNodes({ type: NODE_TYPE }), ...configNodes(NODE_TYPE)])
+    RED.editor.validateNode(node);
 }
 
-RED.events.on("deploy", checkAll);
-window.addEventListener("focus", checkAll);
+export function startDeployChecks(given: DeployCheck): void {
+  needs = given;
+  RED.events.on("deploy", checkAll);
+  window.addEventListener("focus", checkAll);
+}
 
 /** For a setting that has no field of its own. `first` goes before the database. */
 export function checkedAtDeploy<Node>(
   first?: (node: Node) => string | undefined,
 ): (this: Node, value: unknown) => boolean {
+  startDeployChecks(needs);
   return validator(function (this: Node) {
-    return first?.(this) ?? problemOf(this as unknown as CheckedNode);
+    return first?.(this) ?? deployProblem(this as object);
   });
 }
 
 /** Says at the top of the dialog why the node has its triangle. */
 export function showDeployProblem(node: object): void {
-  const problem = problemOf(node as CheckedNode);
+  const problem = deployProblem(node);
   if (problem) $(`#${NODE_TYPE}-form`).prepend(note(problem, "error").addClass("can-deploy-problem"));
 }

@@ -3,6 +3,12 @@ export function t(key: string, values?: Record<string, string | number>): string
   return RED._(`node-red-contrib-can-dbc/${NODE_TYPE}:${key}`, values);
 }
 
+/** Undefined if the catalogue lacks it, in which case Node-RED gives the key. */
+export function optionalText(key: string): string | undefined {
+  const text = t(key);
+  return text.endsWith(key) ? undefined : text;
+}
+
 type Child = string | JQuery | undefined;
 
 /** Makes an element. Strings always become text, never markup: they come from users' files. */

@@ -1,19 +1,17 @@
+import type { Declarations } from "../../src/base/setting-declarations";
 import { valueOf } from "./dom";
 import { configNode, field } from "./form";
 import { configNodes, type PlacedNode } from "./scopes";
 
-type Setting = "bus" | "database";
-type Accepts = (config: Record<string, unknown>) => boolean;
+export type Accepts = (config: Record<string, unknown>) => boolean;
 
 const TYPES = { bus: "can-bus", database: "can-dbc" };
 
 /** The ids of the nodes that came from the palette, and whose dialog has not been opened yet. */
 const fresh = new Set<string>();
 
-function onlyChoice(node: object, setting: Setting, accepts: Accepts | undefined): string | undefined {
-  const inReach = configNodes(TYPES[setting]).filter(
-    ({ z, d }) => !d && (!z || z === (node as PlacedNode).z),
-  );
+function onlyChoice(node: object, type: string, accepts: Accepts | undefined): string | undefined {
+  const inReach = configNodes(type).filter(({ z, d }) => !d && (!z || z === (node as PlacedNode).z));
   const [only, other] = inReach;
   return only && !other && accepts?.({ ...only }) !== false ? only.id : undefined;
 }
@@ -23,16 +21,36 @@ export function isFromPalette(node: object): boolean {
   return !("x" in node);
 }
 
+/** Gives a node from the palette the flow's bus or database, where there is only one. False for any other node. */
+export function preselectOnAdd(node: { id: string }, declared: Declarations, accepts?: Accepts): boolean {
+  if (!isFromPalette(node)) return false;
+  fresh.add(node.id);
+  for (const [key, { refersTo }] of Object.entries(declared))
+    if (refersTo) Reflect.set(node, key, onlyChoice(node, refersTo, accepts) ?? "");
+  return true;
+}
+
+/** The node may have been placed before there was one. In an older node, none can be a choice. */
+export function preselectInDialog(node: { id: string }, declared: Declarations, accepts?: Accepts): void {
+  const isFresh = fresh.delete(node.id);
+  for (const [key, { refersTo, required }] of Object.entries(declared)) {
+    const isOpen = refersTo && !Reflect.get(node, key) && !configNode(valueOf(field(key)));
+    const choice = isOpen && (isFresh || required) && onlyChoice(node, refersTo, accepts);
+    if (choice) field(key).val(choice).trigger("change");
+  }
+}
+
 /** Gives a new node the flow's bus or database, where there is only one. */
 export function preselecting(
-  settings: Setting[],
+  settings: ("bus" | "database")[],
   accepts?: Accepts,
 ): { onAdd(node: object): void; inDialog(node: object): void } {
   return {
     onAdd(node) {
       if (!isFromPalette(node)) return;
       fresh.add((node as PlacedNode).id);
-      for (const setting of settings) Reflect.set(node, setting, onlyChoice(node, setting, accepts) ?? "");
+      for (const setting of settings)
+        Reflect.set(node, setting, onlyChoice(node, TYPES[setting], accepts) ?? "");
     },
     // The node may have been placed before there was one. In an older node, none can be a choice.
     inDialog(node) {
@@ -41,7 +59,7 @@ export function preselecting(
       for (const setting of settings) {
         const isOpen = !Reflect.get(node, setting) && !configNode(valueOf(field(setting)));
         const choice =
-          isOpen && (isFresh || defaults[setting]?.required) && onlyChoice(node, setting, accepts);
+          isOpen && (isFresh || defaults[setting]?.required) && onlyChoice(node, TYPES[setting], accepts);
         if (choice) field(setting).val(choice).trigger("change");
       }
     },

@@ -1,4 +1,9 @@
-import { t } from "./dom";
+import type { Declarations, Setting } from "../../src/base/setting-declarations";
+import { element, optionalText, t, textInput, valueOf } from "./dom";
+import { listOf } from "./form";
+import { showValue } from "./setting-fields";
+
+type Row = Record<string, unknown>;
 
 /** A list whose rows change their items in place. Returns the function that gives them in order. */
 export function editRows<Item extends object>(
@@ -24,4 +29,33 @@ export function editRows<Item extends object>(
       .find(".can-list-row")
       .toArray()
       .map((row) => $(row).data("item") as Item);
+}
+
+/** The rows of a stored list, with those that are just one value written out. */
+export function storedRows({ rows }: Setting, stored: unknown): Row[] {
+  const shortFor = rows?.shortFor ?? "";
+  return listOf(stored ?? undefined).map((row) =>
+    typeof row === "object" ? { ...row } : { [shortFor]: row },
+  );
+}
+
+/** A field that changes `row` as the user types. Its texts are `column.<list>.<column>`, and so on. */
+export function columnField(list: string, column: string, setting: Setting, row: Row): JQuery {
+  const texts = `${list}.${column}`;
+  const title = optionalText(`tip.${texts}`) ?? t(`column.${texts}`);
+  const input = setting.choices
+    ? element("select").attr({ title, "aria-label": title })
+    : textInput(title, "", optionalText(`placeholder.${texts}`) ?? "");
+  showValue(input, setting, `choices.${texts}`, row[column]);
+  return input.attr("data-field", column).on("input", () => (row[column] = valueOf(input).trim()));
+}
+
+/** Edits a declared list whose rows are one line of fields. `usual` is what a new row has. */
+export function editList(declared: Declarations, key: string, stored: unknown, usual: Row = {}): () => Row[] {
+  const setting = declared[key];
+  if (!setting?.rows) throw new TypeError(`${key} is not declared as rows`);
+  const columns = Object.entries(setting.rows.columns).filter(([, { kind }]) => kind !== "special");
+  const lineOf = (row: Row): JQuery =>
+    element("div", "can-request-fields", ...columns.map(([name, each]) => columnField(key, name, each, row)));
+  return editRows($(`#can-${key}`), storedRows(setting, stored), usual, lineOf, t(`rowName.${key}`));
 }

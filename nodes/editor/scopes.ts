@@ -58,7 +58,7 @@ function flowOf(z: string): PlacedNode | undefined {
 }
 
 export function variableIn(value: unknown): string | undefined {
-  return typeof value === "string" ? /^\$[{(](.+)[})]$/.exec(value)?.[1] : undefined;
+  return typeof value === "string" ? /^\$(?:\{(\S+)\}|\((\S+)\))$/.exec(value)?.slice(1).join("") : undefined;
 }
 
 /** Replaces "${NAME}" as a deploy would, in the first use of a subflow. One of the process stays as it is. */

@@ -2,8 +2,9 @@ import type { NodeAPI } from "node-red";
 import { toBytes } from "../../src/base/bytes";
 import { wallClock } from "../../src/base/clock";
 import { CanError, orError } from "../../src/base/errors";
-import { buildPdu, createSplitter, frameRtu, frameTcp, parsePdu, type PduKind } from "../../src/modbus";
-import { EXCEPTION_FLAG, invalidPdu, PDU_KINDS } from "../../src/modbus/pdu";
+import { buildPdu, createSplitter, frameRtu, frameTcp, parsePdu } from "../../src/modbus";
+import { EXCEPTION_FLAG, invalidPdu } from "../../src/modbus/pdu";
+import { readSettings, type ValuesOf } from "../../src/base/setting-declarations";
 import { Settings } from "../../src/base/settings";
 import { StallWatch } from "../../src/base/stall-watch";
 import { type DatedAdu, DatingSplitter } from "../../src/gateway/arrivals";
@@ -11,9 +12,9 @@ import { defineNode, type NodeContext } from "../runtime/define-node";
 import type { InputHandler, Message } from "../runtime/message";
 import { onClose } from "../runtime/lifetime";
 import { Reassembly } from "../runtime/reassembly";
+import { SETTINGS } from "./settings";
 
-const FRAMINGS = ["tcp", "rtu", "none"] as const;
-type Framing = (typeof FRAMINGS)[number];
+type PduSettings = ValuesOf<typeof SETTINGS>;
 
 /** How long a frame may stay unfinished. On a serial line, what is left of a damaged one must go before the next comes. */
 const DEFAULT_TIMEOUTS = { tcp: 10_000, rtu: 100 };
@@ -21,12 +22,11 @@ const DEFAULT_TIMEOUTS = { tcp: 10_000, rtu: 100 };
 /** From a TCP or serial node's socket to here, with room for a node or two in between. */
 const TURNS_ON_THE_WAY = 5;
 
-function building({ settings }: NodeContext, kind: PduKind, framing: Framing): InputHandler {
-  const ownUnitId = settings.wholeNumber("unitId", 0, 255) ?? 1;
+function building({ kind, framing, unitId: ownUnitId }: PduSettings): InputHandler {
   let lastTransactionId = 0;
   return (msg, send, done) => {
     const pdu = buildPdu(msg.payload as Record<string, unknown>, kind);
-    const header = new Settings(new Settings(msg, "msg.").record("modbus"), "msg.modbus.");
+    const header = Settings.ofMessage(msg).inside("modbus");
     const unitId = header.wholeNumber("unitId", 0, 255) ?? ownUnitId;
     if (framing === "tcp") {
       const given = header.wholeNumber("transactionId", 0, 0xffff);
@@ -45,8 +45,9 @@ function building({ settings }: NodeContext, kind: PduKind, framing: Framing): I
   };
 }
 
-function parsing(context: NodeContext, kind: PduKind, framing: Framing): InputHandler {
-  const { node, settings } = context;
+function parsing(context: NodeContext, settings: PduSettings): InputHandler {
+  const { node } = context;
+  const { kind, framing } = settings;
   const bytesOf = ({ payload }: Message): Buffer =>
     toBytes(payload, (cause) => invalidPdu(`msg.payload ${cause}`));
   // Only a request makes something happen, so only its age matters.
@@ -69,16 +70,15 @@ function parsing(context: NodeContext, kind: PduKind, framing: Framing): InputHa
     const answer = { functionCode: pdu.readUInt8() & ~EXCEPTION_FLAG, exception: "illegalDataValue" };
     reassembly.fail(payload, Object.assign(msg, { modbus, payload: kind === "request" ? answer : pdu }));
   };
-  const timeout = settings.number("timeout", 1, 3_600_000) ?? DEFAULT_TIMEOUTS[framing];
+  const timeout = settings.timeout ?? DEFAULT_TIMEOUTS[framing];
   const newSplitter = (): DatingSplitter => new DatingSplitter(createSplitter(framing, kind), arrival);
   const reassembly = new Reassembly(context, newSplitter, timeout, deliver);
   return (msg, _send, done) => reassembly.push(msg, bytesOf(msg), done);
 }
 
 function setUp(context: NodeContext): InputHandler {
-  const { settings } = context;
-  const handlerFor = settings.choice("action", ["parse", "build"]) === "parse" ? parsing : building;
-  return handlerFor(context, settings.choice("kind", PDU_KINDS), settings.choice("framing", FRAMINGS));
+  const settings = readSettings(SETTINGS, context.settings);
+  return settings.action === "parse" ? parsing(context, settings) : building(settings);
 }
 
 export = (RED: NodeAPI): void => {

@@ -98,7 +98,9 @@ function run(RED: NodeAPI, node: Node, definition: NodeDef, setUp: SetUp): void 
     try {
       return setUp(context);
     } catch (thrown) {
-      const error = toError(thrown);
+      const error = withSummary(toError(thrown), node.type, definition);
+      // The users of a config node fail with it too, and do not know its labels.
+      Object.assign(node, { setupError: error });
       void survivors.end(node.id);
       status.set("config", errorStatus(error));
       reportError(node, error);

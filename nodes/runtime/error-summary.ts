@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { CanError, type ErrorCode } from "../../src/base/errors";
-import { getOwn } from "../../src/base/records";
+import { CanError, type ErrorCode, showField } from "../../src/base/errors";
+import { getOwn, isRecord } from "../../src/base/records";
+import { describeField } from "../setting-labels";
+import { declaredSettings } from "./declarations";
 
 /** Node-RED's Debug sidebar shows only the first 30 characters of a text, so those must name the cause. */
 
@@ -42,36 +44,37 @@ const SUMMARIES: Partial<Record<ErrorCode, string>> = {
   MODBUS_INVALID_FRAME: "Invalid Modbus frame",
 };
 
-const LEADS_WITH_CAUSE =
-  /^(?:No (?:CAN|database|flow)|There is no interface|Bus off|Unknown |Too long|The interface)/;
+/** With other codes, a field is one of a description or of a frame. */
+const ABOUT_SETTINGS: ErrorCode[] = ["CAN_INVALID_SETTING", "CAN_UNSUPPORTED"];
 
-type Catalogue = Partial<Record<"label" | "rows", Record<string, string>>>;
+const catalogues = new Map<string, unknown>();
 
-const catalogues = new Map<string, Catalogue>();
-
-/** What the node's dialog calls a setting. */
-function labelOf(type: string, setting: string): string | undefined {
-  let catalogue = catalogues.get(type);
-  try {
-    catalogue ??= JSON.parse(
-      readFileSync(join(__dirname, "..", type, `locales/en-US/${type}.json`), "utf8"),
-    ) as Catalogue;
-  } catch {
-    catalogue = {};
+/** One of the texts of the node's dialog. */
+function textOf(type: string, key: string): string | undefined {
+  if (!catalogues.has(type)) {
+    const path = join(__dirname, "..", type, `locales/en-US/${type}.json`);
+    catalogues.set(type, JSON.parse(readFileSync(path, "utf8")));
   }
-  catalogues.set(type, catalogue);
-  return getOwn(catalogue.label, setting) ?? getOwn(catalogue.rows, setting);
+  let found = catalogues.get(type);
+  for (const step of key.split(".")) found = isRecord(found) ? getOwn(found, step) : undefined;
+  return typeof found === "string" ? found : undefined;
 }
 
-function summaryOf({ code, message, details }: CanError, type: string): string | undefined {
-  const { setting, isMissing, name, summary } = details ?? {};
-  if (setting !== undefined) {
-    const label =
-      labelOf(type, setting) ?? labelOf("can-bus", setting) ?? labelOf("can-dbc", setting) ?? setting;
-    return `${isMissing ? "Missing" : "Wrong"} “${label}”`;
-  }
-  const usual = LEADS_WITH_CAUSE.test(message) ? undefined : SUMMARIES[code];
+function summaryOf({ code, details = {} }: CanError): string | undefined {
+  const { field, isMissing, name, summary, isSelfExplaining } = details;
+  if (field?.[0] === "msg") return `${isMissing ? "Missing" : "Wrong"} “${showField(field)}”`;
+  const usual = isSelfExplaining ? undefined : SUMMARIES[code];
   return summary ?? (usual && name !== undefined ? `${usual}: ${name}` : usual);
+}
+
+function flowText(error: CanError, type: string, stored: object | undefined): string {
+  if (error.details?.field && ABOUT_SETTINGS.includes(error.code)) {
+    const settings = stored && declaredSettings(type, stored);
+    const text = describeField(error, (key) => textOf(type, key), settings);
+    if (text !== undefined) return text;
+  }
+  const summary = summaryOf(error);
+  return summary ? `${summary}. ${error.message}` : error.message;
 }
 
 /** Catch nodes get an error's `toString`, which would else begin with its class. */
@@ -81,9 +84,8 @@ class FlowError extends CanError {
   }
 }
 
-/** The error as a node of this type reports it. */
-export function withSummary(error: Error, type: string): Error {
+/** The error as a node of this type reports it. Some labels depend on the node's `stored` settings. */
+export function withSummary(error: Error, type: string, stored?: object): Error {
   if (!(error instanceof CanError) || error instanceof FlowError) return error;
-  const summary = summaryOf(error, type);
-  return new FlowError(error.code, summary ? `${summary}. ${error.message}` : error.message);
+  return new FlowError(error.code, flowText(error, type, stored), error.details);
 }

@@ -50,13 +50,13 @@ export interface ErrorDetails {
   field?: FieldPath;
   /** What is wrong, without saying where. With a `field`, it follows that field's name or label: "must be text". */
   cause?: string;
-  /** The key of a setting. */
-  setting?: string;
   isMissing?: boolean;
   /** Of the signal or message that it is about. */
   name?: string;
   /** A few words that stand before the text in a flow, in place of those for the code. */
   summary?: string;
+  /** The text begins with the cause, so nothing stands before it in a flow. */
+  isSelfExplaining?: boolean;
   /** The same for each error of one fault, where the text has parts that vary, such as a value or a suggestion. */
   identity?: string;
 }

@@ -1,31 +1,62 @@
-import { CanError, show } from "./errors";
+import { CanError, type FieldPath, show, showField } from "./errors";
 import { fromHex, isWholeNumber } from "./numbers";
 
 /**
- * Reads settings as forms and hand-written flows store them. A missing or empty one takes its default;
- * a wrong one is an error, never a guess.
+ * Stored values: settings as forms and hand-written flows have them, the properties of a message, or the body
+ * of a request. A wrong one is an error, never a guess. Settings are read through their declarations.
  */
 export class Settings {
-  /** `prefix` says where these settings stand, as in "filters[0].". */
+  /** Where these values stand, as in ["filters", 0]. */
+  readonly place: FieldPath;
+
   constructor(
     readonly values: object,
-    private readonly prefix = "",
-  ) {}
+    place: FieldPath | string = [],
+  ) {
+    this.place = typeof place === "string" ? place.split(".").filter(Boolean) : place;
+  }
+
+  static ofMessage(msg: object): Settings {
+    return new Settings(msg, ["msg"]);
+  }
 
   raw(key: string): unknown {
     const value: unknown = Reflect.get(this.values, key);
     return value === "" || value === null ? undefined : value;
   }
 
+  /** These values, with one of them replaced. */
+  with(key: string, value: unknown): Settings {
+    return this.like({ ...this.values, [key]: value }, this.place);
+  }
+
+  /** One value in the place of these. */
+  only(key: string, value: unknown): Settings {
+    return this.like({ [key]: value }, this.place);
+  }
+
+  /** The properties of an object among these values. */
+  inside(key: string): Settings {
+    return this.like(this.record(key), [...this.place, key]);
+  }
+
+  protected like(values: object, place: FieldPath): Settings {
+    return new Settings(values, place);
+  }
+
   invalid(key: string, expected: string): CanError {
-    return new CanError(
-      "CAN_INVALID_SETTING",
-      `${this.prefix.startsWith("msg.") ? "" : "Setting "}${this.prefix}${key} must be ${expected}, not ${show(this.raw(key))}`,
-      {
-        setting: this.prefix.startsWith("msg.") ? this.prefix + key : key,
-        isMissing: this.raw(key) === undefined,
-      },
-    );
+    const field = [...this.place, key];
+    const value = this.raw(key);
+    const isMissing = value === undefined || (Array.isArray(value) && value.length === 0);
+    const rule = `must be ${expected}`;
+    const name = `${field[0] === "msg" ? "" : "Setting "}${showField(field)}`;
+    // "Not an array" would mislead, where it is an item that is wrong.
+    const cause = isMissing || Array.isArray(value) ? rule : `${rule}, not ${show(value)}`;
+    return new CanError("CAN_INVALID_SETTING", `${name} ${rule}, not ${show(value)}`, {
+      field,
+      cause,
+      isMissing,
+    });
   }
 
   text(key: string, fallback = ""): string {
@@ -103,7 +134,7 @@ export class Settings {
     return this.list(key).map((item, index) => {
       const row = shortFor && typeof item !== "object" ? { [shortFor]: item } : item;
       if (typeof row !== "object" || row === null) throw this.invalid(key, "a list of objects");
-      return new Settings(row, `${this.prefix}${key}[${index}].`);
+      return this.like(row, [...this.place, key, index]);
     });
   }
 }

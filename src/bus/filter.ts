@@ -1,6 +1,7 @@
 import { type CanFrame, MAX_EXTENDED_ID } from "../frame/frame";
 import { addTo } from "../base/records";
-import type { Settings } from "../base/settings";
+import type { ValuesOf } from "../base/setting-declarations";
+import { choice, hexNumber } from "../base/setting-kinds";
 
 export interface FrameFilter {
   id: number;
@@ -51,13 +52,14 @@ export function matcherOf(filters: readonly FrameFilter[]): (frame: CanFrame) =>
   };
 }
 
+export const FILTER_SETTINGS = {
+  id: hexNumber(MAX_EXTENDED_ID),
+  mask: hexNumber(MAX_EXTENDED_ID),
+  format: choice(["any", "standard", "extended"]),
+  type: choice(["any", "data", "remote", "error"]),
+};
+
 /** No mask means exactly this id; no id means any. */
-export function readFilter(row: Settings): FrameFilter {
-  const id = row.hexNumber("id", MAX_EXTENDED_ID);
-  return {
-    id: id ?? 0,
-    mask: row.hexNumber("mask", MAX_EXTENDED_ID) ?? (id === undefined ? 0 : MAX_EXTENDED_ID),
-    format: row.choice("format", ["any", "standard", "extended"]),
-    type: row.choice("type", ["any", "data", "remote", "error"]),
-  };
+export function toFilter({ id, mask, format, type }: ValuesOf<typeof FILTER_SETTINGS>): FrameFilter {
+  return { id: id ?? 0, mask: mask ?? (id === undefined ? 0 : MAX_EXTENDED_ID), format, type };
 }

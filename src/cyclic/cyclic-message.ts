@@ -44,7 +44,7 @@ export class CyclicMessage {
       throw new CanError(
         "CAN_INVALID_SETTING",
         `${show(name)} is not cyclic in the database; give it a cycle time`,
-        { setting: "cycleTime", isMissing: true },
+        { field: [...row.place, "cycleTime"], isMissing: true },
       );
     this.protection = new Protection(message, row);
     this.plan = {

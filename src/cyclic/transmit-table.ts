@@ -53,7 +53,7 @@ export class TransmitTable {
         new CanError(
           "CAN_INVALID_SETTING",
           "Choose messages, or an ECU that has messages with a cycle time",
-          { setting: "messages", isMissing: true },
+          { field: ["messages"], isMissing: true },
         ),
       );
     return [...listed, ...unlisted];

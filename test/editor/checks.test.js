@@ -25,7 +25,7 @@ const FAULTY = {
   renamed: [cyclic(RENAMED), /^Unknown message/],
   plain: [
     { type: "can-cyclic", bus: "bus", frames: [{ id: "305", data: "0", cycleTime: "10" }] },
-    /^Wrong “bytes”/,
+    /^Wrong “Bytes” of frame 1/,
   ],
   encode: [
     { type: "can-encode", database: "db", message: "Motion", values: { Speed: "999" } },

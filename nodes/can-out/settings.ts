@@ -1,0 +1,3 @@
+import { BUS, NAME } from "../common-settings";
+
+export const SETTINGS = { name: NAME, bus: BUS };

@@ -1,3 +1,0 @@
-import { BUS_ROW, NAME_ROW } from "../editor/template-rows";
-
-export default [NAME_ROW, BUS_ROW];
