@@ -2,7 +2,7 @@ import type { SignalDescription } from "../../signals/description/description";
 import { normaliseRanges } from "../../signals/description/multiplex";
 import { selectorsOf } from "../../signals/description/pages";
 import type { MessageDescription } from "../../signals/description/description";
-import { SHARED_NAME, TEXT_SIGNAL } from "../formats/dbc/attributes";
+import { KEY_SIGNAL, SHARED_NAME, TEXT_SIGNAL } from "../formats/dbc/attributes";
 import type { Attributes } from "../../signals/description/description";
 import { quotedLine } from "./dbc-text";
 
@@ -51,6 +51,7 @@ export function signalAttributes(signal: SignalDescription, name: string): Parti
     SystemSignalLongSymbol: signal.sharesName ? undefined : longName,
     [SHARED_NAME]: signal.sharesName ? signal.name : undefined,
     [TEXT_SIGNAL]: isText ? 1 : undefined,
+    [KEY_SIGNAL]: signal.key ? 1 : undefined,
   };
 }
 

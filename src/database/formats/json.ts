@@ -1,4 +1,4 @@
-import { CanError, show, toError } from "../../base/errors";
+import { CanError, reworded, show, toError } from "../../base/errors";
 import { MAX_STANDARD_ID } from "../../frame/frame";
 import { isRecord } from "../../base/records";
 import type { Descriptions } from "../../signals/description/description";
@@ -98,8 +98,9 @@ function checked(json: unknown, source: Source): Descriptions {
   try {
     validateDescriptions(json);
   } catch (thrown) {
-    if (!(thrown instanceof CanError) || source.file === undefined) throw thrown;
-    throw new CanError(thrown.code, `${source.file}: ${thrown.message}`);
+    const { file } = source;
+    if (!(thrown instanceof CanError) || file === undefined) throw thrown;
+    throw reworded(thrown, (text) => `${file}: ${text}`);
   }
   for (const message of json.messages) {
     for (const { name, factor, scaling } of message.signals) {

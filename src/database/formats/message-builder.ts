@@ -3,7 +3,7 @@ import { addTo, getOwn, setOwn } from "../../base/records";
 import { hex, MAX_FD_LENGTH, MAX_STANDARD_ID } from "../../frame/frame";
 import type { MessageDescription, RawRange, SignalDescription } from "../../signals/description/description";
 import { areExclusive, canSelect, normaliseRanges } from "../../signals/description/multiplex";
-import { signalProblem, validateDescriptions } from "../../signals/description/validate";
+import { signalFault, validateDescriptions } from "../../signals/description/validate";
 import { bitsNeeded, signalField } from "../../signals/plan/field";
 import { rawConstant } from "../../signals/plan/signal-plan";
 import type { Source } from "../source";
@@ -18,6 +18,12 @@ function withoutGaps<Item extends object>(item: Item): Item {
   return Object.fromEntries(
     Object.entries(item).filter(([, value]) => value !== undefined && value !== ""),
   ) as Item;
+}
+
+/** For a warning that names the message already. */
+function causeOf({ message, details }: CanError): string {
+  const { field, cause = message } = details ?? {};
+  return field ? `${field.at(-1)} ${cause}` : cause;
 }
 
 /** Gives each raw value from `from` to `to` the label. False if they are too many, or no whole numbers. */
@@ -69,9 +75,9 @@ export class MessageBuilder {
       signal.min = max;
       signal.max = min;
     }
-    const problem = signalProblem(signal);
-    if (problem) warn(`is left out: ${problem}`);
-    if (problem) return false;
+    const fault = signalFault(signal);
+    if (fault) warn(`is left out: ${fault.text}`);
+    if (fault) return false;
     if (signal.factor === 0) warn("has a factor of 0, which is taken as none");
     if (signal.factor === 0) signal.factor = 1;
     if (startValue !== undefined && rawConstant(signal, startValue) !== undefined)
@@ -106,7 +112,7 @@ export class MessageBuilder {
     if (!message.brs || !message.fd) delete message.brs;
     const error = orError(() => validateDescriptions({ messages: [message] }));
     if (!(error instanceof CanError)) return { message, offset: this.offset };
-    this.warn(`is left out: ${error.message.replace(/^Message .*?: /, "")}`);
+    this.warn(`is left out: ${causeOf(error)}`);
     return undefined;
   }
 

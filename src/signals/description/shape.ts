@@ -2,6 +2,7 @@ import { show } from "../../base/errors";
 import { isWholeNumber } from "../../base/numbers";
 import { getOwn, isRecord } from "../../base/records";
 import { suggestNearest } from "../../base/suggest";
+import { type Fault, faultOf } from "./fault";
 
 /** A test of one property, and the words that finish "… must be". */
 export interface Rule {
@@ -53,21 +54,32 @@ export function recordOf(test: (item: unknown, key: string) => boolean, expected
  * Makes a check that says what is wrong with an object's properties. Unknown ones are refused:
  * a misspelt "factor" would give wrong values without a word.
  */
-export function shape(rules: Record<string, Rule>): (value: unknown) => string | undefined {
+export function shape(rules: Record<string, Rule>): (value: unknown) => Fault | undefined {
   const requiredKeys = Object.keys(rules).filter((key) => rules[key]?.required);
   return (value) => {
-    if (!isRecord(value)) return `expected an object, not ${show(value)}`;
+    if (!isRecord(value))
+      return {
+        cause: `must be an object, not ${show(value)}`,
+        text: `expected an object, not ${show(value)}`,
+      };
     for (const key in value) {
       const rule = getOwn(rules, key);
-      if (!rule) return `unknown field ${show(key)}.${suggestNearest(key, Object.keys(rules))}`;
+      if (!rule) return unknownField(key, Object.keys(rules));
       const item = value[key];
-      if (item === undefined || rule.test(item)) continue;
-      if (typeof item === "object" && item !== null) return `${key} must be ${rule.expected}`;
-      const hint =
-        typeof item === "string" && /^-?\d+,\d+$/.test(item) ? " (a decimal comma; write a point)" : "";
-      return `${key} must be ${rule.expected}, not ${show(item)}${hint}`;
+      if (item !== undefined && !rule.test(item)) return faultOf(key, mustBe(rule, item));
     }
     const missing = requiredKeys.find((key) => value[key] === undefined);
-    return missing === undefined ? undefined : `${missing} is missing`;
+    return missing === undefined ? undefined : faultOf(missing, "is missing");
   };
+}
+
+function unknownField(key: string, known: string[]): Fault {
+  const hint = suggestNearest(key, known);
+  return faultOf(key, `is unknown.${hint}`, `unknown field ${show(key)}.${hint}`);
+}
+
+function mustBe({ expected }: Rule, item: unknown): string {
+  if (typeof item === "object" && item !== null) return `must be ${expected}`;
+  const hasComma = typeof item === "string" && /^-?\d+,\d+$/.test(item);
+  return `must be ${expected}, not ${show(item)}${hasComma ? " (a decimal comma; write a point)" : ""}`;
 }

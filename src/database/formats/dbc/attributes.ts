@@ -13,6 +13,7 @@ import type { AttributeValue, DbcFile } from "./statements";
 /** Our own, with which an exported DBC keeps what the format has no words for. */
 export const SHARED_NAME = "CanDbcSharedName";
 export const TEXT_SIGNAL = "CanDbcText";
+export const KEY_SIGNAL = "CanDbcKey";
 export const FILL_BYTE = "CanDbcFill";
 
 /** What the numbers of VFrameFormat mean where it is declared INT. */

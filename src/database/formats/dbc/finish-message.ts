@@ -3,7 +3,7 @@ import { applyFrameFormat, applyStartValue, applyTiming, longNameOf } from "./at
 import type { NodeDescription } from "../../database";
 import { type MessageDraft, warnOfSignal } from "./drafts";
 import { resolveMultiplexing } from "./multiplexing";
-import { applyOwnAttributes } from "./own-attributes";
+import { applyKeys, applyOwnAttributes } from "./own-attributes";
 
 export interface MessageContext {
   /** By short name, with their long names already in place. */
@@ -58,4 +58,5 @@ export function finishMessage(
     message.signals.push(signal);
   }
   applyOwnAttributes(message);
+  applyKeys(draft);
 }
