@@ -1,5 +1,7 @@
+import { ReportOnce } from "../../src/base/report-once";
 import { candumpId } from "../../src/frame/forms/candump";
 import type { CanFrame } from "../../src/frame/frame";
+import type { MessageDescription } from "../../src/signals/description/description";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import type { NodeContext } from "../runtime/define-node";
 import { warningStatus } from "../runtime/status";
@@ -7,19 +9,28 @@ import type { DatabaseNode } from "../runtime/use-database";
 
 const HINT = warningStatus("turn J1939 on");
 
+interface NearMiss {
+  frame: CanFrame;
+  message: MessageDescription;
+}
+
+function adviceFor({ frame, message }: NearMiss): string {
+  return `Turn J1939 on in the database: the frame ${candumpId(frame)} matches no message, but it has the PGN of ${message.name}. If this is no J1939 bus, turn J1939 off to end this hint`;
+}
+
 /** Returns a function for the frames that match no message. It says so if they would by their PGN. */
 export function pgnHint(context: NodeContext, processor: FrameProcessor): (frame: CanFrame) => void {
   const database: DatabaseNode | undefined = context.configNode("database");
   const isTurnedOff = database?.live?.options.j1939 === false;
-  let hasWarned = false;
+  const nearMisses = new ReportOnce<NearMiss>({
+    // One setting cures them all, so one warning is enough.
+    kindOf: () => "J1939 is off",
+    onFirst: (miss) => context.node.warn(adviceFor(miss)),
+  });
   return (frame) => {
     const message = isTurnedOff ? undefined : processor.messageByPgn(frame);
     if (!message) return;
     context.status.flash(HINT);
-    if (hasWarned) return;
-    hasWarned = true;
-    context.node.warn(
-      `Turn J1939 on in the database: the frame ${candumpId(frame)} matches no message, but it has the PGN of ${message.name}. If this is no J1939 bus, turn J1939 off to end this hint`,
-    );
+    nearMisses.add({ frame, message });
   };
 }

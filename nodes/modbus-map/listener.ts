@@ -1,3 +1,6 @@
+import type { Clock } from "../../src/base/clock";
+import { CanError, identityOf, reworded } from "../../src/base/errors";
+import { ReportOnce, withRepeats } from "../../src/base/report-once";
 import { ModbusServer, readServerSettings } from "../../src/gateway/modbus-server";
 import type { Write } from "../../src/gateway/register-map";
 import { buildPdu } from "../../src/modbus";
@@ -10,23 +13,36 @@ import type { Responder } from "./responder";
 
 /** A client that polls meets the same fault many times a second. */
 const SAME_FAULT_MS = 10_000;
+const LIMIT = { kinds: 100, others: new Error("Modbus requests have failed for further causes") };
+
+/** Hands Catch nodes a fault at once, and then with a count for as long as clients keep meeting it. */
+export function requestErrors({ node, status }: NodeContext, clock?: Clock): (error: Error) => void {
+  const errors = new ReportOnce<Error>({
+    kindOf: identityOf,
+    onFirst: (error) => reportError(node, error),
+    onRepeats: ({ last, count }) => reportError(node, withCount(last, count)),
+    quietMs: SAME_FAULT_MS,
+    limit: LIMIT,
+    clock,
+  });
+  onClose(node, () => errors.flush());
+  return (error) => {
+    status.flash(errorStatus(error));
+    errors.add(error);
+  };
+}
+
+function withCount(error: Error, count: number): Error {
+  const reword = (text: string): string => withRepeats(text, count);
+  return error instanceof CanError ? reworded(error, reword) : new Error(reword(error.message));
+}
 
 /** Serves Modbus TCP clients. Their writes leave by the first output. */
 export function listen(context: NodeContext, responder: Responder): void {
   const { node, settings, status } = context;
   const own = readServerSettings(settings);
   const reportProblems = standingErrors(node);
-  const reportedAt = new Map<string, number>();
-  const report = (error: Error): void => {
-    const kind = error.message.replace(/ is \S+\. Times/, "");
-    const now = performance.now();
-    status.flash(errorStatus(error));
-    for (const [each, at] of reportedAt)
-      if (now - at > SAME_FAULT_MS || reportedAt.size > 100) reportedAt.delete(each);
-    if (reportedAt.has(kind)) return;
-    reportedAt.set(kind, now);
-    reportError(node, error);
-  };
+  const report = requestErrors(context);
   const server: ModbusServer = new ModbusServer(own, {
     async answer({ pdu, unitId, arrivedAt }, isWanted) {
       const onWrite = ({ topic, values }: Write): void => context.send({ topic, payload: values });

@@ -1,11 +1,7 @@
 import type { Node } from "node-red";
+import { identityOf } from "../../src/base/errors";
 import { ReportOnce } from "../../src/base/report-once";
 import { reportError } from "./define-node";
-
-/** The name that is suggested can change while the fault stays the same. */
-function identityOf({ message }: Error): string {
-  return message.replace(/ Did you mean ".*"\?/, "");
-}
 
 /** Returns a function that takes all that is wrong now, and hands Catch nodes what was not wrong the last time. */
 export function standingErrors(node: Node): (errors: readonly Error[]) => void {

@@ -2,11 +2,13 @@ import { mkdir, realpath, stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { CanError, type ErrorCode, show, toError } from "./errors";
 
-const CAUSES = new Map<unknown, string>([
-  ["ENOENT", "there is no such file"],
-  ["ENOTDIR", "there is no such file"],
-  ["EACCES", "this user may not read it"],
-  ["EPERM", "this user may not read it"],
+const MISSING = { cause: "there is no such file", summary: "No such file" };
+const FORBIDDEN = { cause: "this user may not read it", summary: "No permission to read the file" };
+const CAUSES = new Map<unknown, typeof MISSING>([
+  ["ENOENT", MISSING],
+  ["ENOTDIR", MISSING],
+  ["EACCES", FORBIDDEN],
+  ["EPERM", FORBIDDEN],
 ]);
 
 export function systemCode(thrown: unknown): string | undefined {
@@ -17,8 +19,11 @@ export function systemCode(thrown: unknown): string | undefined {
 export function readError(code: ErrorCode, path: string, thrown: unknown): CanError {
   if (thrown instanceof CanError) return thrown;
   const known = CAUSES.get(systemCode(thrown));
-  const cause = known && (known.includes("no such") ? "No such file" : "No permission to read the file");
-  return new CanError(code, `Cannot read ${path}: ${known ?? toError(thrown).message}`, { summary: cause });
+  return unreadable(code, path, known?.cause ?? toError(thrown).message, known?.summary);
+}
+
+export function unreadable(code: ErrorCode, path: string, cause: string, summary?: string): CanError {
+  return new CanError(code, `Cannot read ${path}: ${cause}`, { cause, summary });
 }
 
 /** Throws for anything but a file: reading a pipe or a device might never end. */

@@ -6,7 +6,7 @@ import type { MessageDescription } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { periodOf, sendersOf } from "../signals/description/send-type";
 import { attemptMessage } from "../signals/selection";
-import { suggestNearest } from "../base/suggest";
+import { errorWithHint, suggestNearest } from "../base/suggest";
 
 export interface ChosenMessage {
   message: MessageDescription;
@@ -20,7 +20,7 @@ function messagesOfEcu(processor: FrameProcessor, ecu: string): MessageDescripti
   const messages = processor.messages.filter((message) => sendersOf(message).includes(ecu));
   if (messages.length > 0) return messages;
   const hint = suggestNearest(ecu, new Set(processor.messages.flatMap(sendersOf)));
-  throw new CanError("CAN_UNKNOWN_MESSAGE", `No message is transmitted by ${show(ecu)}.${hint}`, {
+  throw errorWithHint("CAN_UNKNOWN_MESSAGE", `No message is transmitted by ${show(ecu)}.`, hint, {
     summary: "Unknown ECU",
   });
 }

@@ -166,5 +166,6 @@ export class RegisterMap {
 
 function tooLarge({ signal, scale, type, address }: RegisterRow, value: number): CanError {
   const cause = `${signal} is ${value}. Times ${scale}, that does not fit the ${type} at register ${address}`;
-  return new CanError("CAN_VALUE_TOO_LARGE", cause, { name: signal });
+  const identity = `${signal} does not fit register ${address}`;
+  return new CanError("CAN_VALUE_TOO_LARGE", cause, { name: signal, identity });
 }

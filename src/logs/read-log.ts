@@ -1,5 +1,5 @@
 import { CanError, show } from "../base/errors";
-import { readError } from "../base/files";
+import { readError, unreadable } from "../base/files";
 import { readTimeZone } from "../base/time-zone";
 import { readBytes, readStart } from "./byte-source";
 import { describeForeignLog } from "./foreign-logs";
@@ -43,7 +43,7 @@ async function* allBatches(path: string, context: ReadContext): AsyncGenerator<L
         yield* (parser ??= parserFor(chunk, context)).push(chunk);
     yield* parser?.end() ?? [];
   } catch (thrown) {
-    if (thrown instanceof CanError) throw new CanError(thrown.code, `Cannot read ${path}: ${thrown.message}`);
+    if (thrown instanceof CanError) throw unreadable(thrown.code, path, thrown.message);
     throw readError("CAN_LOG_UNREADABLE", path, thrown);
   } finally {
     parser?.summarise();

@@ -4,7 +4,7 @@ import { open, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { CanError, toError } from "../base/errors";
-import { makeFolder, systemCode } from "../base/files";
+import { makeFolder, systemCode, unreadable } from "../base/files";
 import { readLogBatches } from "./read-log";
 
 const LONGEST_NAME = 80;
@@ -35,12 +35,9 @@ async function requireFrames(path: string, name: string): Promise<void> {
     for await (const frames of readLogBatches(path, { onWarning: () => undefined }))
       if (frames.length > 0) return;
   } catch (thrown) {
-    throw thrown instanceof CanError
-      ? new CanError(
-          thrown.code,
-          thrown.message.replace(path, () => name),
-        )
-      : thrown;
+    if (!(thrown instanceof CanError)) throw thrown;
+    // The user knows the file by its name, and not by the draft's.
+    throw unreadable(thrown.code, name, thrown.details?.cause ?? thrown.message);
   }
   throw new CanError("CAN_LOG_INVALID", `${name} holds no frames`);
 }

@@ -1,7 +1,7 @@
 import { CanError, show } from "../base/errors";
 import { type CanFrame, parseHexId } from "../frame/frame";
 import { asKey } from "../base/records";
-import { suggestNearest } from "../base/suggest";
+import { errorWithHint, suggestNearest } from "../base/suggest";
 import { bitsNeeded, type Field, readBits, wordBytes } from "./plan/field";
 import { PgnIndex } from "./j1939";
 import type { MessageCodec } from "./codec/message-codec";
@@ -92,12 +92,18 @@ export class MessageIndex {
   }
 
   private unknown(nameOrId: unknown): CanError {
+    if (typeof nameOrId === "string") {
+      const hint = suggestNearest(nameOrId, this.byName.keys());
+      return errorWithHint(
+        "CAN_UNKNOWN_MESSAGE",
+        `No message has the name or hex id ${show(nameOrId)}.`,
+        hint,
+      );
+    }
     const cause =
-      typeof nameOrId === "string"
-        ? `No message has the name or hex id ${show(nameOrId)}.${suggestNearest(nameOrId, this.byName.keys())}`
-        : typeof nameOrId === "number"
-          ? `No message has the id ${nameOrId} (decimal)`
-          : `Expected a message's name or id, not ${show(nameOrId)}`;
+      typeof nameOrId === "number"
+        ? `No message has the id ${nameOrId} (decimal)`
+        : `Expected a message's name or id, not ${show(nameOrId)}`;
     return new CanError("CAN_UNKNOWN_MESSAGE", cause);
   }
 }

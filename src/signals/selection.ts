@@ -1,6 +1,6 @@
 import { attempt, CanError, show } from "../base/errors";
 import { addTo } from "../base/records";
-import { suggestNearest } from "../base/suggest";
+import { errorWithHint, suggestNearest } from "../base/suggest";
 import type { MessageDescription, RawRange, SignalDescription } from "./description/description";
 import { inRanges } from "./description/multiplex";
 import type { Decoded, FrameProcessor } from "./frame-processor";
@@ -39,7 +39,7 @@ export function requireSignal(message: MessageDescription, name: string): Signal
     name,
     message.signals.map((each) => each.name),
   );
-  throw new CanError("CAN_UNKNOWN_SIGNAL", `${show(message.name)} has no signal ${show(name)}.${hint}`, {
+  throw errorWithHint("CAN_UNKNOWN_SIGNAL", `${show(message.name)} has no signal ${show(name)}.`, hint, {
     name,
   });
 }
@@ -132,7 +132,7 @@ export class SignalFinder {
 }
 
 function unknownSignal(path: string, hint: string): CanError {
-  return new CanError("CAN_UNKNOWN_SIGNAL", `There is no signal ${show(path)}.${hint}`, {
+  return errorWithHint("CAN_UNKNOWN_SIGNAL", `There is no signal ${show(path)}.`, hint, {
     summary: "Unknown signal",
   });
 }

@@ -144,14 +144,8 @@ export class EncodedFrames {
     return frame;
   }
 
-  private explain({ code, message, details }: CanError): CanError {
-    const cause = message.replace(/^Cannot encode ".*?": /, "");
-    return this.given.size === 0
-      ? new CanError(code, message, details)
-      : heldBack(
-          this.encoders.message,
-          code,
-          `${cause}. The message's next values replace those that were given`,
-        );
+  private explain(error: CanError): CanError {
+    if (this.given.size === 0) return error;
+    return heldBack(this.encoders.message, error, "The message's next values replace those that were given");
   }
 }

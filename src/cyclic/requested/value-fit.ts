@@ -1,4 +1,4 @@
-import { CanError, type ErrorCode, orError, show } from "../../base/errors";
+import { CanError, identityOf, orError, show } from "../../base/errors";
 import { readAsAny } from "../../signals/codec/encode-general";
 import type { MessageDescription } from "../../signals/description/description";
 import { isSameValue, toValue } from "../../signals/plan/raw";
@@ -13,8 +13,12 @@ export interface Misfit {
   heirs?: string[];
 }
 
-export function heldBack(message: MessageDescription, code: ErrorCode, cause: string): CanError {
-  return new CanError(code, `${show(message.name)} is not sent, because the database has changed: ${cause}`);
+/** `error` says why the values no longer fit, and `advice` what to do. */
+export function heldBack(message: MessageDescription, error: CanError, advice: string): CanError {
+  const explain = (cause: string): string =>
+    `${show(message.name)} is not sent, because the database has changed: ${cause}. ${advice}`;
+  const cause = error.details?.cause ?? error.message;
+  return new CanError(error.code, explain(cause), { identity: explain(identityOf(error)) });
 }
 
 export function goneMessage({ name }: MessageDescription): CanError {
@@ -31,8 +35,8 @@ function lostSignal(given: RequestedValue, message: MessageDescription): Misfit 
     heirs.length > 0
       ? `Give ${heirs.slice(0, 3).map(show).join(" or ")} a value`
       : "The message's next values go without it";
-  const cause = `${show(given.value)} was given for the signal ${show(given.signal.name)}, which is gone. ${advice}`;
-  return { error: heldBack(message, "CAN_UNKNOWN_SIGNAL", cause), heirs };
+  const cause = `${show(given.value)} was given for the signal ${show(given.signal.name)}, which is gone`;
+  return { error: heldBack(message, new CanError("CAN_UNKNOWN_SIGNAL", cause), advice), heirs };
 }
 
 function place(given: RequestedValue, { whole, message, options }: PageEncoders): RequestedValue | Misfit {
@@ -40,17 +44,18 @@ function place(given: RequestedValue, { whole, message, options }: PageEncoders)
   const named = whole.plan.byName.get(name);
   if (named?.name !== name) return lostSignal(given, message);
   const signals = whole.plan.variants.get(name) ?? [named];
-  const misfit = (code: ErrorCode, cause: string): Misfit => ({
-    error: heldBack(message, code, `${cause}. Give ${show(name)} a new value`),
+  const misfit = (error: CanError): Misfit => ({
+    error: heldBack(message, error, `Give ${show(name)} a new value`),
   });
   // Else the label "2" would quietly become the number 2, or the reverse.
   if (given.isLabel !== signals.some((each) => rawOfLabel(each, given.value) !== undefined)) {
     const change = given.isLabel ? "no longer a label" : "now a label, and not a number,";
-    return misfit("CAN_INVALID_VALUE", `${show(given.value)} is ${change} of the signal ${show(name)}`);
+    const cause = `${show(given.value)} is ${change} of the signal ${show(name)}`;
+    return misfit(new CanError("CAN_INVALID_VALUE", cause));
   }
   const range = given.isInferred ? "ignore" : (options.range ?? "error");
   const read = orError(() => readAsAny(signals, given.value, range));
-  if (read instanceof CanError) return misfit(read.code, read.message);
+  if (read instanceof CanError) return misfit(read);
   // For a shared name, the first signal that takes it may not be the one that had it.
   const physical = signals.length > 1 && !given.isLabel ? given.physical : toValue(read.signal, read.raw);
   return { ...given, message, signal: read.signal.description, physical };

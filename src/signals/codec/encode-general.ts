@@ -1,7 +1,7 @@
 import { CanError, orError, show } from "../../base/errors";
 import type { CanFrame } from "../../frame/frame";
 import { getOwn } from "../../base/records";
-import { suggestNearest } from "../../base/suggest";
+import { errorWithHint, suggestNearest } from "../../base/suggest";
 import { isActive } from "./decode-general";
 import type { SignalValue } from "../description/description";
 import { FrameDraft } from "./frame-draft";
@@ -103,7 +103,7 @@ export function readValues(
     const signal = plan.byName.get(name);
     if (!signal) {
       const hint = suggestNearest(name, plan.byName.keys());
-      throw new CanError("CAN_UNKNOWN_SIGNAL", `it has no signal ${show(name)}.${hint}`, { name });
+      throw errorWithHint("CAN_UNKNOWN_SIGNAL", `it has no signal ${show(name)}.`, hint, { name });
     }
     const variants = plan.variants.get(signal.name);
     if (variants) {

@@ -1,4 +1,4 @@
-import { CanError, show } from "../../base/errors";
+import { CanError, reworded, show } from "../../base/errors";
 import type { CanFrame } from "../../frame/frame";
 import { isRecord, setOwn } from "../../base/records";
 import { compileDecoder, compileRangeCheck } from "./decode-compiled";
@@ -140,10 +140,7 @@ export class MessageCodec {
 
   private explained(error: unknown): unknown {
     if (!(error instanceof CanError)) return error;
-    return new CanError(
-      error.code,
-      `Cannot encode ${show(this.description.name)}: ${error.message}`,
-      error.details,
-    );
+    const name = show(this.description.name);
+    return reworded(error, (text) => `Cannot encode ${name}: ${text}`, { cause: error.message });
   }
 }

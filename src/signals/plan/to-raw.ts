@@ -1,6 +1,6 @@
-import { CanError, type ErrorCode, show } from "../../base/errors";
+import { type CanError, type ErrorCode, show } from "../../base/errors";
 import { toBytes } from "../../base/bytes";
-import { suggestNearest } from "../../base/suggest";
+import { errorWithHint, suggestNearest } from "../../base/suggest";
 import { toValue } from "./raw";
 import { DECIMAL, toRoundedRaw, toUnroundedRaw } from "./scale";
 import { type Bounds, isInRange, isLatin1, type Raw, type SignalPlan } from "./signal-plan";
@@ -14,8 +14,8 @@ type Numeric = number | bigint;
 // Exact arithmetic on text takes time with its length; no real number is longer.
 const LONGEST_NUMBER = 400;
 
-export function signalError(code: ErrorCode, signal: SignalPlan, cause: string): CanError {
-  return new CanError(code, `signal ${show(signal.name)}: ${cause}`, { name: signal.name });
+export function signalError(code: ErrorCode, signal: SignalPlan, cause: string, hint = ""): CanError {
+  return errorWithHint(code, `signal ${show(signal.name)}: ${cause}`, hint, { name: signal.name });
 }
 
 export function rawOfLabel({ labels }: SignalPlan, value: unknown): Raw | undefined {
@@ -49,7 +49,7 @@ function toNumeric(signal: SignalPlan, value: unknown): Numeric | string {
     ? " Write a decimal point, not a comma."
     : suggestNearest(value, signal.labels.values());
   const expected = signal.labels.size > 0 ? "neither a number nor one of its labels" : "not a number";
-  throw signalError("CAN_INVALID_VALUE", signal, `${show(value)} is ${expected}.${hint}`);
+  throw signalError("CAN_INVALID_VALUE", signal, `${show(value)} is ${expected}.`, hint);
 }
 
 function integerToRaw(signal: SignalPlan, physical: Numeric | string, mode: RangeMode): Numeric {
