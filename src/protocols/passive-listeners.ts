@@ -1,14 +1,15 @@
+import { readSettings } from "../base/setting-declarations";
 import type { Settings } from "../base/settings";
 import type { CanFrame } from "../frame/frame";
 import { type CanId, FLOW_CONTROL } from "./isotp/frames";
-import { isDiagnosticId, keyOfId, partnerOf, toCanId } from "./isotp/ids";
+import { isDiagnosticId, keyOfId, partnerOf } from "./isotp/ids";
 import { IsoTpListener } from "./isotp/listener";
 import { isTransportFrame, J1939Listener } from "./j1939/listener";
-import { readPgns } from "./j1939/numbers";
 import { FastPacketListener, isFastPacket } from "./nmea2000/fast-packets";
 import { fastPgns } from "./nmea2000/fast-pgns";
-import { type Bystander, type Expiring, readMaxSize } from "./parts/open-transfers";
+import type { Bystander, Expiring } from "./parts/open-transfers";
 import type { WholeMessage } from "./parts/transfer";
+import { PASSIVE_SETTINGS } from "./passive-settings";
 
 /** Listens to one protocol on one bus. */
 export interface PassiveListener {
@@ -20,14 +21,6 @@ export interface PassiveProtocol {
   /** Whether the data frame is one of the protocol's. */
   isPart(frame: CanFrame): boolean;
   createListener(observer: Bystander): PassiveListener;
-}
-
-function readIds(settings: Settings): CanId[] {
-  return settings.words("ids").map((word) => {
-    const id = toCanId(word);
-    if (!id) throw settings.invalid("ids", "a list of ids in hex, such as 7E0 and 7E8");
-    return id;
-  });
 }
 
 /** For each id, the one whose messages its flow control answers: by the standards, or as the only other. */
@@ -44,9 +37,8 @@ function sendersOf(ids: readonly CanId[]): Map<number, number | undefined> {
   );
 }
 
-function isoTp(settings: Settings, maxSize: number): PassiveProtocol {
-  const senders = sendersOf(readIds(settings));
-  const hasAddressByte = settings.flag("addressByte");
+function isoTp(ids: readonly CanId[], hasAddressByte: boolean, maxSize: number): PassiveProtocol {
+  const senders = sendersOf(ids);
   const senderOf = (frame: CanFrame): number | undefined => {
     if (senders.size > 0) return senders.get(keyOfId(frame));
     return keyOfId(partnerOf(frame) ?? frame);
@@ -84,8 +76,7 @@ function j1939(maxSize: number, fast: ReadonlySet<number>): PassiveProtocol {
 
 /** Throws if the settings are wrong. */
 export function readPassiveProtocol(settings: Settings): PassiveProtocol {
-  const protocol = settings.choice("protocol", ["j1939", "nmea2000", "isotp"]);
-  const maxSize = readMaxSize(settings);
-  if (protocol === "isotp") return isoTp(settings, maxSize);
-  return j1939(maxSize, protocol === "nmea2000" ? fastPgns(readPgns(settings, "fastPgns")) : new Set());
+  const { protocol, ids, addressByte, maxSize, fastPgns: morePgns } = readSettings(PASSIVE_SETTINGS, settings);
+  if (protocol === "isotp") return isoTp(ids, addressByte, maxSize);
+  return j1939(maxSize, protocol === "nmea2000" ? fastPgns(morePgns) : new Set());
 }

@@ -1,4 +1,5 @@
 import { fromHex, isWholeNumber } from "../../base/numbers";
+import { numberAsHex } from "../../base/setting-kinds";
 import { MAX_EXTENDED_ID, MAX_STANDARD_ID, parseHexId } from "../../frame/frame";
 import type { CanId } from "./frames";
 
@@ -19,6 +20,11 @@ export function toCanId(value: unknown): CanId | undefined {
   const id = fromHex(value);
   if (!isWholeNumber(id, 0, MAX_EXTENDED_ID)) return undefined;
   return typeof value === "string" ? parseHexId(value) : { id, ext: id > MAX_STANDARD_ID };
+}
+
+/** For a field, where the decimal digits of a stored number would be read as hex. */
+export function idAsText(stored: unknown): string | undefined {
+  return numberAsHex(stored, 3);
 }
 
 function formatOf({ id, ext }: CanId): number {

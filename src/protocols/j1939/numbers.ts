@@ -1,4 +1,6 @@
 import { fromHex, isWholeNumber } from "../../base/numbers";
+import type { Setting, SettingOptions } from "../../base/setting-declarations";
+import { words } from "../../base/setting-kinds";
 import type { Settings } from "../../base/settings";
 import { pgnOf } from "../../signals/j1939";
 
@@ -22,6 +24,10 @@ export function toPgn(value: unknown): number | undefined {
   const text = typeof value === "string" ? value.trim().toUpperCase() : "";
   const pgn = NAMED_PGNS.get(text) ?? (/^\d+$/.test(text) ? Number(text) : fromHex(value));
   return isWholeNumber(pgn, 0, 0x3ffff) && pgnOf(pgn << 8) === pgn ? pgn : undefined;
+}
+
+export function pgnList(options: SettingOptions<number[]>): Setting<number[]> {
+  return words(toPgn, `a list in which each is ${PGN_FORMS}`, options);
 }
 
 export function readPgns(settings: Settings, key: string): number[] {
