@@ -1,9 +1,10 @@
 import type { NodeStatus } from "node-red";
 import { toError } from "../../src/base/errors";
 import { isRecord } from "../../src/base/records";
+import { readSettings } from "../../src/base/setting-declarations";
 import { Settings } from "../../src/base/settings";
 import { toFrames } from "../../src/frame/to-frame";
-import { channelError, RECORD_FORMATS } from "../../src/logs/record-formats";
+import { channelError } from "../../src/logs/record-formats";
 import { Recorder, type RecorderOptions } from "../../src/logs/recorder";
 import { commandOf, rememberStop, type StopMemory } from "../runtime/commands";
 import { type NodeContext, reportError } from "../runtime/define-node";
@@ -11,9 +12,12 @@ import type { Done, Message } from "../runtime/message";
 import { LogPath } from "../runtime/log-path";
 import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
 import { RecorderWatch } from "./recorder-watch";
+import { SETTINGS } from "./settings";
 
 const MEGABYTE = 1_000_000;
 const COMMANDS = ["start", "stop", "rotate"] as const;
+/** A wrong channel is reported, but does not disable the node, since every message may name a channel of its own. */
+const WITH_ANY_CHANNEL = { ...SETTINGS, channel: { ...SETTINGS.channel, check: undefined } };
 
 /** Only a frame that was read from a log has a channel of its own. */
 function isReplayed(payload: unknown): boolean {
@@ -30,7 +34,6 @@ export class Recording {
   private readonly memory: StopMemory;
   private readonly path: LogPath;
   private readonly channel: string;
-  /** It does not disable the node, since every message may name a channel of its own. */
   private readonly channelError: Error | undefined;
   private readonly options: RecorderOptions;
   /** While "start" finds its file, later messages wait, so that none is lost or overtakes it. */
@@ -38,13 +41,14 @@ export class Recording {
   private finishing: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly context: NodeContext) {
-    const { node, settings, status } = context;
+    const { RED, node, status } = context;
+    const settings = readSettings(WITH_ANY_CHANNEL, context.settings);
     this.memory = rememberStop(context, COMMANDS, { holdsInputs: "any" });
-    this.path = new LogPath(context, "write");
-    this.channel = settings.text("channel", "can0").trim();
+    this.path = new LogPath(RED, settings, "write");
+    this.channel = settings.channel;
     this.options = {
-      format: settings.choice("format", RECORD_FORMATS),
-      maxBytes: (settings.number("maxSize", 0.001, 1_000_000) ?? Infinity) * MEGABYTE,
+      format: settings.format,
+      maxBytes: (settings.maxSize ?? Infinity) * MEGABYTE,
       onFinished: (file) => context.send({ filename: file.filename, payload: file }),
       onError: (error) => {
         // On a busy bus, the next write would end the failure before anyone saw it.
@@ -60,7 +64,7 @@ export class Recording {
     this.channelError = channelError(this.channel, this.options.format, { field: ["channel"] });
     this.failure = this.channelError;
     this.report(this.channelError);
-    if (settings.flag("autostart", true) && !this.memory.isStopped && this.path.own !== undefined)
+    if (settings.autostart && !this.memory.isStopped && this.path.own !== undefined)
       void this.begin(this.path.own()).then((error) => this.report(error));
     this.showState();
   }
@@ -92,7 +96,7 @@ export class Recording {
 
   private record(recorder: Recorder, msg: Message, done: Done): void {
     const frames = toFrames(msg.payload);
-    const named = new Settings(msg, "msg.").text("channel");
+    const named = Settings.ofMessage(msg).text("channel");
     if (!named && this.channelError) {
       this.setFailure(this.channelError);
       throw this.channelError;

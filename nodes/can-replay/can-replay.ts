@@ -1,7 +1,7 @@
 import type { NodeAPI } from "node-red";
 import { roughDuration } from "../../src/base/duration";
 import { toError } from "../../src/base/errors";
-import { readTimeZone } from "../../src/base/time-zone";
+import { readSettings, type ValuesOf } from "../../src/base/setting-declarations";
 import { Player, type PlayOptions } from "../../src/logs/player";
 import { commandOf, rememberStop, type StopMemory } from "../runtime/commands";
 import { defineNode, type NodeContext, reportError } from "../runtime/define-node";
@@ -13,6 +13,7 @@ import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "
 import { useBus } from "../runtime/use-bus";
 import { BusOutput } from "./bus-output";
 import { addReplayRoutes, type ReplayNode, uploadLimit } from "./routes";
+import { SETTINGS } from "./settings";
 
 const PROGRESS_MS = 500;
 const NOTABLE_WAIT_MS = 5000;
@@ -30,22 +31,18 @@ class Replay {
   /** Also for a play that is still finding its file. */
   private isPaused = false;
 
-  constructor(private readonly context: NodeContext) {
-    const { settings } = context;
+  constructor(
+    private readonly context: NodeContext,
+    settings: ValuesOf<typeof SETTINGS>,
+  ) {
     this.memory = rememberStop(context, COMMANDS);
-    this.path = new LogPath(context, "read");
-    const timeZone = settings.text("timeZone").trim();
-    // So that a wrong one shows at deploy.
-    if (timeZone) readTimeZone(timeZone);
-    const output = (this.output = settings.text("bus") ? new BusOutput(useBus(context, "sent")) : undefined);
+    this.path = new LogPath(context.RED, settings, "read");
+    const output = (this.output = settings.bus ? new BusOutput(useBus(context, "sent")) : undefined);
     this.options = {
-      speed:
-        settings.choice("timing", ["original", "none"]) === "none"
-          ? Infinity
-          : (settings.number("speed", 0.001, 1_000_000) ?? 1),
-      loop: settings.flag("loop"),
-      channel: settings.text("channel").trim(),
-      timeZone,
+      speed: settings.timing === "none" ? Infinity : settings.speed,
+      loop: settings.loop,
+      channel: settings.channel,
+      timeZone: settings.timeZone ?? "",
       emit(frame): Promise<void> | undefined {
         const sending = output?.add(frame);
         const msg = frameMessage(frame);
@@ -135,13 +132,14 @@ class Replay {
 }
 
 function setUp(context: NodeContext): InputHandler {
-  const { node, settings, status } = context;
-  const replay = new Replay(context);
+  const { node, status } = context;
+  const settings = readSettings(SETTINGS, context.settings);
+  const replay = new Replay(context, settings);
   (node as ReplayNode).isPlaying = (): boolean => replay.isPlaying;
   every(node, PROGRESS_MS, () => replay.showProgress());
   status.set("activity", idleStatus("stopped"));
   const autostart =
-    settings.flag("autostart") && !replay.memory.isStopped
+    settings.autostart && !replay.memory.isStopped
       ? setImmediate(
           () => void replay.play({}).catch((thrown: unknown) => reportError(node, toError(thrown))),
         )
@@ -149,7 +147,7 @@ function setUp(context: NodeContext): InputHandler {
   onClose(node, () => {
     const { player } = replay;
     // One that loops has no end to miss.
-    if (player && !settings.flag("loop"))
+    if (player && !settings.loop)
       node.warn(`The replay was cut off at frame ${player.frames}, by a deploy or a stop of the flows`);
     clearImmediate(autostart);
     replay.stop();

@@ -1,16 +1,5 @@
-import {
-  BUS_ROW,
-  checkRow,
-  FILE_ROW,
-  FOLDER_ROWS,
-  icon,
-  NAME_ROW,
-  row,
-  selectRow,
-  shortRow,
-  text,
-  textRow,
-} from "../editor/template-rows";
+import { dialogRows, icon, row, text } from "../editor/dialog-rows";
+import { SETTINGS } from "./settings";
 
 const UPLOAD = `<div class="can-indent can-beside">
   <button type="button" class="red-ui-button" id="can-upload">${icon("upload")} ${text("upload.button")}</button>
@@ -18,16 +7,4 @@ const UPLOAD = `<div class="can-indent can-beside">
 </div>
 <input type="file" id="can-log-picker" style="display: none" />`;
 
-export default [
-  NAME_ROW,
-  FILE_ROW,
-  row(UPLOAD),
-  BUS_ROW,
-  shortRow("channel", "filter"),
-  selectRow("timing", "clock-o", ["original", "none"]),
-  shortRow("speed", "forward", { standard: 1, when: "timing=original" }),
-  textRow("timeZone", "globe"),
-  checkRow("loop"),
-  checkRow("autostart"),
-  FOLDER_ROWS,
-];
+export default dialogRows(SETTINGS, { after: { file: row(UPLOAD) } });

@@ -1,6 +1,7 @@
+import type { NodeAPI } from "node-red";
 import { CanError } from "../../src/base/errors";
 import { fileInside } from "../../src/base/files";
-import type { NodeContext } from "./define-node";
+import type { LogPathSettings } from "../log-path-settings";
 import type { Message } from "./message";
 import { pathToRead, pathToWrite } from "./paths";
 
@@ -10,17 +11,11 @@ export class LogPath {
   readonly own: (() => string) | undefined;
   private readonly folder: (() => string) | undefined;
 
-  constructor({ RED, settings }: NodeContext, purpose: "read" | "write") {
+  constructor(RED: NodeAPI, { file, allowFilename, folder }: LogPathSettings, purpose: "read" | "write") {
     const locate = (path: string): (() => string) =>
       purpose === "read" ? pathToRead(RED, path) : (): string => pathToWrite(RED, path);
-    const file = settings.text("file").trim();
-    const folder = settings.text("folder").trim();
-    const allowsFilename = settings.flag("allowFilename");
-    if (allowsFilename && folder === "")
-      throw settings.invalid("folder", "the folder that msg.filename must stay inside");
-    if (!allowsFilename && file === "") throw settings.invalid("file", "a path");
     this.own = file === "" ? undefined : locate(file);
-    this.folder = allowsFilename ? locate(folder) : undefined;
+    this.folder = allowFilename ? locate(folder) : undefined;
   }
 
   async for({ filename }: Message): Promise<string> {

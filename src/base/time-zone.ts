@@ -8,6 +8,8 @@ const DAY_MS = 86_400_000;
 /** No zone changes its offset within such a stretch. */
 const STRETCH_MS = 15 * MINUTE_MS;
 
+export const TIME_ZONE_FORMS = "UTC, local, an offset such as +02:00, or a name such as Europe/Berlin";
+
 export const UTC: TimeZone = (wallTime) => wallTime;
 
 /** As `Date` does, it takes the earlier of two times that read the same, and the old offset for one that is skipped. */
@@ -48,9 +50,6 @@ export function readTimeZone(name: unknown): TimeZone {
     const format = new Intl.DateTimeFormat("en-US", { timeZone: text, timeZoneName: "longOffset" });
     return zoneWith((time) => readOffset(format.format(time).replace(/^.*GMT/, "GMT")) ?? 0);
   } catch {
-    throw new CanError(
-      "CAN_INVALID_SETTING",
-      `Unknown timeZone ${show(name)}; give UTC, local, an offset such as +02:00, or a name such as Europe/Berlin`,
-    );
+    throw new CanError("CAN_INVALID_SETTING", `Unknown timeZone ${show(name)}; give ${TIME_ZONE_FORMS}`);
   }
 }

@@ -1,10 +1,8 @@
 import { CanError, show, type ErrorDetails } from "../base/errors";
-import { ascWriter, channelNumber } from "./formats/asc/asc-writer";
-import { candumpWriter } from "./formats/candump-log";
+import { channelNumber } from "./formats/asc/asc-writer";
 
-export const WRITERS = { candump: candumpWriter, asc: ascWriter };
-export type RecordFormat = keyof typeof WRITERS;
-export const RECORD_FORMATS = Object.keys(WRITERS) as RecordFormat[];
+export const RECORD_FORMATS = ["candump", "asc"] as const;
+export type RecordFormat = (typeof RECORD_FORMATS)[number];
 
 /** Why a log of this format cannot name the channel, if it cannot. */
 export function channelError(

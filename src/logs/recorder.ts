@@ -2,9 +2,13 @@ import { CanError } from "../base/errors";
 import { type CanFrame, copyFrame, invalidFrame } from "../frame/frame";
 import { ClockSteps } from "./clock-steps";
 import { type FinishedFile, LogFile } from "./log-file";
-import { channelError, type RecordFormat, WRITERS } from "./record-formats";
+import { ascWriter } from "./formats/asc/asc-writer";
+import { candumpWriter } from "./formats/candump-log";
+import { channelError, type RecordFormat } from "./record-formats";
 import { tryWriting } from "./recording-path";
 import { LostFileError, writeError } from "./write-errors";
+
+const WRITERS = { candump: candumpWriter, asc: ascWriter } satisfies Record<RecordFormat, unknown>;
 
 export interface RecorderOptions {
   format: RecordFormat;

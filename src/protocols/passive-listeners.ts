@@ -76,7 +76,13 @@ function j1939(maxSize: number, fast: ReadonlySet<number>): PassiveProtocol {
 
 /** Throws if the settings are wrong. */
 export function readPassiveProtocol(settings: Settings): PassiveProtocol {
-  const { protocol, ids, addressByte, maxSize, fastPgns: morePgns } = readSettings(PASSIVE_SETTINGS, settings);
+  const {
+    protocol,
+    ids,
+    addressByte,
+    maxSize,
+    fastPgns: morePgns,
+  } = readSettings(PASSIVE_SETTINGS, settings);
   if (protocol === "isotp") return isoTp(ids, addressByte, maxSize);
   return j1939(maxSize, protocol === "nmea2000" ? fastPgns(morePgns) : new Set());
 }
