@@ -42,8 +42,8 @@ export class KeptBus {
     if (this.hold) return;
     const fullHoldMs = willBeAnswered ? this.connection.configuration.stallLimit : BLIND_HOLD_MS;
     const limit = setTimeout(this.releaseFrames, isFull ? fullHoldMs : PARTIAL_HOLD_MS);
-    const { handover, endpoints } = this.connection;
-    this.hold = { ends: [handover.pause(), endpoints.pause()], limit };
+    const { handover, services } = this.connection;
+    this.hold = { ends: [handover.pause(), services.pause()], limit };
   };
 
   private readonly releaseFrames = (): void => {

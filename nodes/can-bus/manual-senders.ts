@@ -4,7 +4,7 @@ import { refusalOf } from "../../src/bus/configure";
 import type { Bus } from "../../src/engine/bus";
 import { candumpId } from "../../src/frame/forms/candump";
 import type { CanFrame } from "../../src/frame/frame";
-import type { BusTaskRunner } from "../../src/cyclic/connection-task-runner";
+import { CyclicHandle } from "../../src/engine/services/cyclic/handle";
 import type { SenderState } from "../api";
 
 /** An editor asks for more time every second at the least, even from a tab in the background. */
@@ -13,7 +13,7 @@ const MOST_SENDERS = 32;
 
 interface Sender {
   bus: Bus;
-  runner: BusTaskRunner;
+  runner: CyclicHandle;
   endsAt: number;
   timer: NodeJS.Timeout;
 }
@@ -29,7 +29,7 @@ export class ManualSenders {
     if (this.all.size >= MOST_SENDERS)
       throw new CanError("CAN_QUEUE_FULL", `${MOST_SENDERS} frames are being repeated from editors already`);
     const key = randomUUID();
-    const runner = bus.addTaskRunner(() => undefined);
+    const runner = bus.services.add(CyclicHandle, () => undefined);
     const message = { name: candumpId(frame), id: frame.id, size: frame.data.length, signals: [] };
     runner.load([{ key, period, message, row: {} }], [{ key, frames: [frame], isRunning: true }], LEASE_MS);
     const timer = setTimeout(() => void this.stop(key), LEASE_MS).unref();

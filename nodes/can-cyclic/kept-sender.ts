@@ -1,6 +1,7 @@
 import type { Node } from "node-red";
 import type { Settings } from "../../src/base/settings";
 import type { Bus } from "../../src/engine/bus";
+import { CyclicHandle } from "../../src/engine/services/cyclic/handle";
 import type { FlowRequests } from "../../src/cyclic/requested/flow-requests";
 import { TimedTaskRunner, type TaskRunner } from "../../src/cyclic/task-runner";
 import { CyclicSender } from "../../src/cyclic/cyclic-sender";
@@ -25,7 +26,7 @@ export class KeptSender {
     readonly connection: Bus | undefined,
   ) {
     this.runner =
-      connection?.addTaskRunner(this.report) ??
+      connection?.services.add(CyclicHandle, this.report) ??
       new TimedTaskRunner({
         isReady: () => this.onError !== undefined,
         send: (frame, { message }) => this.node.send({ topic: message.name, payload: frame }),

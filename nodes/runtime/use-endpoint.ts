@@ -2,8 +2,8 @@ import { isDeepStrictEqual } from "node:util";
 import type { Settings } from "../../src/base/settings";
 import { refusalOf } from "../../src/bus/configure";
 import type { Bus } from "../../src/engine/bus";
-import type { EndpointHandle, EndpointUser } from "../../src/engine/services/endpoint/handle";
-import type { EndpointSpec, Kinds } from "../../src/engine/services/index";
+import { EndpointHandle, type EndpointUser } from "../../src/engine/services/endpoint/handle";
+import type { EndpointKind, EndpointSpec } from "../../src/engine/services/endpoint/kinds";
 import { frameOf, type Framing } from "../../src/protocols/isotp/frames";
 import type { StopMemory } from "./commands";
 import { reportCutOff } from "./cut-offs";
@@ -26,7 +26,7 @@ export function checkFraming(context: NodeContext, framing: Framing): void {
   if (refusal) throw refusal;
 }
 
-type Listener<Kind extends keyof Kinds> = Pick<EndpointUser<Kind>, "onEvent" | "onState">;
+type Listener<Kind extends EndpointKind> = Pick<EndpointUser<Kind>, "onEvent" | "onState">;
 
 /** Shows how far the flow is behind, until no more events come that have waited. */
 function showLag({ node, status }: NodeContext): (lagMs: number) => void {
@@ -49,7 +49,7 @@ function showLag({ node, status }: NodeContext): (lagMs: number) => void {
  * Runs a protocol beside the connection of the node's bus. A deploy that leaves the node's settings alone ends only
  * its jobs. `memory` is for a node that a stop holds until a start.
  */
-export function useEndpoint<Kind extends keyof Kinds>(
+export function useEndpoint<Kind extends EndpointKind>(
   context: NodeContext,
   spec: EndpointSpec<Kind>,
   listener: Listener<Kind> & { isStopped: boolean },
@@ -71,7 +71,7 @@ export function useEndpoint<Kind extends keyof Kinds>(
   };
   reportOutages(context, connection);
   const { endpoint } = context.keep({
-    create: () => ({ connection, spec, endpoint: connection.endpoints.add(spec, user) }),
+    create: () => ({ connection, spec, endpoint: connection.services.add(EndpointHandle<Kind>, spec, user) }),
     suits: (kept) => kept.connection === connection && isDeepStrictEqual(kept.spec, spec),
     leave: (kept) => kept.endpoint.leave(),
     adopt: (kept) => kept.endpoint.adopt(user),

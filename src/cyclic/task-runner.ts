@@ -4,7 +4,7 @@ import { PeriodicTask, type TaskChange, type TaskPlan } from "./periodic-task";
 import { whenOverdue } from "../base/deadline";
 import { Scheduler, type Scheduled } from "./scheduler";
 
-/** What a `CyclicSender` commands: a `TimedTaskRunner`, or the stand-in for one that runs in the engine. */
+/** What a `CyclicSender` commands: a `TimedTaskRunner`, or the handle of one that runs beside a bus's connection. */
 export interface TaskRunner {
   /** Cycles that were left out, in stalls and while the outlet was not ready. */
   readonly skipped: number;

@@ -6,8 +6,7 @@ import type { Receiver } from "../bus/receivers";
 import type { BusReport, ConnectionState } from "../bus/report";
 import type { SendCallback, SendOptions } from "../bus/transmit-queue";
 import type { CanFrame } from "../frame/frame";
-import type { BusTaskRunner } from "../cyclic/connection-task-runner";
-import type { EndpointHandles } from "./services/service-handles";
+import type { ServiceHandles } from "./services/service-handles";
 import type { DeployHandover } from "./deploy-handover";
 
 /** A bus as nodes use it, whether its `Connection` is in the engine or in this process. */
@@ -18,8 +17,8 @@ export interface Bus extends EventEmitter<ConnectionEvents> {
   readonly error: Error | undefined;
   /** For judging when frames came. It is not misled by a stall of this process. */
   readonly clock: Clock;
-  /** Protocols that must answer in time. They run beside the connection. */
-  readonly endpoints: Pick<EndpointHandles, "add" | "pause">;
+  /** Cyclic sending, and protocols that must answer in time. They run beside the connection. */
+  readonly services: Pick<ServiceHandles, "add" | "pause">;
   /** Keeps the frames that come during a deploy for the new nodes. */
   readonly handover: Pick<DeployHandover, "pause" | "begin" | "end">;
   /** Opens the device, unless that has begun already. With `isFree`, the device is not touched until that settles. */
@@ -30,8 +29,6 @@ export interface Bus extends EventEmitter<ConnectionEvents> {
   send(frames: readonly CanFrame[], done: SendCallback, options?: Pick<SendOptions, "waited">): void;
   /** Fails what still waits of the frames that were sent with this callback, or with one of these. */
   withdraw(done: SendCallback | ReadonlySet<SendCallback>): void;
-  /** `onError` hears of frames that fail, and of a pause in a stall. */
-  addTaskRunner(onError: (error: Error) => void): BusTaskRunner;
   report(): BusReport;
   /** The counters of `report` begin again at 0. */
   restartCounts(): void;

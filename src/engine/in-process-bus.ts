@@ -3,18 +3,20 @@ import type { BusConfiguration } from "../bus/configure";
 import { Connection } from "../bus/connection";
 import type { Receiver } from "../bus/receivers";
 import { addCounts, type BusReport, noCounts } from "../bus/report";
-import { ConnectionTaskRunner } from "../cyclic/connection-task-runner";
 import type { Bus } from "./bus";
-import { EndpointHandles } from "./services/service-handles";
-import { EndpointHost } from "./services/service-host";
+import { ServiceHandles } from "./services/service-handles";
+import { ServiceHost } from "./services/service-host";
 import { DeployHandover } from "./deploy-handover";
 
 /** Its senders stall when its receivers do, so it needs neither an engine nor a clock of its own. */
 export class InProcessBus extends Connection implements Bus {
   readonly clock: Clock;
-  readonly endpoints: EndpointHandles;
+  readonly services: ServiceHandles;
   readonly handover: DeployHandover;
-  private readonly host = new EndpointHost(this, () => this.deliverSoon());
+  private readonly host = new ServiceHost(
+    { connection: this, isInEngine: false, isPaused: () => false },
+    () => this.deliverSoon(),
+  );
   private isDeliveryDue = false;
   private readonly beforeRestart = noCounts();
 
@@ -30,13 +32,17 @@ export class InProcessBus extends Connection implements Bus {
       configuration.backlog,
     );
     this.clock = this.handover.clock;
-    this.endpoints = new EndpointHandles({
+    this.services = new ServiceHandles({
       bus: this,
-      tell: (command) => this.host.obey(command),
+      isInEngine: false,
+      tell: (command) => {
+        this.host.obey(command);
+        return true;
+      },
       whenObeyed: (done) => setImmediate(done),
     });
-    // After the endpoints, which hear of the state through the same event.
-    this.on("state", () => queueMicrotask(this.endpoints.passHeld));
+    // After the services, which hear of the state through the same event.
+    this.on("state", () => queueMicrotask(() => this.services.tellBusState()));
   }
 
   override subscribe(receiver: Receiver, owner?: string): () => void {
@@ -45,10 +51,6 @@ export class InProcessBus extends Connection implements Bus {
 
   withdraw(): void {
     // A virtual device takes each frame at once.
-  }
-
-  addTaskRunner(onError: (error: Error) => void): ConnectionTaskRunner {
-    return new ConnectionTaskRunner(this, onError);
   }
 
   override report(): BusReport {
@@ -72,7 +74,7 @@ export class InProcessBus extends Connection implements Bus {
     this.isDeliveryDue = true;
     setImmediate(() => {
       this.isDeliveryDue = false;
-      for (const delivery of this.host.takeDeliveries()) this.endpoints.take(delivery);
+      for (const delivery of this.host.takeDeliveries()) this.services.take(delivery);
     });
   }
 }

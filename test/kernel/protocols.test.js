@@ -5,6 +5,7 @@ const { receiversInKernel } = require("../support/kernel");
 const { programSource, PYTHON, startProgram, stopPrograms } = require("../support/programs");
 const { hexOf, pattern, readOptions } = require("../support/protocols");
 
+const { EndpointHandle } = internal("engine/services/endpoint/handle");
 const { meaningOf } = internal("protocols/diagnostics/meaning");
 const { toDiagnosticRequest } = internal("protocols/diagnostics/request");
 
@@ -25,7 +26,8 @@ describe("protocols against Linux's own and scapy's, from the engine", () => {
 
   async function endpoint(kind, settings) {
     const own = { messages: [], errors: [] };
-    const handle = bus.connection.endpoints.add(
+    const handle = bus.connection.services.add(
+      EndpointHandle,
       { kind, options: readOptions(kind, settings) },
       {
         isStopped: false,

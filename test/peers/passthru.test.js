@@ -5,6 +5,7 @@ const { commandDbc } = require("../support/command-rig");
 const {
   assert,
   canError,
+  internal,
   processorOf,
   sleep,
   tempFile,
@@ -16,6 +17,8 @@ const { onTab, startNodeRed } = require("../support/node-red");
 const { enginesOf, isAlive } = require("../support/processes");
 const { compile, qtPeer, startProgram, stopPrograms } = require("../support/programs");
 const { senderOn } = require("../support/sender");
+
+const { CyclicHandle } = internal("engine/services/cyclic/handle");
 
 const standIn = (...flags) => compile("gcc", "passthru-stand-in.c", "-shared", ...flags);
 
@@ -109,7 +112,7 @@ describe("the passthru driver", () => {
     const device = newBus();
     const { connection } = await openBus(device.settings);
     const errors = [];
-    const runner = connection.addTaskRunner((error) => errors.push(error.message));
+    const runner = connection.services.add(CyclicHandle, (error) => errors.push(error.message));
     senderOn(runner, { messages: [{ message: "Cmd", cycleTime: 1 }] }).load(processorOf(commandDbc()));
     for (let round = 0; round < 3; round++) {
       const { sent } = connection.report();

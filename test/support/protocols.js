@@ -4,7 +4,7 @@ const { candump, corpus, internal, toFrame } = require("./helpers");
 
 const { Settings } = internal("base/settings");
 const { passesAny } = internal("bus/filter");
-const { createEndpoint } = internal("engine/services/index");
+const { SERVICES } = internal("engine/services/index");
 const { Turns } = internal("protocols/endpoints/turns");
 
 const READERS = {
@@ -68,7 +68,7 @@ function simulatedWire() {
         fail: (error) => member.errors.push(error),
         show: (state) => member.states.push(state),
       };
-      member.endpoint = createEndpoint({ kind, options: readOptions(kind, settings, seed) }, link);
+      member.endpoint = new SERVICES[kind].Endpoint(link, readOptions(kind, settings, seed));
       /** The job has `ends` once it has ended: a list of its error or null. */
       member.ask = (request, more) => {
         const job = { replies: [], ends: [] };

@@ -10,15 +10,14 @@ import type { Receiver } from "../../bus/receivers";
 import { addCounts, type BusReport, type ConnectionState, noCounts } from "../../bus/report";
 import { closedBus, type SendCallback, type SendOptions } from "../../bus/transmit-queue";
 import type { CanFrame } from "../../frame/frame";
-import type { BusTaskRunner } from "../../cyclic/connection-task-runner";
 import type { Bus } from "../bus";
-import { EndpointHandles } from "../services/service-handles";
+import { ServiceHandles } from "../services/service-handles";
 import { DeployHandover } from "../deploy-handover";
 import { Portions } from "../portions";
 import type { Command, EngineReport } from "../ipc/control-messages";
 import { EngineProcess } from "./engine-process";
 import { ReceivedFrames } from "./received-frames";
-import { RemoteTaskRunners } from "./stall-recovery";
+import { StallRecovery } from "./stall-recovery";
 import { PendingRequests } from "./pending-requests";
 import { START_ALLOWANCE_MS, StartGroupMember } from "./start-group";
 
@@ -27,14 +26,14 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   state: ConnectionState = "connecting";
   error: Error | undefined;
   readonly clock: Clock;
-  readonly endpoints: EndpointHandles;
+  readonly services: ServiceHandles;
   readonly handover: DeployHandover;
   /** What the engine's reports call for. Each may send a message into the flow. */
   private readonly reported = new Portions<() => void>((action) => action());
   private controller: ControllerState = "active";
   private readonly incoming: ReceivedFrames;
   private readonly requests: PendingRequests;
-  private readonly runners: RemoteTaskRunners;
+  private readonly recovery: StallRecovery;
   private readonly backoff = new Backoff();
   private engine: EngineProcess | undefined;
   private starting: StartGroupMember | undefined;
@@ -55,13 +54,14 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     this.handover = new DeployHandover(this.incoming, configuration.backlog);
     this.clock = this.handover.clock;
     this.requests = new PendingRequests(configuration, () => this.starting?.mustWait === true);
-    this.runners = new RemoteTaskRunners(this.tell, this.requests, configuration.stallLimit);
-    this.endpoints = new EndpointHandles({
+    this.services = new ServiceHandles({
       bus: this,
-      tell: (command) => this.tell({ type: "endpoint", ...command }),
+      isInEngine: true,
+      tell: (command) => this.tell({ type: "service", ...command }),
       whenObeyed: (done) => this.requests.command("confirm", done),
     });
-    this.on("state", this.endpoints.passHeld);
+    this.recovery = new StallRecovery(this.services, this.requests, configuration.stallLimit);
+    this.on("state", () => this.services.tellBusState());
   }
 
   start(isFree?: Promise<unknown>): void {
@@ -71,7 +71,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
       this.requests.release();
     });
     const startAllowance = this.settings.raw("maxAge") === undefined ? START_ALLOWANCE_MS : 0;
-    this.running = this.run(startAllowance, 0, isFree);
+    this.running = this.run(startAllowance, isFree);
   }
 
   subscribe(receiver: Receiver, owner?: string): () => void {
@@ -86,10 +86,6 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
 
   withdraw(done: SendCallback | ReadonlySet<SendCallback>): void {
     this.requests.withdraw(typeof done === "function" ? new Set([done]) : done);
-  }
-
-  addTaskRunner(onError: (error: Error) => void): BusTaskRunner {
-    return this.runners.add(onError);
   }
 
   report(): BusReport {
@@ -130,7 +126,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     return this.engine !== undefined;
   };
 
-  private async run(startAllowance: number, outageMs: number, isFree?: Promise<unknown>): Promise<void> {
+  private async run(startAllowance: number, isFree?: Promise<unknown>): Promise<void> {
     const start = performance.now();
     const engine = (this.engine = new EngineProcess(this.configuration, {
       report: (report) => this.take(report),
@@ -140,14 +136,13 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     if (isFree) void isFree.then(() => engine.send({ type: "start" }));
     else engine.send({ type: "start" });
     this.incoming.tellFilters();
-    this.runners.restore(outageMs);
-    this.endpoints.attach();
+    this.services.attach();
     this.requests.attach(engine);
     this.lose(await engine.ended);
     if (this.state === "closed") return;
     const delay = this.backoff.after(performance.now() - start);
     this.restart = setTimeout(() => {
-      this.running = this.run(0, delay);
+      this.running = this.run(0);
     }, delay);
   }
 
@@ -163,9 +158,9 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
     if (this.lastReport) addCounts(this.earlier, this.lastReport.bus);
     this.engine = this.lastReport = undefined;
     const outage = unavailable(`The process that runs the bus ${this.configuration.channel} ${fate}`);
-    this.runners.detach();
+    this.recovery.cancel();
     const reason = this.state === "closed" ? new CanError("CAN_CLOSED", "the bus was closed") : outage;
-    this.endpoints.detach(reason);
+    this.services.detach(reason);
     this.requests.detach(reason);
     this.setState("disconnected", outage);
   }
@@ -182,8 +177,8 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
       const repeated = errorOf(warning);
       for (let told = 0; told < count; told++) this.emit("warning", repeated);
     }
-    this.runners.take(report);
-    for (const delivery of report.deliveries) this.reported.push(() => this.endpoints.take(delivery));
+    if (report.isPaused) this.recovery.begin();
+    for (const delivery of report.deliveries) this.reported.push(() => this.services.take(delivery));
     for (const [request, failure] of report.answers)
       this.reported.push(() => this.requests.answer(request, failure));
   }

@@ -1,23 +1,28 @@
 import type { Writable } from "node:stream";
-import { type Problem, problemOf } from "../../base/errors";
+import { CanError, identityOf, problemOf } from "../../base/errors";
+import { ReportOnce } from "../../base/report-once";
 import type { BusConfiguration } from "../../bus/configure";
 import { Connection } from "../../bus/connection";
 import type { CanFrame } from "../../frame/frame";
-import { EndpointHost } from "../services/service-host";
+import { ServiceHost } from "../services/service-host";
 import type { ControlPipe } from "../ipc/control-pipe";
 import { machineTime } from "../ipc/machine-time";
 import type { Command, EngineReport } from "../ipc/control-messages";
 import { unpackFrames } from "../ipc/frame-records";
 import { Backlog } from "./backlog";
-import { TaskRunners } from "../services/cyclic/service";
 import { FrameForwarder } from "./frame-forwarder";
+import { StallGuard } from "./stall-guard";
 
-const MOST_WARNING_KINDS = 50;
+/** In one report. */
+const WARNING_LIMIT = {
+  kinds: 50,
+  others: new CanError("CAN_DEVICE_ERROR", "Further warnings of other kinds"),
+};
 
 /** One bus in its own process: it obeys Node-RED's commands, and reports what came of them. */
 export class Engine {
-  private readonly runners: TaskRunners;
-  private readonly endpoints: EndpointHost;
+  private readonly stallGuard: StallGuard;
+  private readonly services: ServiceHost;
   private readonly connection: Connection;
   private readonly backlog: Backlog;
   private readonly forwarder: FrameForwarder;
@@ -25,9 +30,13 @@ export class Engine {
   /** Requests whose frames wait. */
   private readonly wanted = new Set<number>();
   private answers: EngineReport["answers"] = [];
-  private readonly warnings = new Map<string, [Problem, number]>();
+  private countedWarnings: EngineReport["warnings"] = [];
+  private readonly warnings = new ReportOnce<Error>({
+    kindOf: identityOf,
+    onRepeats: ({ last, count }) => this.countedWarnings.push([problemOf(last), count]),
+    limit: WARNING_LIMIT,
+  });
   private isReportDue = false;
-  private areRunnersDue = false;
 
   constructor(
     configuration: BusConfiguration,
@@ -38,11 +47,10 @@ export class Engine {
     this.connection = new Connection(configuration);
     this.backlog = new Backlog(frames, configuration.backlog);
     this.forwarder = new FrameForwarder(this.connection, this.backlog);
-    this.runners = new TaskRunners(this.connection, () => this.reportSoon());
-    this.endpoints = new EndpointHost(
-      this.connection,
+    this.stallGuard = new StallGuard(configuration.stallLimit, () => this.reportSoon());
+    this.services = new ServiceHost(
+      { connection: this.connection, isInEngine: true, isPaused: () => this.stallGuard.isPaused },
       () => this.reportSoon(),
-      () => this.runners.isPaused,
     );
     this.connection.on("warning", (warning) => this.warn(warning));
     this.connection.on("state", () => {
@@ -54,7 +62,7 @@ export class Engine {
   }
 
   obey(command: Exclude<Command, { type: "open" | "close" }>, attached: Buffer): void {
-    this.runners.hearMaster();
+    this.stallGuard.hearNodeRed();
     switch (command.type) {
       case "start":
         // After the commands that came with it, which say what to receive, or to close again.
@@ -66,29 +74,23 @@ export class Engine {
         return this.connection.dropUnwanted();
       case "subscribe":
         return this.forwarder.subscribe(command.filters, command.wantsSent);
-      case "cycle":
-        return this.runners.command(command);
-      case "removeRunner":
-        return this.runners.remove(command.runnerId);
-      case "endpoint":
-        return this.endpoints.obey(command);
+      case "service":
+        return this.services.obey(command);
       case "resume":
-        this.runners.resume();
+        this.stallGuard.resume();
         return this.answer(command.request);
       case "confirm":
         return this.answer(command.request);
       case "mark":
         return this.forwarder.mark();
       case "heartbeat":
-        this.areRunnersDue = true;
         return this.reportSoon();
     }
   }
 
   /** Ends for good what the engine sends of its own accord. */
   halt(): void {
-    this.runners.halt();
-    this.endpoints.close();
+    this.services.close();
   }
 
   /** Nothing is sent from the moment of the call. It settles when the device is closed and that has been told. */
@@ -121,10 +123,7 @@ export class Engine {
   }
 
   private warn(warning: Error): void {
-    const entry = this.warnings.get(warning.message);
-    if (entry) entry[1]++;
-    else if (this.warnings.size < MOST_WARNING_KINDS)
-      this.warnings.set(warning.message, [problemOf(warning), 1]);
+    this.warnings.add(warning);
     this.reportSoon();
   }
 
@@ -141,22 +140,21 @@ export class Engine {
   };
 
   private takeReport(): EngineReport {
-    const { answers, backlog, runners } = this;
+    const { answers, backlog } = this;
+    this.warnings.flush();
     const bus = this.connection.report();
     bus.received -= this.forwarder.forwarded;
     bus.dropped += backlog.dropped;
     const report: EngineReport = {
       bus,
       backlog: backlog.size,
-      deliveries: this.endpoints.takeDeliveries(),
+      deliveries: this.services.takeDeliveries(),
       answers,
-      warnings: [...this.warnings.values()],
-      runners: this.areRunnersDue || runners.hasErrors ? runners.takeReports() : undefined,
-      isPaused: runners.isPaused,
+      warnings: this.countedWarnings,
+      isPaused: this.stallGuard.isPaused,
     };
     this.answers = [];
-    this.areRunnersDue = false;
-    this.warnings.clear();
+    this.countedWarnings = [];
     return report;
   }
 }

@@ -13,7 +13,7 @@ const CLOSE_MS = 1000;
 /** By then a Node-RED that got the same signal has closed the bus. */
 const AFTER_SIGNAL_MS = 1000;
 
-const masterId = Number(process.argv[2]);
+const nodeRedPid = Number(process.argv[2]);
 const pipe = new Socket({ fd: CONTROL_FD });
 const frames = new Socket({ fd: FRAMES_FD, readable: false }).on("error", () => undefined);
 const control = new ControlPipe<EngineReport, Command>(pipe, obey);
@@ -24,13 +24,14 @@ let signalledAt = Infinity;
 
 function open({ settings, startAllowance }: Extract<Command, { type: "open" }>): Engine {
   const configuration = configureBus(new Settings(settings), true);
-  if (DRIVERS[configuration.driver].canHang) void startOrphanGuard({ parentId: masterId, closeMs: CLOSE_MS });
+  if (DRIVERS[configuration.driver].canHang)
+    void startOrphanGuard({ parentId: nodeRedPid, closeMs: CLOSE_MS });
   return new Engine(configuration, startAllowance, control, frames);
 }
 
 function obey(command: Command, attached: Buffer): void {
-  // Commands can outlast their master in the pipe.
-  if (command.type === "close" || process.ppid !== masterId) end();
+  // Commands can outlast Node-RED in the pipe.
+  if (command.type === "close" || process.ppid !== nodeRedPid) end();
   else if (isEnding) return;
   else if (command.type === "open") engine = open(command);
   else engine?.obey(command, attached);
@@ -46,8 +47,8 @@ function end(): void {
 
 pipe.on("end", end).on("close", end);
 
-// Service managers, and Ctrl-C on Windows, signal this process too. Cyclic sending and endpoints stop, but frames are still received until
-// Node-RED has closed its nodes in good order.
+// Service managers, and Ctrl-C on Windows, signal this process too. The services stop, but frames are
+// still received until Node-RED has closed its nodes in good order.
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK", "SIGUSR2"] as const) {
   process.on(signal, () => {
     engine?.halt();

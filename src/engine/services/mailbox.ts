@@ -1,5 +1,6 @@
+import { sizeOf } from "../ipc/packed-data";
 import { PORTION } from "../portions";
-import { countMessages, type Delivery, type Note, sizeOf } from "./notes";
+import { countMessages, type Delivery, type Note } from "./notes";
 
 /** Ten seconds of a full J1939 bus at 500 kbit/s. */
 const MOST_EVENTS = 40_000;
@@ -17,7 +18,7 @@ function isOfJob({ type }: Note): boolean {
 }
 
 /**
- * The notes of one endpoint that Node-RED has not taken. It gives a portion each time that one is asked for, so a
+ * The notes of one service that Node-RED has not taken. It gives a portion each time that one is asked for, so a
  * slow flow leaves the rest here. Past its limits it drops the oldest events, but never a job's notes.
  */
 export class Mailbox {
@@ -30,7 +31,7 @@ export class Mailbox {
   private lost = 0;
   private isAsked = true;
 
-  constructor(private readonly endpoint: number) {}
+  constructor(private readonly service: number) {}
 
   get hasDeliveries(): boolean {
     return this.prompt.length > 0 || (this.isAsked && this.entries.length > 0);
@@ -50,27 +51,27 @@ export class Mailbox {
   }
 
   take(): Delivery[] {
-    const { endpoint } = this;
+    const { service } = this;
     const [oldest] = this.entries;
     const portion: Delivery[] =
       this.isAsked && oldest
-        ? [{ endpoint, type: "portion", notes: this.takePortion(), lagMs: performance.now() - oldest.at }]
+        ? [{ service, type: "portion", notes: this.takePortion(), lagMs: performance.now() - oldest.at }]
         : [];
     return [
       ...portion,
-      ...this.prompt.splice(0).map((note): Delivery => ({ endpoint, type: "prompt", note })),
+      ...this.prompt.splice(0).map((note): Delivery => ({ service, type: "prompt", note })),
     ];
   }
 
-  /** For an endpoint that has gone: the ends of its jobs, and a count of the rest. */
+  /** For a service that has gone: the ends of its jobs, and a count of the rest. */
   takeLast(): Delivery[] {
-    const { endpoint } = this;
+    const { service } = this;
     const notes = [...this.entries.map(({ note }) => note), ...this.prompt];
     const ends = notes.filter(({ type }) => type === "done");
     const untaken = this.lost + countMessages(notes);
     return [
-      ...ends.map((note): Delivery => ({ endpoint, type: "prompt", note })),
-      { endpoint, type: "removed", untaken },
+      ...ends.map((note): Delivery => ({ service, type: "prompt", note })),
+      { service, type: "removed", untaken },
     ];
   }
 

@@ -1,6 +1,6 @@
 import { countMessages, type Note } from "./notes";
 
-/** Takes an endpoint's notes a portion at a time. It asks for the next in a later turn, and never while it pauses. */
+/** Takes a service's notes a portion at a time. It asks for the next in a later turn, and never while it pauses. */
 export class NoteReader {
   private notes: Note[] = [];
   private pauses = 0;

@@ -1,20 +1,21 @@
 import type { CanError } from "../../base/errors";
-import { EndpointHandle, type EndpointUser, type HostLine } from "./endpoint/handle";
-import type { EndpointSpec, Kinds } from "./index";
 import type { Delivery } from "./notes";
+import type { HostLine, ServiceHandle, ServiceLine } from "./service-handle";
 
-type AnyHandle = Pick<EndpointHandle<keyof Kinds>, "attach" | "detach" | "passHeld" | "take" | "reader">;
-
-/** Node-RED's end of the endpoints of one bus. */
-export class EndpointHandles {
-  private readonly all = new Map<number, AnyHandle>();
+/** Node-RED's end of the services of one bus. */
+export class ServiceHandles {
+  private readonly all = new Map<number, ServiceHandle>();
   private lastId = 0;
 
   constructor(private readonly line: HostLine) {}
 
-  add<Kind extends keyof Kinds>(spec: EndpointSpec<Kind>, user: EndpointUser<Kind>): EndpointHandle<Kind> {
+  /** Starts a service, and gives its handle. */
+  add<Handle extends ServiceHandle, Rest extends unknown[]>(
+    HandleClass: new (line: ServiceLine, ...rest: Rest) => Handle,
+    ...rest: Rest
+  ): Handle {
     const id = ++this.lastId;
-    const handle = new EndpointHandle(id, spec, user, this.line, () => this.all.delete(id));
+    const handle = new HandleClass({ ...this.line, id, forget: () => void this.all.delete(id) }, ...rest);
     this.all.set(id, handle);
     handle.attach();
     return handle;
@@ -28,17 +29,21 @@ export class EndpointHandles {
     for (const handle of this.all.values()) handle.detach(outage);
   }
 
-  readonly passHeld = (): void => {
-    for (const handle of this.all.values()) handle.passHeld();
-  };
-
   take(delivery: Delivery): void {
-    this.all.get(delivery.endpoint)?.take(delivery);
+    this.all.get(delivery.service)?.take(delivery);
   }
 
-  /** The endpoints keep their events until the returned function is called. */
+  tellBusState(): void {
+    for (const handle of this.all.values()) handle.onBusState?.();
+  }
+
+  tellStall(error: CanError): void {
+    for (const handle of this.all.values()) handle.onStall?.(error);
+  }
+
+  /** For a deploy: the services keep their messages for the flow until the returned function is called. */
   pause(): () => void {
-    const ends = [...this.all.values()].map(({ reader }) => reader.pause());
-    return () => ends.forEach((end) => end());
+    const ends = [...this.all.values()].map((handle) => handle.onDeploy?.());
+    return () => ends.forEach((end) => end?.());
   }
 }

@@ -1,44 +1,46 @@
 import { problemOf } from "../../base/errors";
-import type { Connection } from "../../bus/connection";
 import { closedBus } from "../../bus/transmit-queue";
 import { Turns } from "../../protocols/endpoints/turns";
-import { HostedEndpoint } from "./endpoint/service";
+import { SERVICES, type ServiceSpec } from ".";
 import { Mailbox } from "./mailbox";
-import type { Delivery, EndpointCommand, Note } from "./notes";
+import type { Delivery, Note } from "./notes";
+import type { Service, ServiceContext, ServiceKind } from "./service";
 
-/** The endpoints of one bus, wherever its connection runs. */
-export class EndpointHost {
-  private readonly all = new Map<number, { hosted: HostedEndpoint; mailbox: Mailbox }>();
+/** What a handle tells its host. */
+export type HostCommand = { service: number } & (
+  | { action: "add"; spec: ServiceSpec }
+  | { action: "obey"; command: object }
+  /** "more" asks for the next portion of notes. */
+  | { action: "more" | "remove" }
+);
+
+/** Runs the services of one bus, in the process that has its connection. */
+export class ServiceHost {
+  private readonly all = new Map<number, { service: Service; mailbox: Mailbox }>();
   private readonly turns = new Turns();
-  /** For endpoints that have gone. */
+  /** For services that have gone. */
   private lastDeliveries: Delivery[] = [];
   private isClosed = false;
 
   /** `onDeliveries` is called when there is something to take. */
   constructor(
-    private readonly connection: Connection,
+    private readonly place: Pick<ServiceContext, "connection" | "isInEngine" | "isPaused">,
     private readonly onDeliveries: () => void,
-    private readonly isPaused = (): boolean => false,
   ) {}
 
-  obey(command: EndpointCommand): void {
-    const { endpoint } = command;
-    const { hosted, mailbox } = this.all.get(endpoint) ?? {};
-    switch (command.action) {
+  obey(order: HostCommand): void {
+    const id = order.service;
+    const entry = this.all.get(id);
+    switch (order.action) {
       case "add":
-        return this.add(command);
-      case "ask":
-        return hosted ? hosted.ask(command) : this.refuse(command);
-      case "start":
-      case "stop":
-        return hosted?.setStopped(command.action === "stop");
-      case "withdraw":
-        return hosted?.withdrawJobs();
+        return this.add(id, order.spec);
+      case "obey":
+        return entry ? entry.service.obey(order.command) : this.refuse(id, order.command);
       case "more":
-        mailbox?.askForMore();
-        return mailbox?.hasDeliveries ? this.onDeliveries() : undefined;
+        entry?.mailbox.askForMore();
+        return entry?.mailbox.hasDeliveries ? this.onDeliveries() : undefined;
       case "remove":
-        return this.remove(endpoint);
+        return this.remove(id);
     }
   }
 
@@ -51,34 +53,33 @@ export class EndpointHost {
   /** For good. */
   close(): void {
     this.isClosed = true;
-    for (const endpoint of [...this.all.keys()]) this.remove(endpoint);
+    for (const id of [...this.all.keys()]) this.remove(id);
   }
 
-  private add({ endpoint, spec, isStopped }: Extract<EndpointCommand, { action: "add" }>): void {
+  private add(id: number, spec: ServiceSpec): void {
     if (this.isClosed) return;
-    const mailbox = new Mailbox(endpoint);
+    const mailbox = new Mailbox(id);
     const post = (note: Note): void => {
       mailbox.add(note);
       if (mailbox.hasDeliveries) this.onDeliveries();
     };
-    const shared = { isPaused: this.isPaused, turns: this.turns, isClosed: (): boolean => this.isClosed };
-    this.all.set(endpoint, {
-      mailbox,
-      hosted: new HostedEndpoint(spec, isStopped, this.connection, post, shared),
-    });
+    const context = { ...this.place, turns: this.turns, isEnding: (): boolean => this.isClosed, post };
+    const kind: ServiceKind = SERVICES[spec.kind];
+    this.all.set(id, { service: kind.create(context, spec.options), mailbox });
   }
 
-  private refuse({ endpoint, job }: Extract<EndpointCommand, { action: "ask" }>): void {
+  private refuse(id: number, { job }: { job?: number }): void {
+    if (job === undefined) return;
     const note: Note = { type: "done", job, problem: problemOf(closedBus()) };
-    this.lastDeliveries.push({ endpoint, type: "prompt", note });
+    this.lastDeliveries.push({ service: id, type: "prompt", note });
     this.onDeliveries();
   }
 
-  private remove(endpoint: number): void {
-    const entry = this.all.get(endpoint);
+  private remove(id: number): void {
+    const entry = this.all.get(id);
     if (!entry) return;
-    this.all.delete(endpoint);
-    entry.hosted.close();
+    this.all.delete(id);
+    entry.service.close();
     this.lastDeliveries = this.lastDeliveries.concat(entry.mailbox.takeLast());
     this.onDeliveries();
   }

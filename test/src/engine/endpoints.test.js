@@ -2,7 +2,8 @@ const { closeBuses, openBus } = require("../../support/bus");
 const { assert, internal, sleep, until } = require("../../support/helpers");
 const { readOptions } = require("../../support/protocols");
 
-const { pack, sizeOf, unpack } = internal("engine/services/notes");
+const { pack, sizeOf, unpack } = internal("engine/ipc/packed-data");
+const { EndpointHandle } = internal("engine/services/endpoint/handle");
 const { IsoTpReceiver } = internal("protocols/isotp/receiver");
 const { IsoTpSender } = internal("protocols/isotp/sender");
 
@@ -50,7 +51,7 @@ describe("an endpoint on its bus", () => {
       onUntaken: (count) => (seen.untaken += count),
     };
     const options = readOptions("isotp", { txId: "7E0", rxId: "7E8", ...settings });
-    const handle = bus.connection.endpoints.add({ kind: "isotp", options }, user);
+    const handle = bus.connection.services.add(EndpointHandle, { kind: "isotp", options }, user);
     const ask = (length) => new Promise((resolve) => handle.ask(Buffer.alloc(length), resolve));
     return { seen, handle, ask };
   }
@@ -100,7 +101,7 @@ describe("an endpoint on its bus", () => {
 
   it("ends a job without waiting for the events before it, and counts what nobody took", async () => {
     const { seen, handle, ask } = addIsoTp();
-    const readOn = bus.connection.endpoints.pause();
+    const readOn = bus.connection.services.pause();
     await peer.send(...Array(300).fill("7E8#0101"));
     await sleep(20);
     assert.equal(await ask(1), undefined);

@@ -4,6 +4,8 @@ const { block, enginesOf, isAlive } = require("../../support/processes");
 const { senderOn } = require("../../support/sender");
 const { startWire } = require("../../support/wire");
 
+const { CyclicHandle } = internal("engine/services/cyclic/handle");
+
 describe("a bus in an engine", () => {
   let wire;
   before(function () {
@@ -150,7 +152,7 @@ describe("a bus in an engine", () => {
     async function cycling(messages, settings) {
       const bus = await openBus(wire.settings);
       const errors = [];
-      const runner = bus.connection.addTaskRunner((error) => errors.push(error));
+      const runner = bus.connection.services.add(CyclicHandle, (error) => errors.push(error));
       const sender = senderOn(runner, { messages, ...settings });
       sender.load(processorOf(DBC));
       return {
@@ -181,7 +183,7 @@ describe("a bus in an engine", () => {
     });
 
     it("sends the first cycle when the device has opened, and skips none", async () => {
-      const runner = startBus(wire.settings).connection.addTaskRunner(assert.fail);
+      const runner = startBus(wire.settings).connection.services.add(CyclicHandle, assert.fail);
       senderOn(runner, { messages: [{ ...A, cycleTime: 600000 }] }).load(processorOf(DBC));
       await wire.more(1);
       await sleep(250);
@@ -204,7 +206,7 @@ describe("a bus in an engine", () => {
     it("lets a stop in answer to a pause come before any further frame", async () => {
       const bus = await openBus({ ...wire.settings, stallLimit: 1000, maxAge: 15000 });
       let sentAtPause;
-      const runner = bus.connection.addTaskRunner(({ code }) => {
+      const runner = bus.connection.services.add(CyclicHandle, ({ code }) => {
         sentAtPause = code === "CAN_STALLED" && bus.connection.report().sent;
         sender.stop();
       });

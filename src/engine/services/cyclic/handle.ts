@@ -1,84 +1,83 @@
-import { errorOf } from "../../../base/errors";
-import type { BusTaskRunner } from "../../../cyclic/connection-task-runner";
+import { type CanError, errorOf } from "../../../base/errors";
 import type { TaskChange, TaskPlan } from "../../../cyclic/periodic-task";
+import type { TaskRunner } from "../../../cyclic/task-runner";
 import { machineTime } from "../../ipc/machine-time";
-import { type Command, type RunnerReport, packChange } from "../../ipc/control-messages";
+import { unpack } from "../../ipc/packed-data";
+import type { Note } from "../notes";
+import { ServiceHandle, type ServiceLine } from "../service-handle";
+import { type CyclicCommand, packChange } from "./command";
+import type { CyclicState } from "./service";
 
-export interface RunnerLink {
-  /** False if there is no engine to tell. */
-  tell(command: Command): boolean;
-  whenObeyed(done: () => void): void;
-  forget(): void;
-}
-
-/** Stands in for a task runner in the engine. It remembers what was asked for, to tell an engine that is started again. */
-export class RemoteTaskRunner implements BusTaskRunner {
+/** The task runner of a bus. It remembers what was asked for, to tell an engine that is started again. */
+export class CyclicHandle extends ServiceHandle<CyclicCommand> implements TaskRunner {
   skipped = 0;
+  /** Why frames fail, for as long as some do. */
   problem: Error | undefined;
   private skippedBefore = 0;
   private plans: readonly TaskPlan[] = [];
   private freshUntil: number | undefined;
   private readonly requested = new Map<string, TaskChange>();
 
+  /** `onError` hears of frames that fail, and of a pause in a stall. */
   constructor(
-    private readonly id: number,
-    private readonly link: RunnerLink,
-    readonly onError: (error: Error) => void,
-  ) {}
-
-  get isSending(): boolean {
-    return [...this.requested.values()].some(({ isRunning }) => isRunning);
+    line: ServiceLine,
+    private readonly onError: (error: Error) => void,
+  ) {
+    super(line, { kind: "cyclic" });
   }
 
   load(plans: readonly TaskPlan[], changes: readonly TaskChange[], timeLeft?: number): void {
     this.plans = plans;
     const keys = new Set(plans.map(({ key }) => key));
     for (const key of this.requested.keys()) if (!keys.has(key)) this.requested.delete(key);
-    this.tell(changes, timeLeft, plans);
+    this.send(plans, changes, this.allow(timeLeft));
   }
 
   change(changes: readonly TaskChange[], timeLeft?: number): void {
-    this.tell(changes, timeLeft);
+    this.send(undefined, changes, this.allow(timeLeft));
   }
 
-  private tell(changes: readonly TaskChange[], timeLeft?: number, plans?: readonly TaskPlan[]): void {
-    if (timeLeft !== undefined) this.freshUntil = machineTime() + timeLeft;
-    const isTold = this.link.tell({
-      type: "cycle",
-      runnerId: this.id,
-      plans,
-      changes: changes.map(packChange),
-      freshUntil: this.freshUntil,
-    });
+  close(): void {
+    this.remove();
+  }
+
+  override onStall(error: CanError): void {
+    const isSending = [...this.requested.values()].some(({ isRunning }) => isRunning);
+    if (isSending && !this.isClosed) this.onError(error);
+  }
+
+  protected restore(outageMs: number): void {
+    const running = this.plans.filter(({ key }) => this.requested.get(key)?.isRunning);
+    this.skipped += running.reduce((sum, { period }) => sum + Math.floor(outageMs / period), 0);
+    this.skippedBefore = this.skipped;
+    this.problem = undefined;
+    this.send(this.plans, [...this.requested.values()], this.freshUntil);
+  }
+
+  protected hear(note: Note): void {
+    if (note.type === "error") this.onError(errorOf(note.problem));
+    if (note.type !== "state" || note.state === undefined) return;
+    const { skipped, problem } = unpack(note.state) as CyclicState;
+    this.skipped = this.skippedBefore + skipped;
+    this.problem = problem && errorOf(problem);
+  }
+
+  /** Gives the new deadline, if there is one. */
+  private allow(timeLeft: number | undefined): number | undefined {
+    if (timeLeft === undefined) return undefined;
+    this.freshUntil = machineTime() + timeLeft;
+    return this.freshUntil;
+  }
+
+  private send(plans: CyclicCommand["plans"], changes: readonly TaskChange[], freshUntil?: number): void {
+    // A virtual bus has no pipe to cross, and no engine that could end.
+    if (!this.line.isInEngine) return void this.tell({ plans, changes, freshUntil });
+    const isTold = this.tell({ plans, changes: changes.map(packChange), freshUntil });
     for (const change of changes) {
       const requested = { ...this.requested.get(change.key), ...change };
       // A fault of so many cycles must not happen a second time.
       if (isTold && requested.fault?.cycles !== undefined) delete requested.fault;
       this.requested.set(change.key, requested);
     }
-  }
-
-  /** For a new engine, after `outageMs` with none. */
-  restore(outageMs: number): void {
-    const running = this.plans.filter(({ key }) => this.requested.get(key)?.isRunning);
-    this.skipped += running.reduce((sum, { period }) => sum + Math.floor(outageMs / period), 0);
-    this.skippedBefore = this.skipped;
-    this.problem = undefined;
-    this.tell([...this.requested.values()], undefined, this.plans);
-  }
-
-  take({ skipped, problem, errors }: RunnerReport): void {
-    this.skipped = this.skippedBefore + skipped;
-    this.problem = problem && errorOf(problem);
-    for (const error of errors) this.onError(errorOf(error));
-  }
-
-  whenObeyed(done: () => void): void {
-    this.link.whenObeyed(done);
-  }
-
-  close(): void {
-    this.link.tell({ type: "removeRunner", runnerId: this.id });
-    this.link.forget();
   }
 }

@@ -1,16 +1,40 @@
 import { SYSTEM_CLOCK } from "../../../base/clock";
-import { CanError, problemOf, toError } from "../../../base/errors";
-import type { Connection } from "../../../bus/connection";
+import { CanError, identityOf, problemOf, toError } from "../../../base/errors";
+import { ReportOnce } from "../../../base/report-once";
 import { passesAny } from "../../../bus/filter";
 import { type CanFrame, copyFrame } from "../../../frame/frame";
-import { type Endpoint, type Link, stopped, transferFailed } from "../../../protocols/endpoints/endpoint";
+import {
+  type Endpoint,
+  type Limits,
+  type Link,
+  stopped,
+  transferFailed,
+} from "../../../protocols/endpoints/endpoint";
 import { machineTime } from "../../ipc/machine-time";
+import { pack, type Packed, unpack } from "../../ipc/packed-data";
+import type { Service, ServiceContext, ServiceKind } from "../service";
 import { guardedLink } from "./guarded-link";
-import { createEndpoint, type EndpointSpec } from "../index";
-import { type EndpointCommand, type Note, pack, unpack } from "../notes";
 
-/** What the endpoints of a bus have in common. */
-export type Shared = Pick<Link, "isPaused" | "turns"> & { isClosed: () => boolean };
+export type EndpointCommand =
+  /** `at` is machine time. By then it had `waited` so many milliseconds for the bus to open. */
+  | { action: "ask"; job: number; request: Packed; at: number; waited: number }
+  /** "withdraw" ends the jobs and nothing else. */
+  | { action: "start" | "stop" | "withdraw" };
+
+export type EndpointClass<Options, Request, Reply, Event, State> = new (
+  link: Link<Event, State>,
+  options: Options,
+) => Endpoint<Request, Reply>;
+
+/** Makes a kind of service of a protocol's endpoint. */
+export function endpointService<Options extends Pick<Limits, "maxWait">, Request, Reply, Event, State>(
+  Endpoint: EndpointClass<Options, Request, Reply, Event, State>,
+): ServiceKind<Options> & { Endpoint: typeof Endpoint } {
+  return {
+    Endpoint,
+    create: (context, options) => new EndpointService(context, (link) => new Endpoint(link, options)),
+  };
+}
 
 /** So that one which throws at every frame does not flood the bus or the flow. */
 const REPLACE_AFTER_MS = 1000;
@@ -19,9 +43,11 @@ const REPLACE_AFTER_MS = 1000;
  * Joins one endpoint to a connection, and takes it through outages and stops. One that throws is in no known state,
  * so it is replaced. The bus and its other endpoints go on.
  */
-export class HostedEndpoint {
+class EndpointService implements Service<EndpointCommand> {
   private endpoint: Endpoint<unknown, unknown> | undefined;
   private unsubscribe: (() => void) | undefined;
+  /** Undefined until the first start or stop. The endpoint does not run before that. */
+  private isStopped: boolean | undefined;
   private isRunning = false;
   private heard: CanFrame[] = [];
   /** Frames that were handed over before the latest halt must not leave. */
@@ -29,24 +55,31 @@ export class HostedEndpoint {
   /** Nothing of an endpoint that has been given up runs again. */
   private crashes = 0;
   private lastCrash: CanError | undefined;
+  private readonly crashReports = new ReportOnce<Error>({
+    kindOf: identityOf,
+    onFirst: (crash) => this.context.post({ type: "error", problem: problemOf(crash) }),
+  });
   private cancelReplacement: (() => void) | undefined;
   private readonly openJobs = new Set<number>();
 
   constructor(
-    private readonly spec: EndpointSpec,
-    private isStopped: boolean,
-    private readonly connection: Connection,
-    private readonly post: (note: Note) => void,
-    private readonly shared: Shared,
+    private readonly context: ServiceContext,
+    private readonly createEndpoint: (link: Link<unknown, unknown>) => Endpoint<unknown, unknown>,
   ) {
-    connection.on("state", this.follow);
+    context.connection.on("state", this.follow);
     this.create();
   }
 
-  ask({ job, request, at, waited }: Extract<EndpointCommand, { action: "ask" }>): void {
-    const { maxAge } = this.connection.configuration;
+  obey(command: EndpointCommand): void {
+    if (command.action === "ask") this.ask(command);
+    else if (command.action === "withdraw") this.withdrawJobs();
+    else this.setStopped(command.action === "stop");
+  }
+
+  private ask({ job, request, at, waited }: Extract<EndpointCommand, { action: "ask" }>): void {
+    const { maxAge } = this.context.connection.configuration;
     const done = (error?: Error): void => this.endJob(job, error);
-    const reply = (value: unknown): void => this.post({ type: "reply", job, reply: pack(value) });
+    const reply = (value: unknown): void => this.context.post({ type: "reply", job, reply: pack(value) });
     this.openJobs.add(job);
     if (!this.endpoint) return done(this.lastCrash);
     if (!this.isRunning) return done(this.outage);
@@ -59,11 +92,11 @@ export class HostedEndpoint {
     done(new CanError("CAN_SEND_TIMEOUT", cause));
   }
 
-  withdrawJobs(): void {
+  private withdrawJobs(): void {
     if (this.isRunning) this.guard(() => this.endpoint?.withdrawJobs(stopped()));
   }
 
-  setStopped(isStopped: boolean): void {
+  private setStopped(isStopped: boolean): void {
     this.isStopped = isStopped;
     if (isStopped) this.halt(stopped());
     this.isRunning = false;
@@ -71,16 +104,15 @@ export class HostedEndpoint {
   }
 
   close(): void {
-    this.connection.off("state", this.follow);
+    this.context.connection.off("state", this.follow);
     this.halt(stopped());
     this.unsubscribe?.();
     this.cancelReplacement?.();
   }
 
   private get outage(): Error {
-    return (
-      this.connection.error ?? new CanError("CAN_BUS_UNAVAILABLE", `The bus is ${this.connection.state}`)
-    );
+    const { state, error } = this.context.connection;
+    return error ?? new CanError("CAN_BUS_UNAVAILABLE", `The bus is ${state}`);
   }
 
   private create(): void {
@@ -89,9 +121,9 @@ export class HostedEndpoint {
       if (crashes === this.crashes) this.guard(action);
     });
     this.guard(() => {
-      this.endpoint = createEndpoint(this.spec, link);
+      this.endpoint = this.createEndpoint(link);
       const { filters } = this.endpoint;
-      this.unsubscribe = this.connection.subscribe({
+      this.unsubscribe = this.context.connection.subscribe({
         filters,
         receive: (frame) => !frame.echo && this.hear(frame),
         // To an endpoint, the other nodes of its own bus are on the wire like any ECU.
@@ -121,25 +153,27 @@ export class HostedEndpoint {
     this.crashes++;
     this.forgetRun();
     this.unsubscribe?.();
-    if (endpoint) this.shared.turns.end(endpoint);
+    if (endpoint) this.context.turns.end(endpoint);
     for (const job of [...this.openJobs]) this.endJob(job, crash);
-    this.post({ type: "state" });
-    if (crash.message !== this.lastCrash?.message) this.post({ type: "error", problem: problemOf(crash) });
+    this.context.post({ type: "state" });
+    this.crashReports.replace([crash]);
     this.lastCrash = crash;
     this.cancelReplacement?.();
     this.cancelReplacement = SYSTEM_CLOCK.after(REPLACE_AFTER_MS, () => this.create());
   }
 
   private endJob(job: number, error: Error | undefined): void {
-    if (this.openJobs.delete(job)) this.post({ type: "done", job, problem: error && problemOf(error) });
+    if (this.openJobs.delete(job))
+      this.context.post({ type: "done", job, problem: error && problemOf(error) });
   }
 
   private readonly follow = (): void => {
-    const isUp = this.connection.state === "connected" && !this.connection.error;
-    if (!isUp) return this.halt(this.outage);
-    if (this.isRunning || !this.endpoint) return;
+    const { endpoint, isStopped } = this;
+    const { state, error } = this.context.connection;
+    if (state !== "connected" || error) return this.halt(this.outage);
+    if (this.isRunning || !endpoint || isStopped === undefined) return;
     this.isRunning = true;
-    this.guard(() => this.endpoint?.run(this.isStopped));
+    this.guard(() => endpoint.run(isStopped));
   };
 
   private halt(reason: Error): void {
@@ -167,19 +201,19 @@ export class HostedEndpoint {
   };
 
   private plainLink(): Link<unknown, unknown> {
-    const { isClosed, isPaused, turns } = this.shared;
+    const { connection, isEnding, isPaused, post, turns } = this.context;
     return {
       clock: SYSTEM_CLOCK,
       isPaused,
       turns,
       send: (frames, done, isWanted) => {
         const { halts } = this;
-        const isCurrent = (): boolean => halts === this.halts && !isClosed() && isWanted?.() !== false;
-        this.connection.send(frames, done, { isWanted: isCurrent, sender: this });
+        const isCurrent = (): boolean => halts === this.halts && !isEnding() && isWanted?.() !== false;
+        connection.send(frames, done, { isWanted: isCurrent, sender: this });
       },
-      tell: (event) => this.post({ type: "event", event: pack(event) }),
-      fail: (error) => this.post({ type: "error", problem: problemOf(error) }),
-      show: (state) => this.post({ type: "state", state: pack(state) }),
+      tell: (event) => post({ type: "event", event: pack(event) }),
+      fail: (error) => post({ type: "error", problem: problemOf(error) }),
+      show: (state) => post({ type: "state", state: pack(state) }),
     };
   }
 }
