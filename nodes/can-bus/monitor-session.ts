@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { wallClock } from "../../src/base/clock";
+import { Ring } from "../../src/base/ring";
 import { ANY_FRAME } from "../../src/bus/filter";
 import { currentRate, Traffic, type TrafficRow } from "../../src/bus/traffic";
 import type { Bus } from "../../src/engine/bus";
@@ -9,8 +10,9 @@ import type { FrameProcessor } from "../../src/signals/frame-processor";
 import type { MonitorRow, PlottedSignal, Routes, ShownValue } from "../api";
 import { SHOW_ALL, shownValues } from "../runtime/routes";
 import { plotPoints } from "./plot-points";
-import { RecentFrames } from "./recent-frames";
 
+/** More than comes between two requests of the editor on the fullest bus. */
+const FRAMES_KEPT = 10_000;
 const IDLE_MS = 2000;
 const CHANGE_SHOWN_MS = 1000;
 /** Of one id. Each may hold other multiplexed signals. */
@@ -39,7 +41,7 @@ export class MonitorSession {
   /** It changes whenever counting begins afresh. */
   id = randomUUID();
   private traffic = new Traffic(performance.now());
-  private recent = new RecentFrames();
+  private recent = new Ring<CanFrame>(FRAMES_KEPT);
   private readonly idle: NodeJS.Timeout;
 
   static of(connection: Bus): MonitorSession {
@@ -72,14 +74,14 @@ export class MonitorSession {
   clear(): void {
     this.id = randomUUID();
     this.traffic = new Traffic(performance.now());
-    this.recent = new RecentFrames();
+    this.recent = new Ring(FRAMES_KEPT);
   }
 
   snapshot(processor: FrameProcessor | undefined, wishes: Wishes): Routes["monitor"]["reply"] {
     const { connection, traffic, recent } = this;
     const now = performance.now();
     const { bitrate, channel } = connection.configuration;
-    const { frames, missed } = recent.since(Math.min(wishes.since, recent.next));
+    const { items: frames, missed } = recent.since(Math.min(wishes.since, recent.next));
     const opened = new Map(wishes.expanded.map((id) => [id, [] as CanFrame[]]));
     if (opened.size > 0) for (const frame of frames) opened.get(formatId(frame.id, frame.ext))?.push(frame);
     const rows = [...traffic.rows.values()].map((row): MonitorRow => {
