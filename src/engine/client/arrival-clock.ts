@@ -1,13 +1,9 @@
 import { type Clock, SYSTEM_CLOCK } from "../../base/clock";
+import { TimerQueue } from "../../base/timer-queue";
 
 const ASK_AGAIN_MS = 5;
 /** An engine that leaves this many unanswered has hung, and the bus counts as silent. */
 const MOST_UNANSWERED = 200;
-
-interface Timer {
-  due: number;
-  action: () => void;
-}
 
 export interface MarkSource {
   /** Asks for proof that no frame has come until now. */
@@ -23,8 +19,7 @@ export class ArrivalClock implements Clock {
   /** All frames up to here have been delivered. */
   private reached = 0;
   private handling: number | undefined;
-  /** The earliest is last. */
-  private readonly timers: Timer[] = [];
+  private readonly timers = new TimerQueue();
   private wakeUp: { at: number; cancel(): void } | undefined;
   private unanswered = 0;
 
@@ -40,19 +35,17 @@ export class ArrivalClock implements Clock {
 
   after(ms: number, action: () => void): () => void {
     const timer = { due: this.now() + ms, action };
-    this.timers.splice(this.timers.findLastIndex(({ due }) => due > timer.due) + 1, 0, timer);
+    this.timers.add(timer);
     this.arm();
     return () => {
-      const index = this.timers.lastIndexOf(timer);
-      if (index >= 0) this.timers.splice(index, 1);
+      this.timers.remove(timer);
       this.arm();
     };
   }
 
   /** Runs the timers that were due by then. It is that time until `leave`. */
   enter(time: number): void {
-    for (let next = this.timers.at(-1); next && next.due <= time; next = this.timers.at(-1)) {
-      this.timers.pop();
+    for (let next = this.timers.takeDue(time); next; next = this.timers.takeDue(time)) {
       this.skipTo(next.due);
       next.action();
     }
@@ -71,12 +64,13 @@ export class ArrivalClock implements Clock {
 
   /** On a quiet bus no frame moves the time on, so a real timer asks the engine. */
   private arm(notBefore = 0): void {
-    const next = this.timers.at(-1);
-    if (next && this.wakeUp && this.wakeUp.at <= Math.max(next.due, this.real.now() + ASK_AGAIN_MS)) return;
+    const due = this.timers.nextDue;
+    const hasTimer = due < Infinity;
+    if (hasTimer && this.wakeUp && this.wakeUp.at <= Math.max(due, this.real.now() + ASK_AGAIN_MS)) return;
     this.wakeUp?.cancel();
     this.wakeUp = undefined;
-    if (!next) return;
-    const at = Math.max(next.due, notBefore);
+    if (!hasTimer) return;
+    const at = Math.max(due, notBefore);
     this.wakeUp = {
       at,
       cancel: this.real.after(Math.ceil(Math.max(1, at - this.real.now())), () => this.wake()),
@@ -86,7 +80,7 @@ export class ArrivalClock implements Clock {
   private wake(): void {
     this.wakeUp = undefined;
     const now = this.real.now();
-    const answer = (this.timers.at(-1)?.due ?? Infinity) <= now ? this.source.askForMark() : undefined;
+    const answer = this.timers.nextDue <= now ? this.source.askForMark() : undefined;
     const unanswered = answer === "asked" ? ++this.unanswered : 0;
     if (answer === "no engine" || unanswered > MOST_UNANSWERED) {
       this.enter(now);
