@@ -5,18 +5,15 @@ import { ANY_FRAME } from "../../src/bus/filter";
 import { currentRate, Traffic, type TrafficRow } from "../../src/bus/traffic";
 import type { Bus } from "../../src/engine/bus";
 import { formatCandumpLine } from "../../src/frame/forms/candump";
-import { type CanFrame, copyFrame, formatId } from "../../src/frame/frame";
+import { type CanFrame, copyFrame } from "../../src/frame/frame";
+import type { Reading } from "../../src/readings/reading";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
-import type { MonitorRow, PlottedSignal, Routes, ShownValue } from "../api";
-import { SHOW_ALL, shownValues } from "../runtime/routes";
+import type { MonitorRow, PlottedSignal, Routes } from "../api";
+import { FRAMES_KEPT, MonitorReadings, rowIdOf } from "./monitor-readings";
 import { plotPoints } from "./plot-points";
 
-/** More than comes between two requests of the editor on the fullest bus. */
-const FRAMES_KEPT = 10_000;
 const IDLE_MS = 2000;
 const CHANGE_SHOWN_MS = 1000;
-/** Of one id. Each may hold other multiplexed signals. */
-const MOST_FRAMES_DECODED = 64;
 
 interface Wishes {
   expanded: string[];
@@ -42,6 +39,7 @@ export class MonitorSession {
   id = randomUUID();
   private traffic = new Traffic(performance.now());
   private recent = new Ring<CanFrame>(FRAMES_KEPT);
+  private readings = new WeakMap<FrameProcessor, MonitorReadings>();
   private readonly idle: NodeJS.Timeout;
 
   static of(connection: Bus): MonitorSession {
@@ -75,21 +73,26 @@ export class MonitorSession {
     this.id = randomUUID();
     this.traffic = new Traffic(performance.now());
     this.recent = new Ring(FRAMES_KEPT);
+    this.readings = new WeakMap();
   }
 
   snapshot(processor: FrameProcessor | undefined, wishes: Wishes): Routes["monitor"]["reply"] {
     const { connection, traffic, recent } = this;
     const now = performance.now();
     const { bitrate, channel } = connection.configuration;
-    const { items: frames, missed } = recent.since(Math.min(wishes.since, recent.next));
-    const opened = new Map(wishes.expanded.map((id) => [id, [] as CanFrame[]]));
-    if (opened.size > 0) for (const frame of frames) opened.get(formatId(frame.id, frame.ext))?.push(frame);
-    const rows = [...traffic.rows.values()].map((row): MonitorRow => {
-      const own = opened.get(row.id)?.slice(-MOST_FRAMES_DECODED);
+    const since = Math.min(wishes.since, recent.next);
+    const { items: frames, missed } = recent.since(since);
+    const readings = processor && this.readingsFor(processor);
+    const fresh = readings?.since(since) ?? [];
+    const opened = new Map(wishes.expanded.map((id) => [id, [] as Reading[]]));
+    if (opened.size > 0) for (const reading of fresh) opened.get(rowIdOf(reading))?.push(reading);
+    const transported = [...(readings?.transported.rows ?? [])].filter(([key]) => !traffic.rows.has(key));
+    const rows = [...traffic.rows, ...transported].map(([, row]): MonitorRow => {
+      const own = opened.get(row.id);
       return {
         ...summarise(row, now),
-        name: processor?.messageOf(row.frame)?.name,
-        values: processor && own && valuesOf(processor, [...own, row.frame]),
+        name: readings?.nameOf(row.frame),
+        values: own && readings?.valuesOf(row.id, row.frame, own),
         flips: own && Array.from({ length: row.frame.data.length * 8 }, (_, bit) => row.flips[bit] ?? 0),
       };
     });
@@ -103,24 +106,22 @@ export class MonitorSession {
       trace: wishes.trace
         ? frames.map((frame) => formatCandumpLine(frame, frame.timestamp ?? 0, name))
         : undefined,
-      points: processor && plotPoints(processor, frames, wishes.plotted),
+      points: processor && plotPoints(fresh, wishes.plotted),
     };
   }
-}
 
-function valuesOf(processor: FrameProcessor, frames: CanFrame[]): ShownValue[] {
-  const values = new Map<string, ShownValue>();
-  for (const frame of frames) {
-    const decoded = processor.decode(frame, SHOW_ALL);
-    for (const value of decoded ? shownValues(decoded) : []) values.set(value.name, value);
+  private readingsFor(processor: FrameProcessor): MonitorReadings {
+    const readings = this.readings.get(processor) ?? new MonitorReadings(processor, this.recent);
+    this.readings.set(processor, readings);
+    return readings;
   }
-  return [...values.values()];
 }
 
 function summarise(row: TrafficRow, now: number): MonitorRow {
   const { id, frame, count, changedAt, isSent } = row;
-  const marks = Object.entries({ tx: isSent, FD: frame.fd, RTR: frame.rtr }).flatMap(([mark, isSet]) =>
-    isSet ? [mark] : [],
+  const joined = "reassembled" in frame;
+  const marks = Object.entries({ tx: isSent, FD: frame.fd, RTR: frame.rtr, joined }).flatMap(
+    ([mark, isSet]) => (isSet ? [mark] : []),
   );
   const changed = changedAt.flatMap((time, index) => (now - time < CHANGE_SHOWN_MS ? [index] : []));
   return {

@@ -1,7 +1,6 @@
-import { getOwn } from "../../src/base/records";
-import { type CanFrame, formatId } from "../../src/frame/frame";
-import type { FrameProcessor } from "../../src/signals/frame-processor";
+import type { Reading } from "../../src/readings/reading";
 import type { PlotPoint, PlottedSignal } from "../api";
+import { rowIdOf, shownName } from "./monitor-readings";
 
 /** Of the points within this time, only the lowest and the highest are kept. So no spike is lost. */
 const BUCKET_MS = 20;
@@ -18,21 +17,21 @@ function addPoint(points: PlotPoint[], point: PlotPoint): void {
   points.splice(-2, 2, ...(low[0] <= high[0] ? [low, high] : [high, low]));
 }
 
-/** The values of each of the signals in these frames. */
-export function plotPoints(
-  processor: FrameProcessor,
-  frames: CanFrame[],
-  signals: PlottedSignal[],
-): PlotPoint[][] {
+function numberIn(reading: Reading, shown: string): number {
+  const name = reading.names.find((each) => shownName(reading, each) === shown);
+  const value = name === undefined ? undefined : reading.value(name);
+  return typeof value === "number" || typeof value === "bigint" ? Number(value) : NaN;
+}
+
+/** The values of each of the signals in these readings. */
+export function plotPoints(readings: readonly Reading[], signals: PlottedSignal[]): PlotPoint[][] {
+  if (signals.length === 0) return [];
   const all = signals.map((signal) => ({ ...signal, points: [] as PlotPoint[] }));
-  const ids = new Set(signals.map(({ id }) => id));
-  for (const frame of frames) {
-    const frameId = formatId(frame.id, frame.ext);
-    const decoded = ids.has(frameId) ? processor.decode(frame, { notAvailable: true }) : undefined;
-    for (const { id, name, points } of decoded ? all : []) {
-      const value = id === frameId && !getOwn(decoded?.notAvailable, name) && getOwn(decoded?.signals, name);
-      const number = typeof value === "number" || typeof value === "bigint" ? Number(value) : NaN;
-      if (Number.isFinite(number)) addPoint(points, [frame.timestamp ?? 0, number]);
+  for (const reading of readings) {
+    const rowId = rowIdOf(reading);
+    for (const { id, name, points } of all) {
+      const number = id === rowId ? numberIn(reading, name) : NaN;
+      if (Number.isFinite(number)) addPoint(points, [reading.time, number]);
     }
   }
   return all.map(({ points }) => points);

@@ -1,11 +1,12 @@
-import { SYSTEM_CLOCK } from "../../src/base/clock";
 import { attempt, type CanError } from "../../src/base/errors";
+import { readSettings } from "../../src/base/setting-declarations";
 import type { Settings } from "../../src/base/settings";
-import { LatestValues, readFreshnessRules } from "../../src/readings/latest-values";
+import { LatestValues } from "../../src/readings/latest-values";
+import { FRESHNESS_SETTINGS } from "../../src/readings/settings";
 import { RegisterMap } from "../../src/gateway/register-map";
 import { readRegisterTable } from "../../src/gateway/register-table";
 import { FlowRequests } from "../../src/cyclic/requested/flow-requests";
-import { readCondition } from "../../src/rig/expectation";
+import { readCondition } from "../../src/rig/condition";
 import { TransmitTable } from "../../src/cyclic/transmit-table";
 import { Watchdog } from "../../src/rig/watchdog";
 import { MessageCodec } from "../../src/signals/codec/message-codec";
@@ -13,6 +14,7 @@ import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { requireSignal, select } from "../../src/signals/selection";
 import { readPlainFrames } from "../can-cyclic/plain-frames";
 import { selectFor } from "../can-decode/selection";
+import { SETTINGS as DECODE_SETTINGS } from "../can-decode/settings";
 import { readEncodeOptions } from "../can-encode/encode-settings";
 
 /** What a node's settings would fail with at deploy, found by the code that runs then. */
@@ -22,11 +24,11 @@ type Check = (processor: FrameProcessor, settings: Settings) => CanError[];
 const nothing = (): void => undefined;
 
 const CHECKS = {
-  "can-decode": (processor, settings) => selectFor(processor, settings).errors,
+  "can-decode": (processor, settings) => selectFor(processor, readSettings(DECODE_SETTINGS, settings)).errors,
   "can-snapshot": (processor, settings) =>
     select(processor, settings.texts("messages"), settings.texts("signals")).errors,
   "modbus-map"(processor, settings) {
-    const values = new LatestValues(processor, readFreshnessRules(settings), SYSTEM_CLOCK, nothing);
+    const values = new LatestValues(processor, readSettings(FRESHNESS_SETTINGS, settings), {});
     return new RegisterMap(processor, readRegisterTable(settings), values, new Map()).problems;
   },
   "can-encode"(processor, settings) {

@@ -1,92 +1,97 @@
 import type { NodeAPI } from "node-red";
+import { SYSTEM_CLOCK } from "../../src/base/clock";
+import { readSettings } from "../../src/base/setting-declarations";
 import { ANY_FRAME } from "../../src/bus/filter";
-import { filtersFor } from "../../src/readings/filters";
+import type { CanFrame } from "../../src/frame/frame";
 import { mapFrames } from "../../src/frame/to-frame";
+import { Joiner } from "../../src/readings/joiner";
+import { Reader } from "../../src/readings/reader";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { defineNode, type NodeContext } from "../runtime/define-node";
-import type { InputHandler, Message } from "../runtime/message";
-import { holdInputs } from "../runtime/frame-inputs";
-import { frameMessage } from "../runtime/frame-message";
+import { frameOf, frameSourceIn, holdInputs } from "../runtime/frame-inputs";
+import { FrameSource, optionalBus } from "../runtime/frame-source";
+import { onClose } from "../runtime/lifetime";
+import type { InputHandler } from "../runtime/message";
 import { standingErrors } from "../runtime/standing-errors";
 import { errorStatus } from "../runtime/status";
-import { type FrameUser, optionalBus, useFrames } from "../runtime/use-frames";
-import { Choices } from "./choices";
-import { FromBatch, FromBus, FromMessage } from "./origins";
+import { type FrameUser, useFrames } from "../runtime/use-frames";
+import { Choice } from "./choice";
+import { type Decoder, FromBatch, FromBus, FromMessage } from "./origins";
 import { Output } from "./output";
 import { pgnHint } from "./pgn-hint";
 import { Pipeline } from "./pipeline";
 import { selectFor } from "./selection";
-import { frameOf, sourceOf } from "./source";
-import { dropUnwiredOutput, isSecondOutputWired } from "./wires";
+import { SETTINGS } from "./settings";
+import { dropUnwiredOutput } from "./wires";
+
+function takingInputs(decoder: Decoder, source: FrameSource, reader: Reader<Choice>): InputHandler {
+  const checkedFrameOf = (item: unknown): CanFrame => {
+    const frame = frameOf(item);
+    reader.check(frame);
+    return frame;
+  };
+  const takeBatch: InputHandler = (msg, send, done) => {
+    const items = msg.payload as unknown[];
+    // All are checked first, so that a bad one fails the whole message.
+    const frames = mapFrames(items, checkedFrameOf);
+    const batch = new FromBatch(decoder, { ...msg, payload: undefined }, send, done);
+    frames.forEach((frame, index) => {
+      batch.item = items[index];
+      source.arrive(frame, msg);
+      reader.read(frame, batch);
+    });
+    batch.finish();
+  };
+  return (msg, send, done) => {
+    const given = frameSourceIn(msg);
+    if (given === undefined && msg.reset) {
+      decoder.pipeline.changes?.forget();
+      return done();
+    }
+    if (Array.isArray(given)) return takeBatch(msg, send, done);
+    const frame = frameOf(given);
+    const origin = new FromMessage(decoder, msg, send, done);
+    source.arrive(frame, msg);
+    reader.read(frame, origin);
+    origin.settle();
+  };
+}
 
 function setUp(context: NodeContext): InputHandler {
-  const { RED, node, settings, status } = context;
-  const isAllChosen = settings.texts("messages").length + settings.texts("signals").length === 0;
+  const { RED, node, status } = context;
   dropUnwiredOutput(node);
-  holdInputs(context);
-  const output = new Output(RED, settings);
-  const pipeline = new Pipeline(context, output);
-  const fromBus = new FromBus(context, output);
+  const joiner = holdInputs(context, () => new Joiner());
+  const settings = readSettings(SETTINGS, context.settings);
+  const isAllChosen = settings.messages.length + settings.signals.length === 0;
+  const flush = (): void => pipeline.rateLimit?.flush();
+  const source = new FrameSource(context, {
+    bus: optionalBus(context),
+    clock: settings.clock,
+    events: { end: flush },
+    joiner,
+  });
+  const clock = settings.clock === "frames" ? source.clock : SYSTEM_CLOCK;
+  const pipeline = new Pipeline(settings, new Output(RED, settings), clock, source.warn);
   const reportProblems = standingErrors(node);
+  onClose(node, flush);
 
   const prepare = (processor: FrameProcessor): FrameUser => {
     const { chosen, errors } = selectFor(processor, settings);
     reportProblems(errors);
     if (errors[0]) status.set("config", errorStatus(errors[0]));
-    const hint = pgnHint(context, processor);
-    const choices = new Choices(processor, chosen, pipeline.deadbands);
-
-    const takeBatch: InputHandler = (msg, send, done) => {
-      // All are read first, so that a bad one fails the whole message.
-      const items = mapFrames(msg.payload as unknown[], (source) => {
-        const frame = frameOf(source);
-        return { source, frame, choice: choices.of(frame) };
-      });
-      const rest: Message = { ...msg, payload: undefined };
-      const wrap = (payload: unknown[]): Message => Object.assign(RED.util.cloneMessage(rest), { payload });
-      const batch = new FromBatch(output, wrap, send, done);
-      const unknown: unknown[] = [];
-      for (const { source, frame, choice } of items) {
-        if (choice === "unknown") {
-          hint(frame);
-          unknown.push(source);
-        } else if (choice !== "not chosen") {
-          batch.expect();
-          pipeline.offer(frame, choice, batch, true);
-        }
-      }
-      batch.finish(unknown);
-    };
-
+    // It gets no clock, since nothing here asks for a reading's time.
+    const reader = new Reader<Choice>(processor, { joiner, warn: source.warn });
+    for (const [message, names] of chosen)
+      reader.follow(message, new Choice(message, names === "all" ? undefined : names, settings.deadband));
+    const decoder = { context, pipeline, hint: pgnHint(context, processor) };
+    const fromBus = new FromBus(decoder, isAllChosen);
     return {
-      filters: isAllChosen ? [ANY_FRAME] : filtersFor(processor, chosen.keys()),
-      hear(frame) {
-        const choice = choices.of(frame);
-        if (typeof choice === "object") return pipeline.offer(frame, choice, fromBus, false);
-        if (!isAllChosen) return;
-        hint(frame);
-        if (isSecondOutputWired(node)) context.send([null, frameMessage(frame)]);
-      },
-      input(msg, send, done) {
-        const source = sourceOf(msg);
-        if (source === undefined && msg.reset) {
-          pipeline.changes?.forget();
-          return done();
-        }
-        if (Array.isArray(source)) return takeBatch(msg, send, done);
-        const frame = frameOf(source);
-        const choice = choices.of(frame);
-        if (typeof choice === "object")
-          return pipeline.offer(frame, choice, new FromMessage(output, msg, send, done), true);
-        if (choice === "unknown") {
-          hint(frame);
-          send([null, msg]);
-        }
-        done();
-      },
+      filters: isAllChosen ? [ANY_FRAME] : reader.filters,
+      hear: (frame) => reader.read(frame, fromBus),
+      input: takingInputs(decoder, source, reader),
     };
   };
-  return useFrames(context, optionalBus(context), prepare);
+  return useFrames(context, source, prepare);
 }
 
 export = (RED: NodeAPI): void => {

@@ -1,85 +1,134 @@
 import { toError } from "../../src/base/errors";
+import type { CanFrame } from "../../src/frame/frame";
+import type { ReadingListener } from "../../src/readings/reader";
+import type { Reading } from "../../src/readings/reading";
 import { type NodeContext, reportError } from "../runtime/define-node";
-import type { Done, Message, Send } from "../runtime/message";
 import { frameMessage } from "../runtime/frame-message";
-import type { Output } from "./output";
+import type { Done, Message, Send } from "../runtime/message";
+import type { Choice } from "./choice";
 import type { Origin } from "./origin";
+import type { Pipeline } from "./pipeline";
 import type { Result } from "./result";
+import { isSecondOutputWired } from "./wires";
+
+/** What all origins of one node share, under one version of the database. */
+export interface Decoder {
+  context: NodeContext;
+  pipeline: Pipeline;
+  /** For each frame that matches no message. */
+  hint(frame: CanFrame): void;
+}
 
 /** The node's own bus. A frame becomes a message only here. */
-export class FromBus implements Origin {
+export class FromBus implements Origin, ReadingListener<Choice> {
   constructor(
-    private readonly context: NodeContext,
-    private readonly output: Output,
+    private readonly decoder: Decoder,
+    private readonly passesUnknown: boolean,
   ) {}
 
+  take(reading: Reading<Choice>): void {
+    this.decoder.pipeline.offer(reading, this, false);
+  }
+
+  unknown(frame: CanFrame): void {
+    if (!this.passesUnknown) return;
+    const { context } = this.decoder;
+    this.decoder.hint(frame);
+    if (isSecondOutputWired(context.node)) context.send([null, frameMessage(frame)]);
+  }
+
   deliver(result: Result): void {
-    this.context.send(this.output.messagesOf(frameMessage(result.frame), result));
+    const { context, pipeline } = this.decoder;
+    context.send(pipeline.output.messagesOf(frameMessage(result.reading.frame), result));
   }
 
   settle(error?: Error): void {
-    if (error) reportError(this.context.node, error);
+    if (error) reportError(this.decoder.context.node, error);
   }
 }
 
-/** A message with one frame. */
-export class FromMessage implements Origin {
+/** An input, which is done when it has been read and all of its readings have settled. */
+abstract class FromInput implements Origin, ReadingListener<Choice> {
+  /** The readings that have not settled, and one more while the input is being read. */
+  protected open = 1;
+  protected error: Error | undefined;
+
   constructor(
-    private readonly output: Output,
-    private readonly msg: Message,
-    private readonly send: Send,
-    readonly settle: Done,
-  ) {}
-
-  deliver(result: Result): void {
-    this.send(this.output.messagesOf(this.msg, result));
-  }
-}
-
-/** A message with an array of frames. Those that an interval holds back follow in arrays of their own. */
-export class FromBatch implements Origin {
-  private results: Message[] = [];
-  /** The frames that have not settled, and one more while the batch is being read or results wait. */
-  private open = 1;
-  private isGathering = true;
-  private error: Error | undefined;
-
-  /** `wrap` makes the message that carries an array. */
-  constructor(
-    private readonly output: Output,
-    private readonly wrap: (payload: unknown[]) => Message,
-    private readonly send: Send,
+    protected readonly decoder: Decoder,
+    protected readonly msg: Message,
+    protected readonly send: Send,
     private readonly done: Done,
   ) {}
 
-  expect(): void {
-    this.open++;
-  }
+  abstract deliver(result: Result): void;
 
-  deliver(result: Result): void {
-    this.output.addResults(this.results, result);
-    if (this.isGathering) return;
-    this.isGathering = true;
-    this.open = this.open + 1;
-    queueMicrotask(() => this.finish([]));
+  take(reading: Reading<Choice>): void {
+    this.open++;
+    this.decoder.pipeline.offer(reading, this, true);
   }
 
   settle(error?: Error): void {
     this.error ??= error;
     if (--this.open === 0) this.done(this.error);
   }
+}
+
+/** A message with one frame. */
+export class FromMessage extends FromInput {
+  /** The last frame of a J1939 transfer leaves as it is, and also completes a message. */
+  private hasLeft = false;
+
+  unknown(frame: CanFrame): void {
+    this.decoder.hint(frame);
+    this.hasLeft = true;
+    this.send([null, this.msg]);
+  }
+
+  deliver(result: Result): void {
+    const { context, pipeline } = this.decoder;
+    const msg = this.hasLeft ? context.RED.util.cloneMessage(this.msg) : this.msg;
+    this.hasLeft = true;
+    this.send(pipeline.output.messagesOf(msg, result));
+  }
+}
+
+/** A message with an array of frames. Those that an interval holds back follow in arrays of their own. */
+export class FromBatch extends FromInput {
+  /** What the array has in place of the frame that is being read. */
+  item: unknown;
+  private results: Message[] = [];
+  private unknownItems: unknown[] = [];
+  private isGathering = true;
+
+  unknown(frame: CanFrame): void {
+    this.decoder.hint(frame);
+    this.unknownItems.push(this.item);
+  }
+
+  deliver(result: Result): void {
+    this.decoder.pipeline.output.addResults(this.results, result);
+    if (this.isGathering) return;
+    this.isGathering = true;
+    this.open++;
+    queueMicrotask(() => this.finish());
+  }
 
   /** Sends what has been gathered, and the frames that have no description. */
-  finish(unknown: unknown[]): void {
-    const { results } = this;
+  finish(): void {
+    const lists = [this.results, this.unknownItems];
     this.results = [];
+    this.unknownItems = [];
     this.isGathering = false;
     try {
-      if (results.length + unknown.length > 0)
-        this.send([results, unknown].map((list) => (list.length > 0 ? this.wrap(list) : null)));
+      if (lists.some((list) => list.length > 0))
+        this.send(lists.map((list) => (list.length > 0 ? this.wrap(list) : null)));
     } catch (thrown) {
       this.error ??= toError(thrown);
     }
     this.settle();
+  }
+
+  private wrap(payload: unknown[]): Message {
+    return Object.assign(this.decoder.context.RED.util.cloneMessage(this.msg), { payload });
   }
 }

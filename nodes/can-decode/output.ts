@@ -2,11 +2,12 @@ import type { NodeAPI } from "node-red";
 import { formatCandump } from "../../src/frame/forms/candump";
 import { type CanFrame, copyBytes } from "../../src/frame/frame";
 import { getOwn, pick, setOwn } from "../../src/base/records";
-import type { Settings } from "../../src/base/settings";
+import { ANYONE, type Sender } from "../../src/readings/senders";
 import type { MessageDescription, SignalValue } from "../../src/signals/description/description";
 import type { Decoded, DecodeOptions } from "../../src/signals/frame-processor";
 import type { Message, Send } from "../runtime/message";
 import type { Result } from "./result";
+import type { DecodeSettings } from "./settings";
 
 type Values = Record<string, SignalValue | null>;
 
@@ -18,25 +19,26 @@ export class Output {
   private readonly keepsBigints: boolean;
   private readonly frameForm: "object" | "text" | "none";
   private readonly omitsAbsent: boolean;
+  private readonly namesSenders: boolean;
   private readonly wideSignals = new WeakMap<MessageDescription, string[]>();
 
   constructor(
     private readonly RED: NodeAPI,
-    settings: Settings,
+    settings: DecodeSettings,
   ) {
-    const labels = settings.choice("labels", ["beside", "replace", "none"]);
-    const notAvailable = settings.choice("notAvailable", ["keep", "null", "omit"]);
+    const { labels, notAvailable, units, outOfRange } = settings;
     this.omitsAbsent = notAvailable === "omit";
     this.decodeOptions = {
       notAvailable: notAvailable !== "keep",
       labels: labels !== "none",
-      units: settings.flag("units", true),
-      outOfRange: settings.flag("outOfRange"),
+      units,
+      outOfRange,
     };
-    this.frameForm = settings.choice("frame", ["object", "text", "none"]);
-    this.isPerSignal = settings.choice("output", ["message", "signal"]) === "signal";
+    this.frameForm = settings.frame;
+    this.isPerSignal = settings.output === "signal";
+    this.namesSenders = settings.senders === "each";
     this.labelsReplaceValues = labels === "replace";
-    this.keepsBigints = settings.choice("bigints", ["string", "bigint"]) === "bigint";
+    this.keepsBigints = settings.bigints === "bigint";
   }
 
   /** What to send for a frame that came in `msg`. */
@@ -53,25 +55,30 @@ export class Output {
   }
 
   /** One message with the chosen signals. */
-  private whole(msg: Message, { frame, decoded, names }: Result): Message {
+  private whole(msg: Message, { reading, decoded, names }: Result): Message {
     const values = this.valuesOf(decoded);
     msg.topic = decoded.message.name;
     msg.payload = names ? pick(values, names) : values;
-    this.attach(msg, frame);
+    this.attach(msg, reading.frame);
+    if (this.namesSenders) nameSender(msg, reading.sender);
     return describe(msg, decoded, names);
   }
 
   /** One message for each of the chosen signals, or of those that have changed. */
-  private perSignal(create: () => Message, { frame, decoded, names: chosen, changed }: Result): Message[] {
+  private perSignal(create: () => Message, { reading, decoded, names: chosen, changed }: Result): Message[] {
+    const { frame } = reading;
+    const sender = this.namesSenders ? reading.sender : ANYONE;
+    const messageName = sender.qualify(decoded.message.name);
     const names = changed ?? chosen ?? Object.keys(decoded.signals);
     const values = this.valuesOf(decoded);
     const present = decoded.notAvailable ? names.filter((name) => Object.hasOwn(values, name)) : names;
     return present.map((name) => {
       const copy = create();
-      copy.topic = `${decoded.message.name}/${name}`;
+      copy.topic = `${messageName}/${name}`;
       copy.payload = values[name];
       // Node-RED's clone of a Buffer shares its bytes.
       this.attach(copy, this.frameForm === "object" ? { ...frame, data: copyBytes(frame.data) } : frame);
+      if (this.namesSenders) nameSender(copy, sender);
       if (decoded.labels) setOrClear(copy, "label", getOwn(decoded.labels, name));
       if (decoded.units) setOrClear(copy, "unit", getOwn(decoded.units, name));
       return describe(copy, decoded, [name]);
@@ -119,6 +126,10 @@ export class Output {
 function setOrClear(msg: Message, key: string, value: unknown): void {
   if (value !== undefined) msg[key] = value;
   else if (msg[key] !== undefined) Reflect.deleteProperty(msg, key);
+}
+
+function nameSender(msg: Message, sender: Sender): void {
+  setOrClear(msg, "sender", sender.name === "" ? undefined : sender.toRecord());
 }
 
 function describe(

@@ -1,47 +1,40 @@
-import { MAX_TIMER_MS } from "../../src/base/clock";
+import type { Clock } from "../../src/base/clock";
 import { toError } from "../../src/base/errors";
-import { type CanFrame, copyBytes } from "../../src/frame/frame";
-import { type Deadbands, readDeadbands } from "../../src/signals/changes/deadband";
-import { senderOf } from "../../src/readings/streams";
-import type { NodeContext } from "../runtime/define-node";
-import { onClose } from "../runtime/lifetime";
-import { repeatedWarnings } from "../runtime/repeated-warnings";
+import type { Reading } from "../../src/readings/reading";
+import { ownCopyOf } from "../runtime/frame-inputs";
 import { ChangeFilter } from "./change-filter";
 import type { Choice } from "./choice";
+import type { Origin } from "./origin";
 import type { Output } from "./output";
 import { RateLimit } from "./rate-limit";
-import { type Origin, Reading } from "./origin";
-import { cameByJ1939 } from "./source";
+import type { DecodeSettings } from "./settings";
 
-/** The way of every chosen frame, wherever it came from: the interval, the test for changes, and decoding. */
+/** The way of every reading, wherever it came from: the interval, the test for changes, and decoding. */
 export class Pipeline {
-  readonly deadbands: Deadbands | undefined;
   readonly changes: ChangeFilter | undefined;
-  private readonly rateLimit: RateLimit | undefined;
+  readonly rateLimit: RateLimit | undefined;
 
   constructor(
-    { node, settings }: NodeContext,
-    private readonly output: Output,
+    { interval = 0, onChange, deadband }: DecodeSettings,
+    readonly output: Output,
+    clock: Clock,
+    warn: (text: string) => void,
   ) {
-    const interval = settings.number("interval", 0, MAX_TIMER_MS) ?? 0;
-    this.deadbands = readDeadbands(settings);
-    if (settings.flag("onChange") || this.deadbands) this.changes = new ChangeFilter(output.isPerSignal);
-    if (interval > 0) this.rateLimit = new RateLimit(interval, this.emit, repeatedWarnings(node));
-    onClose(node, () => this.rateLimit?.flush());
+    if (onChange || deadband) this.changes = new ChangeFilter(output.isPerSignal);
+    if (interval > 0) this.rateLimit = new RateLimit(interval, clock, this.emit, warn);
   }
 
   /** A frame that `isLent` may be changed by its sender once this returns. */
-  offer(frame: CanFrame, choice: Choice, origin: Origin, isLent: boolean): void {
-    const reading = new Reading(frame, choice, senderOf(frame, choice.isJ1939 || cameByJ1939(frame)), origin);
-    if (!this.rateLimit) this.emit(reading);
-    else if (this.rateLimit.offer(reading) && isLent)
-      reading.frame = { ...frame, data: copyBytes(frame.data) };
+  offer(reading: Reading<Choice>, origin: Origin, isLent: boolean): void {
+    if (!this.rateLimit) this.emit(reading, origin);
+    else if (this.rateLimit.offer(reading, origin) && isLent) reading.frame = ownCopyOf(reading.frame);
   }
 
-  private readonly emit = (reading: Reading): boolean => {
-    const { frame, choice, origin } = reading;
+  private readonly emit = (reading: Reading<Choice>, origin: Origin): boolean => {
     const options = this.output.decodeOptions;
-    const result = this.changes ? this.changes.takeChanges(reading, options) : choice.decode(frame, options);
+    const result = this.changes
+      ? this.changes.takeChanges(reading, options)
+      : reading.use.decode(reading, options);
     let error: Error | undefined;
     try {
       if (result) origin.deliver(result);

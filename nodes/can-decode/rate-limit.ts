@@ -1,10 +1,21 @@
-import { MOST_STREAMS, StreamMap } from "../../src/readings/streams";
-import type { Reading } from "./origin";
+import type { Clock } from "../../src/base/clock";
+import type { Reading } from "../../src/readings/reading";
+import { MOST_STREAMS, type StreamKey, StreamMap } from "../../src/readings/streams";
+import type { Choice } from "./choice";
+import type { Origin } from "./origin";
+
+/** A class, because it waits: see `Ramp` for what a literal would cost. */
+class Held {
+  constructor(
+    readonly reading: Reading<Choice>,
+    readonly origin: Origin,
+  ) {}
+}
 
 interface Pause {
-  timer: NodeJS.Timeout;
+  cancel: () => void;
   /** The latest reading of each page, oldest first. */
-  held: Map<number | string, Reading>;
+  held: Map<number | string, Held>;
 }
 
 const MOST_HELD_PAGES = 4096;
@@ -20,17 +31,18 @@ export class RateLimit {
   /** `emit` says whether it sent anything; if not, no pause starts. */
   constructor(
     private readonly intervalMs: number,
-    private readonly emit: (reading: Reading) => boolean,
+    private readonly clock: Clock,
+    private readonly emit: (reading: Reading<Choice>, origin: Origin) => boolean,
     private readonly warn: (text: string) => void,
   ) {}
 
   /** True if the reading is held back. */
-  offer(reading: Reading): boolean {
-    const { choice, sender, frame } = reading;
-    const pause = this.pauses.get(choice.messageId, sender);
+  offer(reading: Reading<Choice>, origin: Origin): boolean {
+    const { use: choice, stream, frame } = reading;
+    const pause = this.pauses.get(choice.messageId, stream);
     if (!pause) {
-      if (!this.emit(reading)) return false;
-      if (this.pauses.size < MOST_STREAMS) this.startPause(choice.messageId, sender);
+      if (!this.emit(reading, origin)) return false;
+      if (this.pauses.size < MOST_STREAMS) this.startPause(choice.messageId, stream);
       else this.warn(TOO_MANY_IDS);
       return false;
     }
@@ -41,7 +53,7 @@ export class RateLimit {
     if (earlier) this.heldCount--;
     if (earlier && held.size > 1) held.delete(page);
     if (held.size >= MOST_HELD_PAGES) this.release(pause);
-    held.set(page, reading);
+    held.set(page, new Held(reading, origin));
     if (++this.heldCount > MOST_HELD) this.release(pause);
     return held.size > 0;
   }
@@ -49,27 +61,25 @@ export class RateLimit {
   /** Sends what is held, and ends all pauses. */
   flush(): void {
     for (const pause of this.pauses.values()) {
-      clearTimeout(pause.timer);
+      pause.cancel();
       this.release(pause);
     }
     this.pauses.clear();
   }
 
-  private startPause(messageId: number, sender: number): void {
-    const pause: Pause = {
-      held: new Map(),
-      timer: setTimeout(() => {
-        if (this.release(pause)) pause.timer.refresh();
-        else this.pauses.delete(messageId, sender);
-      }, this.intervalMs),
+  private startPause(messageId: number, stream: StreamKey): void {
+    const end = (): void => {
+      if (this.release(pause)) pause.cancel = this.clock.after(this.intervalMs, end);
+      else this.pauses.delete(messageId, stream);
     };
-    this.pauses.set(messageId, sender, pause);
+    const pause: Pause = { held: new Map(), cancel: this.clock.after(this.intervalMs, end) };
+    this.pauses.set(messageId, stream, pause);
   }
 
   private release({ held }: Pause): boolean {
-    const readings = [...held.values()];
+    const due = [...held.values()];
     this.heldCount -= held.size;
     held.clear();
-    return readings.map(this.emit).includes(true);
+    return due.map(({ reading, origin }) => this.emit(reading, origin)).includes(true);
   }
 }

@@ -1,9 +1,9 @@
-import type { CanFrame } from "../../src/frame/frame";
+import type { Reading } from "../../src/readings/reading";
 import type { Decoded } from "../../src/signals/frame-processor";
 
-/** A frame with its signals. */
+/** A reading with its signals. */
 export interface Result {
-  frame: CanFrame;
+  reading: Reading;
   decoded: Decoded;
   /** The chosen signals that the frame holds; undefined for all of them. */
   names: string[] | undefined;

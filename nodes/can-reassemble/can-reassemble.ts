@@ -11,7 +11,7 @@ import { goodStatus, shortCount, warningStatus } from "../runtime/status";
 
 function setUp(context: NodeContext): InputHandler {
   const { node, settings, status } = context;
-  holdInputs(context);
+  holdInputs(context, () => undefined);
   const warn = repeatedWarnings(node);
   const reports: Message[] = [];
   const reassembler = new Reassembler({

@@ -9,6 +9,7 @@ import type { InputHandler, Message } from "../runtime/message";
 import { every, onClose } from "../runtime/lifetime";
 import { LogPath } from "../runtime/log-path";
 import { frameMessage } from "../runtime/frame-message";
+import { beginPlayback, endPlayback } from "../runtime/playbacks";
 import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
 import { useBus } from "../runtime/use-bus";
 import { BusOutput } from "./bus-output";
@@ -30,6 +31,7 @@ class Replay {
   private startingTurn: number | undefined;
   /** Also for a play that is still finding its file. */
   private isPaused = false;
+  private playback: string | undefined;
 
   constructor(
     private readonly context: NodeContext,
@@ -43,10 +45,11 @@ class Replay {
       loop: settings.loop,
       channel: settings.channel,
       timeZone: settings.timeZone ?? "",
-      emit(frame): Promise<void> | undefined {
+      emit: (frame): Promise<void> | undefined => {
         const sending = output?.add(frame);
         const msg = frameMessage(frame);
         msg.channel = frame.channel;
+        msg.playback = this.playback;
         context.send(msg);
         return sending;
       },
@@ -60,8 +63,17 @@ class Replay {
 
   stop(): void {
     this.turn++;
+    this.endPlaying();
+  }
+
+  private endPlaying(): void {
     this.player?.stop();
     this.output?.stop();
+    this.forgetPlayer();
+  }
+
+  private forgetPlayer(): void {
+    if (this.playback !== undefined) endPlayback(this.playback);
     this.player = undefined;
   }
 
@@ -103,8 +115,8 @@ class Replay {
     this.isPaused = false;
     const filename = await this.prepare(msg, turn);
     if (turn !== this.turn) return;
-    this.player?.stop();
-    this.output?.stop();
+    this.endPlaying();
+    this.playback = beginPlayback();
     const warnings: string[] = [];
     const onWarning = (text: string): void => {
       warnings.push(text);
@@ -118,7 +130,7 @@ class Replay {
       if (this.player === player) status.set("activity", errorStatus(toError(thrown)));
       throw thrown;
     } finally {
-      if (this.player === player) this.player = undefined;
+      if (this.player === player) this.forgetPlayer();
     }
     const { frames, state } = player;
     const reason = state === "stopped" ? "stopped" : "end";

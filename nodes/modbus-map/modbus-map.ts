@@ -1,22 +1,23 @@
 import type { NodeAPI } from "node-red";
 import { wallClock } from "../../src/base/clock";
 import { orError, toError } from "../../src/base/errors";
+import { readSettings } from "../../src/base/setting-declarations";
 import { Settings } from "../../src/base/settings";
-import { filtersFor } from "../../src/readings/filters";
 import type { Bus } from "../../src/engine/bus";
-import { LatestValues, readFreshnessRules } from "../../src/readings/latest-values";
+import { LatestValues } from "../../src/readings/latest-values";
+import { FRESHNESS_SETTINGS } from "../../src/readings/settings";
 import { RegisterMap, type SetPoints, type Write } from "../../src/gateway/register-map";
 import { readRegisterTable } from "../../src/gateway/register-table";
 import { buildPdu } from "../../src/modbus";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import type { InputHandler, Message } from "../runtime/message";
-import { framesIn, holdsFrames } from "../runtime/frame-inputs";
+import { holdsFrames } from "../runtime/frame-inputs";
+import { FrameSource, optionalBus } from "../runtime/frame-source";
 import { onClose } from "../runtime/lifetime";
-import { repeatedWarnings } from "../runtime/repeated-warnings";
 import { standingErrors } from "../runtime/standing-errors";
 import { errorStatus } from "../runtime/status";
-import { type FrameUser, optionalBus, useFrames } from "../runtime/use-frames";
+import { type FrameUser, useFrames } from "../runtime/use-frames";
 import { listen } from "./listener";
 import { Responder } from "./responder";
 
@@ -64,32 +65,33 @@ function answering(responder: Responder): InputHandler {
 function setUp(context: NodeContext): InputHandler {
   const { node, settings, status } = context;
   const rows = readRegisterTable(settings);
-  const freshness = readFreshnessRules(settings);
+  const freshness = readSettings(FRESHNESS_SETTINGS, settings);
   const setPoints = context.remember((): SetPoints => new Map());
   onClose(node, () => setPoints.forEach((setPoint) => setPoint.leaveBus()));
   const bus = optionalBus(context);
   const responder = new Responder(context, bus);
   const reportProblems = standingErrors(node);
-  const warn = repeatedWarnings(node);
+  // Clients ask now, so a register goes stale in real time.
+  const source = new FrameSource(context, { bus, clock: "computer" });
   const answer = answering(responder);
 
   const prepare = (processor: FrameProcessor): FrameUser => {
-    const values = new LatestValues(processor, freshness, responder.clock, warn);
+    const values = new LatestValues(processor, freshness, source);
     const map = new RegisterMap(processor, rows, values, setPoints);
     values.takeOver(responder.map?.values);
     responder.map = map;
     reportProblems(map.problems);
     if (map.problems[0]) status.set("config", errorStatus(map.problems[0]));
     return {
-      filters: filtersFor(processor, values.messages),
-      hear: (frame) => values.receive(frame),
+      filters: values.filters,
+      hear: (frame, time) => values.receive(frame, time),
       input(msg, _send, done) {
-        for (const frame of framesIn(msg)) values.receive(frame);
+        source.feed(msg, (frame) => values.receive(frame));
         done();
       },
     };
   };
-  const takeFrames = useFrames(context, bus, prepare, { worksUnasked: true });
+  const takeFrames = useFrames(context, source, prepare, { worksUnasked: true });
   if (bus && !bus.configuration.receiveOwn && rows.some(({ writable }) => writable))
     followSent(context, bus, responder);
   if (settings.flag("listen")) listen(context, responder);

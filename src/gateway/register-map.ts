@@ -1,13 +1,15 @@
 import { attempt, CanError, orError, show } from "../base/errors";
 import { getOwn, setOwn } from "../base/records";
 import type { CanFrame } from "../frame/frame";
+import type { Latest } from "../readings/latest";
+import type { LatestValues } from "../readings/latest-values";
+import { readSenderChoice } from "../readings/senders";
 import { MessageCodec } from "../signals/codec/message-codec";
 import type { MessageDescription } from "../signals/description/description";
 import { idKeyOf } from "../signals/description/message-id";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { planSignal } from "../signals/plan/signal-plan";
 import { SignalFinder } from "../signals/selection";
-import type { Latest, LatestValues } from "../readings/latest-values";
 import { type RegisterRow, wordsOf } from "./register-table";
 import { fromWords, toWords } from "./register-words";
 import { SetPoint } from "./set-point";
@@ -70,11 +72,13 @@ export class RegisterMap {
     readonly values: LatestValues,
     private readonly setPoints: SetPoints,
   ) {
-    this.sentValues = values.blankCopy();
+    this.sentValues = values.forOtherFrames();
     const finder = new SignalFinder(processor);
     for (const row of rows) {
-      const found = attempt(this.problems, () => findNumeric(finder, row.signal));
-      const latest = found && values.follow(found);
+      const latest = attempt(this.problems, () => {
+        const found = findNumeric(finder, row.signal);
+        return values.follow(found, readSenderChoice(found.message, row.sender));
+      });
       const register = { row, latest, setPoint: latest && row.writable ? this.bind(row, latest) : undefined };
       for (let word = 0; word < wordsOf(row.type); word++) this.byAddress.set(row.address + word, register);
     }

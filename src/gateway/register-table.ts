@@ -9,6 +9,8 @@ export const WORD_ORDERS = ["high-first", "low-first"] as const;
 
 export interface RegisterRow {
   signal: string;
+  /** Such as "Instance=1". Empty for whichever comes first. */
+  sender: string;
   /** Counted from 0, as on the wire. */
   address: number;
   type: RegisterType;
@@ -32,8 +34,12 @@ function readRow(row: Settings): RegisterRow {
   if (signal === "") throw row.invalid("signal", 'a signal, as "Message/Signal"');
   if (address === undefined) throw row.invalid("address", "a register's address, counted from 0");
   if (scale === 0) throw row.invalid("scale", "a number other than 0");
+  const sender = row.text("sender").trim();
+  if (sender !== "" && row.flag("writable"))
+    throw row.invalid("sender", "empty in a register that is writable");
   return {
     signal,
+    sender,
     address,
     type,
     wordOrder: row.choice("wordOrder", WORD_ORDERS),

@@ -2,7 +2,7 @@ import type { MessageDescription, SignalDescription } from "../signals/descripti
 import { idKeyOf } from "../signals/description/message-id";
 import { toValue } from "../signals/plan/raw";
 import { planSignal } from "../signals/plan/signal-plan";
-import type { Latest } from "../readings/latest-values";
+import type { Latest } from "../readings/latest";
 
 /** Frames that were on their way at a write still have the value from before it. They are through by this time. */
 const SETTLING_MS = 100;
@@ -109,7 +109,7 @@ export class SetPoint {
     return {
       value: latest.value === null ? undefined : Number(latest.value),
       at: latest.heardAt,
-      isOwn: latest.frame?.echo === true,
+      isOwn: latest.reading?.frame.echo === true,
       isStale: latest.valueAt(now) === null,
     };
   }

@@ -1,9 +1,11 @@
 import { setOwn } from "../base/records";
-import type { Settings } from "../base/settings";
-import type { SignalValue } from "../signals/description/description";
+import { Latest } from "../readings/latest";
+import type { LatestValues } from "../readings/latest-values";
+import { ANYONE, type Sender } from "../readings/senders";
+import type { SenderMode } from "../readings/settings";
+import type { MessageDescription, SignalDescription, SignalValue } from "../signals/description/description";
 import { idKeyOf } from "../signals/description/message-id";
 import type { Selection } from "../signals/selection";
-import type { Latest, LatestValues } from "../readings/latest-values";
 
 /** What JSON can hold. */
 export type PlainValue = number | string | null;
@@ -11,16 +13,9 @@ export type PlainValue = number | string | null;
 export interface SnapshotRules {
   /** "path" is "Message/Signal". With "signal", only names that recur keep their message's. */
   names: "path" | "signal";
+  senders: SenderMode;
   statistics: boolean;
   labels: boolean;
-}
-
-export function readSnapshotRules(settings: Settings): SnapshotRules {
-  return {
-    names: settings.choice("names", ["path", "signal"]),
-    statistics: settings.flag("statistics"),
-    labels: settings.flag("labels"),
-  };
 }
 
 export interface Statistics {
@@ -31,6 +26,7 @@ export interface Statistics {
 
 export interface Entry {
   name: string;
+  sender: Sender;
   value: PlainValue;
   unit: string | undefined;
   statistics: Statistics | undefined;
@@ -76,38 +72,51 @@ interface Column {
   tally: Tally | undefined;
 }
 
+/** The chosen signals of one message from one sender. */
+interface Group {
+  sender: Sender;
+  columns: Column[];
+}
+
+function signalsOf(message: MessageDescription, names: Set<string> | "all"): SignalDescription[] {
+  const chosen = message.signals.filter(({ name }) => names === "all" || names.has(name));
+  // Signals on several pages can share a name.
+  const byName = new Map<string, SignalDescription>();
+  for (const signal of chosen) if (!byName.has(signal.name)) byName.set(signal.name, signal);
+  return [...byName.values()];
+}
+
 /** The chosen signals of one version of the database, each under a name of its own. */
 export class Snapshot {
-  private readonly columns: Column[];
+  private readonly groups = new Map<MessageDescription, Group[]>();
+  /** Stand-ins that give null for a message until its first sender is heard. */
+  private readonly unheard = new Set<MessageDescription>();
+  /** How many of the chosen signals each bare name, and each "Message/Signal", could mean. */
+  private readonly uses = new Map<string, number>();
 
   /** `earlier` gives the values and the statistics so far. */
   constructor(
     readonly values: LatestValues,
-    chosen: Selection["chosen"],
+    private readonly chosen: Selection["chosen"],
     private readonly rules: SnapshotRules,
     earlier?: Snapshot,
   ) {
-    const all = [...chosen].flatMap(([message, names]) =>
-      message.signals
-        .filter(({ name }) => names === "all" || names.has(name))
-        .map((signal) => values.follow({ message, signal })),
-    );
-    const distinct = [...new Set(all)];
-    const uses = new Map<string, number>();
-    for (const name of distinct.flatMap(({ path, signal }) => [path, signal.name]))
-      uses.set(name, (uses.get(name) ?? 0) + 1);
-    const nameOf = ({ path, message, signal }: Latest): string => {
-      if (rules.names === "signal" && uses.get(signal.name) === 1) return signal.name;
-      return uses.get(path) === 1 ? path : `${idKeyOf(message)}/${signal.name}`;
-    };
+    const all = [...chosen].map(([message, names]) => ({ message, signals: signalsOf(message, names) }));
+    for (const { message, signals } of all)
+      for (const { name } of signals)
+        for (const form of [name, `${message.name}/${name}`])
+          this.uses.set(form, (this.uses.get(form) ?? 0) + 1);
+    for (const { message, signals } of all) this.follow(message, signals);
+    values.onNewSender = (message, latests): void => this.addGroup(message, latests);
     values.takeOver(earlier?.values);
+    // Only now, or the frames that were read again would count twice.
     const tallies = new Map(earlier?.columns.map(({ name, tally }) => [name, tally]));
-    this.columns = distinct.map((latest) => {
-      const name = nameOf(latest);
-      const tally = rules.statistics ? (tallies.get(name) ?? new Tally()) : undefined;
-      latest.onValue = tally?.add;
-      return { name, latest, tally };
-    });
+    for (const column of this.columns) this.beginTally(column, tallies.get(column.name));
+  }
+
+  /** The same signals, of which nothing has been heard. */
+  blankCopy(): Snapshot {
+    return new Snapshot(this.values.blankCopy(), this.chosen, this.rules);
   }
 
   /** It begins the statistics afresh. */
@@ -117,11 +126,57 @@ export class Snapshot {
       const label = this.rules.labels && value !== null ? latest.label : undefined;
       return {
         name,
+        sender: latest.sender,
         value: label ?? plain(value),
         unit: latest.signal.unit || undefined,
         statistics: tally?.take(),
       };
     });
+  }
+
+  private get columns(): Column[] {
+    return [...this.groups.values()].flatMap((groups) => groups.flatMap(({ columns }) => columns));
+  }
+
+  private follow(message: MessageDescription, signals: SignalDescription[]): void {
+    if (this.rules.senders === "together")
+      return this.addGroup(
+        message,
+        signals.map((signal) => this.values.follow({ message, signal })),
+      );
+    this.values.followEach(message, signals);
+    this.addGroup(
+      message,
+      signals.map((signal) => new Latest(message, signal, ANYONE, 0)),
+    );
+    this.unheard.add(message);
+  }
+
+  private addGroup(message: MessageDescription, latests: readonly Latest[]): void {
+    const columns = latests.map((latest): Column => ({
+      name: this.nameOf(latest),
+      latest,
+      tally: undefined,
+    }));
+    for (const column of columns) this.beginTally(column);
+    const others = this.unheard.delete(message) ? [] : (this.groups.get(message) ?? []);
+    const groups = [...others, { sender: latests[0]?.sender ?? ANYONE, columns }];
+    this.groups.set(
+      message,
+      groups.sort((a, b) => a.sender.compare(b.sender)),
+    );
+  }
+
+  private beginTally(column: Column, earlier?: Tally): void {
+    if (!this.rules.statistics) return;
+    column.tally = earlier ?? new Tally();
+    column.latest.onValue = column.tally.add;
+  }
+
+  private nameOf({ message, signal, sender }: Latest): string {
+    if (this.rules.names === "signal" && this.uses.get(signal.name) === 1) return sender.qualify(signal.name);
+    const isUnique = this.uses.get(`${message.name}/${signal.name}`) === 1;
+    return `${sender.qualify(isUnique ? message.name : idKeyOf(message))}/${signal.name}`;
   }
 }
 

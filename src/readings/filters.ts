@@ -1,9 +1,18 @@
 import { MAX_EXTENDED_ID } from "../frame/frame";
+import { ETP_CONTROL, ETP_DATA, TP_CONTROL, TP_DATA } from "../protocols/j1939/transport";
 import type { MessageDescription } from "../signals/description/description";
 import { frameFormats } from "../signals/description/message-id";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { pgnMask } from "../signals/j1939";
 import { ANY_FRAME, type FrameFilter } from "../bus/filter";
+
+/** For the frames in which J1939 carries long messages. */
+export const TRANSPORT_FILTERS = [TP_CONTROL, TP_DATA, ETP_CONTROL, ETP_DATA].map((pgn): FrameFilter => ({
+  id: pgn << 8,
+  mask: pgnMask(pgn << 8),
+  format: "extended",
+  type: "data",
+}));
 
 /** Filters that pass every frame of these messages. */
 export function filtersFor(processor: FrameProcessor, messages: Iterable<MessageDescription>): FrameFilter[] {

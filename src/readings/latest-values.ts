@@ -1,146 +1,165 @@
-import { type Clock, MAX_TIMER_MS } from "../base/clock";
-import { getOwn } from "../base/records";
-import type { Settings } from "../base/settings";
+import type { FrameFilter } from "../bus/filter";
 import type { CanFrame } from "../frame/frame";
-import type { MessageDescription, SignalDescription, SignalValue } from "../signals/description/description";
-import { PageIndex } from "../signals/description/pages";
-import { periodOf } from "../signals/description/send-type";
-import type { Decoded, FrameProcessor } from "../signals/frame-processor";
+import type { MessageDescription, SignalDescription } from "../signals/description/description";
+import type { FrameProcessor } from "../signals/frame-processor";
 import type { SignalOfMessage } from "../signals/selection";
+import { Freshness } from "./freshness";
+import { Latest } from "./latest";
+import { type FrameStream, Reader } from "./reader";
+import type { Reading } from "./reading";
+import { ANYONE, MOST_SENDERS, type Sender, type SenderChoice, tooManySenders } from "./senders";
+import type { FreshnessRules } from "./settings";
 
-const MISSED_CYCLES = 3;
-/** A fast message must not flicker at every hiccup of an adapter. */
-const SHORTEST_LIFE_MS = 300;
-const LIFE_WITHOUT_CYCLE_MS = 5000;
-const DECODING = { labels: true, notAvailable: true };
+const ANY_SENDER: SenderChoice = new Map();
 
-export interface FreshnessRules {
-  /** Milliseconds that a value lasts; 0 is for ever. Undefined goes by each message's cycle time. */
-  staleAfter: number | undefined;
-  /** The only J1939 address that counts. */
-  source: number | undefined;
+type Signals = Map<string, Latest>;
+
+function update(signals: Signals, reading: Reading): void {
+  for (const name of reading.names) signals.get(name)?.take(reading);
 }
 
-export function readFreshnessRules(settings: Settings): FreshnessRules {
-  return {
-    staleAfter: settings.number("staleAfter", 0, MAX_TIMER_MS),
-    source: settings.wholeNumber("source", 0, 255),
-  };
-}
-
-/** What was last heard of one signal. */
-export class Latest {
-  /** Null for J1939's "not available". Undefined until it is heard. */
-  value: SignalValue | null | undefined;
-  label: string | undefined;
-  heardAt = -Infinity;
-  frame: CanFrame | undefined;
-  onValue: ((value: SignalValue) => void) | undefined;
-
-  constructor(
-    readonly message: MessageDescription,
-    readonly signal: SignalDescription,
-    private readonly lifeMs: number,
-  ) {}
-
-  get path(): string {
-    return `${this.message.name}/${this.signal.name}`;
-  }
-
-  /** Null unless there is a value that is still fresh. */
-  valueAt(now: number): SignalValue | null {
-    return now - this.heardAt <= this.lifeMs ? (this.value ?? null) : null;
-  }
-}
-
-interface Followed {
-  signals: Map<string, Latest>;
-  /** The J1939 sender whose values these are, and until when no other may take its place. */
-  source?: number;
+/** Values under one name, for whichever of the chosen senders came first. */
+interface SharedValues {
+  choice: SenderChoice;
+  signals: Signals;
+  /** Whose values these are, and until when no other may take its place. */
+  owner: Sender;
   keptUntil: number;
-  lifeMs: number;
-  pageCount?: number;
+}
+
+interface MessageValues {
+  freshness: Freshness;
+  /** By the text of their choice. */
+  shared: Map<string, SharedValues>;
+  /** The signals that each sender has values of its own for, and those values by the sender's name. */
+  signalsOfEach: SignalDescription[];
+  bySender: Map<string, Signals>;
 }
 
 /** The latest values of chosen signals, under one version of the database. */
 export class LatestValues {
-  private readonly followed = new Map<MessageDescription, Followed>();
+  /** Hears of each sender's values when they are made, which is before its first reading is taken. */
+  onNewSender: ((message: MessageDescription, values: readonly Latest[]) => void) | undefined;
+  /** How many readings of the followed messages it has had. */
+  readingCount = 0;
+  private readonly reader: Reader<MessageValues>;
+  private readonly messages = new Map<MessageDescription, MessageValues>();
 
-  /** `clock` must never be set. `onSecondSender` hears of a J1939 sender whose frames are passed over. */
+  /** The stream's `warn` also hears of senders whose frames are passed over. */
   constructor(
     private readonly processor: FrameProcessor,
     private readonly rules: FreshnessRules,
-    private readonly clock: Pick<Clock, "now">,
-    private readonly onSecondSender: (text: string) => void,
-  ) {}
-
-  get messages(): MessageDescription[] {
-    return [...this.followed.keys()];
+    private readonly stream: FrameStream,
+  ) {
+    this.reader = new Reader(processor, stream);
   }
 
-  /** For another stream of frames, by the same rules. It follows nothing yet, and gives no warnings. */
+  get filters(): FrameFilter[] {
+    return this.reader.filters;
+  }
+
+  /** By the same rules, but it follows nothing yet. */
   blankCopy(): LatestValues {
-    return new LatestValues(this.processor, this.rules, this.clock, () => undefined);
+    return new LatestValues(this.processor, this.rules, this.stream);
   }
 
-  follow({ message, signal }: SignalOfMessage): Latest {
-    const period = periodOf(message);
-    const lifeOf = (pages: number): number =>
-      period === undefined
-        ? LIFE_WITHOUT_CYCLE_MS
-        : Math.max(SHORTEST_LIFE_MS, MISSED_CYCLES * period * pages);
-    const { staleAfter } = this.rules;
-    const entry = this.followed.get(message) ?? {
+  /** The same for another stream of frames on this clock. It gives no warnings. */
+  forOtherFrames(): LatestValues {
+    return new LatestValues(this.processor, this.rules, { clock: this.stream.clock });
+  }
+
+  /** One value for all the senders that `choice` allows. */
+  follow({ message, signal }: SignalOfMessage, choice = ANY_SENDER): Latest {
+    const { shared, freshness } = this.valuesOf(message);
+    const choiceText = [...choice].sort().join();
+    const values = shared.get(choiceText) ?? {
+      choice,
       signals: new Map<string, Latest>(),
+      owner: ANYONE,
       keptUntil: 0,
-      lifeMs: staleAfter || lifeOf(1),
     };
-    // A multiplexed signal comes only once in a round of its message's pages.
-    const pages = signal.multiplex ? (entry.pageCount ??= new PageIndex(message).pages().length) : 1;
+    shared.set(choiceText, values);
     const latest =
-      entry.signals.get(signal.name) ??
-      new Latest(message, signal, staleAfter === 0 ? Infinity : (staleAfter ?? lifeOf(pages)));
-    entry.signals.set(signal.name, latest);
-    this.followed.set(message, entry);
+      values.signals.get(signal.name) ?? new Latest(message, signal, ANYONE, freshness.lifeOf(signal));
+    values.signals.set(signal.name, latest);
     return latest;
   }
 
+  /** Values for each sender, which `onNewSender` gets. */
+  followEach(message: MessageDescription, signals: SignalDescription[]): void {
+    this.valuesOf(message).signalsOfEach = signals;
+  }
+
   /** It keeps the frame. */
-  receive(frame: CanFrame, time = this.clock.now()): void {
-    const decoded = this.processor.decode(frame, DECODING);
-    const entry = decoded && this.followed.get(decoded.message);
-    if (!entry || !this.isFromItsSender(entry, decoded, time)) return;
-    const { signals, labels, notAvailable } = decoded;
-    for (const name in signals) {
-      const latest = entry.signals.get(name);
-      if (!latest) continue;
-      const value = getOwn(notAvailable, name) ? null : (signals[name] ?? null);
-      latest.value = value;
-      latest.label = getOwn(labels, name);
-      latest.heardAt = time;
-      latest.frame = frame;
-      if (value !== null) latest.onValue?.(value);
-    }
+  receive(frame: CanFrame, time?: number): void {
+    this.reader.read(frame, this, time);
   }
 
   /** Reads an earlier version's frames again, so that values keep their age and follow the new descriptions. */
   takeOver(earlier: LatestValues | undefined): void {
-    const all = [...(earlier?.followed.values() ?? [])].flatMap(({ signals }) => [...signals.values()]);
-    const times = new Map(all.flatMap(({ frame, heardAt }) => (frame ? [[frame, heardAt] as const] : [])));
-    for (const [frame, time] of [...times].sort(([, a], [, b]) => a - b)) this.receive(frame, time);
+    const all = [...(earlier?.messages.values() ?? [])].flatMap(({ shared, bySender }) => [
+      ...[...shared.values()].map(({ signals }) => signals),
+      ...bySender.values(),
+    ]);
+    const readings = new Set(
+      all.flatMap((signals) => [...signals.values()].flatMap(({ reading }) => reading ?? [])),
+    );
+    for (const old of [...readings].sort((a, b) => a.time - b.time)) {
+      const reading = this.reader.reread(old);
+      if (reading) this.take(reading);
+    }
   }
 
-  /** The values of two ECUs must not take turns under one name. */
-  private isFromItsSender(entry: Followed, { j1939, message }: Decoded, time: number): boolean {
-    if (!j1939) return true;
-    if (this.rules.source !== undefined) return j1939.source === this.rules.source;
-    if (entry.source !== undefined && entry.source !== j1939.source && time <= entry.keptUntil) {
-      const cause = `${message.name} comes from the addresses ${entry.source} and ${j1939.source}`;
-      this.onSecondSender(`${cause}. Only the first counts while it sends. Set the J1939 source to choose`);
+  take(reading: Reading<MessageValues>): void {
+    const { sender, use } = reading;
+    const { source } = this.rules;
+    this.readingCount++;
+    if (source !== undefined && (sender.source ?? source) !== source) return;
+    for (const values of use.shared.values())
+      if (sender.isChosenBy(values.choice) && this.keepsToOneSender(values, reading))
+        update(values.signals, reading);
+    if (use.signalsOfEach.length === 0) return;
+    const signals = use.bySender.get(sender.name) ?? this.addSender(reading);
+    if (signals) update(signals, reading);
+  }
+
+  private valuesOf(message: MessageDescription): MessageValues {
+    const known = this.messages.get(message);
+    if (known) return known;
+    const freshness = new Freshness(message, this.rules.staleAfter);
+    const values: MessageValues = { freshness, shared: new Map(), signalsOfEach: [], bySender: new Map() };
+    this.messages.set(message, values);
+    this.reader.follow(message, values);
+    return values;
+  }
+
+  private addSender({ message, sender, use }: Reading<MessageValues>): Signals | undefined {
+    if (use.bySender.size >= MOST_SENDERS) {
+      this.stream.warn?.(tooManySenders(message));
+      return undefined;
+    }
+    const values = use.signalsOfEach.map(
+      (signal) => new Latest(message, signal, sender, use.freshness.lifeOf(signal)),
+    );
+    const signals = new Map(values.map((latest) => [latest.signal.name, latest]));
+    use.bySender.set(sender.name, signals);
+    this.onNewSender?.(message, [...signals.values()]);
+    return signals;
+  }
+
+  /** The values of two devices must not take turns under one name. */
+  private keepsToOneSender(values: SharedValues, reading: Reading<MessageValues>): boolean {
+    const { message, sender, time, use } = reading;
+    const { owner } = values;
+    if (time <= values.keptUntil && sender.differsFrom(owner)) {
+      const cause = `${message.name} comes from (${owner.toString()}) and from (${sender.toString()})`;
+      this.stream.warn?.(`${cause}. Only the first counts while it sends. Choose a sender in the node`);
       return false;
     }
-    entry.source = j1939.source;
-    entry.keptUntil = time + entry.lifeMs;
+    // A frame without the key says nothing of who the owner is.
+    if (!sender.isWhole && time <= values.keptUntil) return true;
+    values.owner = sender;
+    values.keptUntil = time + use.freshness.senderLifeMs;
     return true;
   }
 }

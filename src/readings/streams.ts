@@ -7,31 +7,34 @@ const EXTENDED = 2 ** 29;
 export const MOST_STREAMS = 20_000;
 
 /** With a message's id, it names one message from one sender: two ECUs that send the same PGN are two streams. */
-export function senderOf({ id, ext }: CanFrame, isJ1939: boolean): number {
+export type StreamKey = number | string;
+
+/** What the frame's id tells of its stream. */
+export function idStreamOf({ id, ext }: CanFrame, isJ1939: boolean): number {
   return (isJ1939 ? id & J1939_WITHOUT_PRIORITY : id) | (ext ? EXTENDED : 0);
 }
 
 /** A map by stream. It is looked into for every frame, so no key is built. */
 export class StreamMap<State> {
   size = 0;
-  private readonly byMessage = new Map<number, Map<number, State>>();
+  private readonly byMessage = new Map<number, Map<StreamKey, State>>();
 
-  get(messageId: number, sender: number): State | undefined {
-    return this.byMessage.get(messageId)?.get(sender);
+  get(messageId: number, stream: StreamKey): State | undefined {
+    return this.byMessage.get(messageId)?.get(stream);
   }
 
-  set(messageId: number, sender: number, state: State): void {
-    const bySender = this.byMessage.get(messageId) ?? new Map<number, State>();
-    if (!bySender.has(sender)) this.size++;
-    this.byMessage.set(messageId, bySender.set(sender, state));
+  set(messageId: number, stream: StreamKey, state: State): void {
+    const byStream = this.byMessage.get(messageId) ?? new Map<StreamKey, State>();
+    if (!byStream.has(stream)) this.size++;
+    this.byMessage.set(messageId, byStream.set(stream, state));
   }
 
-  delete(messageId: number, sender: number): void {
-    if (this.byMessage.get(messageId)?.delete(sender)) this.size--;
+  delete(messageId: number, stream: StreamKey): void {
+    if (this.byMessage.get(messageId)?.delete(stream)) this.size--;
   }
 
   values(): State[] {
-    return [...this.byMessage.values()].flatMap((bySender) => [...bySender.values()]);
+    return [...this.byMessage.values()].flatMap((byStream) => [...byStream.values()]);
   }
 
   clear(): void {
@@ -46,11 +49,11 @@ export class StreamTable<State> extends StreamMap<State> {
     super();
   }
 
-  of(messageId: number, sender: number): State {
-    let state = this.get(messageId, sender);
+  of(messageId: number, stream: StreamKey): State {
+    let state = this.get(messageId, stream);
     if (state === undefined) {
       if (this.size >= MOST_STREAMS) this.clear();
-      this.set(messageId, sender, (state = this.create()));
+      this.set(messageId, stream, (state = this.create()));
     }
     return state;
   }

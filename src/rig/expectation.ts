@@ -1,151 +1,95 @@
+import { type Clock, SYSTEM_CLOCK } from "../base/clock";
+import { whenOverdue } from "../base/deadline";
 import { CanError, orError } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
-import { getOwn } from "../base/records";
-import { MAX_TIMER_MS, type Clock, SYSTEM_CLOCK } from "../base/clock";
-import type { Settings } from "../base/settings";
+import { type FrameStream, Reader } from "../readings/reader";
+import type { Reading } from "../readings/reading";
+import { Ring } from "../base/ring";
 import type { SignalValue } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
-import { toValue } from "../signals/plan/raw";
-import { DECIMAL } from "../signals/plan/scale";
-import { SignalFinder } from "../signals/selection";
-import { planSignal, type SignalPlan } from "../signals/plan/signal-plan";
-import { rawOfLabel, toRaw } from "../signals/plan/to-raw";
-import { whenOverdue } from "../base/deadline";
-
-const OPERATORS = ["==", "!=", "<", "<=", ">", ">="] as const;
-type Operator = (typeof OPERATORS)[number];
-
-export interface Condition {
-  message: string;
-  signal: string;
-  /** For people, such as "Motion/Speed > 50". */
-  text: string;
-  timeout: number;
-  /** What it was read from. */
-  settings: Settings;
-  holds(value: SignalValue, label: string | undefined): boolean;
-}
+import { type Condition, readCondition } from "./condition";
 
 export interface Verdict {
   passed: boolean;
   expected: string;
-  /** The value that passed, or the last one seen. Absent if the signal never came. */
-  value?: SignalValue;
+  /** The value that passed, or the last one seen. Null if that was "not available". Absent if the signal never came. */
+  value?: SignalValue | null;
   label?: string;
+  /** Whose value it is, if the message tells senders apart. */
+  sender?: Record<string, number>;
   elapsedMs: number;
 }
 
+/** `endedAt` is the time of the frame that passed the step, or else when it gave up. */
+export type OnVerdict = (result: Verdict | CanError, endedAt: number) => void;
+
 const MOST_WAITING = 10_000;
-
-/** A number is compared as it is. Anything else is what it would be if it were encoded and decoded. */
-function comparable(plan: SignalPlan, wanted: unknown): SignalValue {
-  const isNumeric = typeof wanted === "number" || (typeof wanted === "string" && DECIMAL.test(wanted.trim()));
-  const isExactInteger = plan.kind === "wide" && !plan.scaled;
-  if (
-    !isNumeric ||
-    isExactInteger ||
-    plan.kind === "ascii" ||
-    plan.kind === "bytes" ||
-    (plan.kind === "float" && !plan.scaled)
-  ) {
-    return toValue(plan, toRaw(plan, wanted, "ignore"));
-  }
-  return Number(wanted);
-}
-
-/** Negative, zero or positive; NaN if they have no order. */
-function difference(value: SignalValue, wanted: SignalValue, tolerance: number): number {
-  if (typeof value === "bigint" && typeof wanted === "bigint") return Number(value - wanted);
-  if (typeof value !== "number" || typeof wanted !== "number")
-    return Buffer.compare(Buffer.from(value as Buffer), Buffer.from(wanted as Buffer));
-  // 0.4 - 0.1 is not quite 0.3, but lies within a tolerance of 0.3.
-  return tolerance > 0 ? Number((value - wanted).toPrecision(12)) : value - wanted;
-}
-
-function compare(operator: Operator, gap: number, tolerance: number): boolean {
-  const isEqual = Math.abs(gap) <= tolerance;
-  return { "==": isEqual, "!=": !isEqual, "<": gap < 0, "<=": gap <= 0, ">": gap > 0, ">=": gap >= 0 }[
-    operator
-  ];
-}
-
-/** From `signal`, `operator`, `value`, `tolerance` and `timeout`. Throws if it could never be judged. */
-export function readCondition(processor: FrameProcessor, settings: Settings): Condition {
-  const path = settings.text("signal");
-  const given = settings.raw("value");
-  if (path === "") throw settings.invalid("signal", 'a signal, as "Message/Signal"');
-  if (given === undefined) throw settings.invalid("value", "the value to compare with");
-  const { message, signal } = new SignalFinder(processor).one(path);
-  const operator = settings.choice("operator", OPERATORS);
-  const tolerance = settings.number("tolerance", 0, Number.MAX_VALUE) ?? 0;
-  // Of signals that share the name, one that has the label.
-  const variants = message.signals.filter(({ name }) => name === signal.name).map(planSignal);
-  const plan = variants.find((each) => rawOfLabel(each, given) !== undefined) ?? planSignal(signal);
-  const labelledRaw = rawOfLabel(plan, given);
-  const wanted = labelledRaw === undefined ? comparable(plan, given) : toValue(plan, labelledRaw);
-  const isLabel = labelledRaw !== undefined;
-  return {
-    message: message.name,
-    signal: signal.name,
-    text: `${message.name}/${signal.name} ${operator} ${isLabel ? settings.text("value") : String(wanted)}${tolerance ? ` ± ${tolerance}` : ""}`,
-    timeout: settings.number("timeout", 1, MAX_TIMER_MS) ?? 1000,
-    settings,
-    // Several values can have one label.
-    holds(value, label) {
-      if (isLabel && label === given) return compare(operator, 0, tolerance);
-      const gap = difference(value, wanted, tolerance);
-      // On another page, the label's number can mean something else.
-      return compare(operator, isLabel && variants.length > 1 && gap === 0 ? NaN : gap, tolerance);
-    },
-  };
-}
+/** A fast replay is some hundred frames further by the time that one step has begun the next. */
+const READINGS_KEPT = 10_000;
 
 interface Wait {
   condition: Condition;
   start: number;
-  seen: Pick<Verdict, "value" | "label">;
-  finish(outcome: boolean | CanError): void;
+  seen: Pick<Verdict, "value" | "label" | "sender">;
+  finish(outcome: boolean | CanError, time?: number): void;
 }
 
 /** Test steps that wait for a signal. Only frames that come after a step has begun count. */
 export class Expectations {
   private readonly waits = new Set<Wait>();
+  private reader: Reader<undefined> | undefined;
+  private past: Ring<Reading> | undefined;
 
-  constructor(private readonly clock: Clock = SYSTEM_CLOCK) {}
+  constructor(
+    private readonly clock: Clock = SYSTEM_CLOCK,
+    private readonly stream: FrameStream = { clock },
+  ) {}
 
   get size(): number {
     return this.waits.size;
   }
 
-  expect(condition: Condition, done: (result: Verdict | CanError) => void): void {
+  /** From now on it keeps the latest readings, so that a step can begin a little in the past. */
+  keepPast(): void {
+    this.past = new Ring(READINGS_KEPT);
+  }
+
+  /** Returns the function that fails the step, if it still waits. With `after`, the frames since then count too. */
+  expect(condition: Condition, done: OnVerdict, after?: number): (waitedMs?: number) => void {
     if (this.waits.size >= MOST_WAITING)
       throw new CanError("CAN_QUEUE_FULL", `${MOST_WAITING} steps are waiting already`);
-    const start = this.clock.now();
+    const missed = after === undefined ? [] : this.readingsAfter(after);
+    const start = after ?? this.clock.now();
+    const deadline = start + condition.timeout;
     const wait: Wait = {
       condition,
       start,
       seen: {},
-      finish: (outcome) => {
+      finish: (outcome, time = this.clock.now()) => {
+        if (!this.waits.delete(wait)) return;
         cancel();
-        this.waits.delete(wait);
-        const elapsedMs = Math.round((this.clock.now() - start) * 10) / 10;
-        done(
-          typeof outcome === "boolean"
-            ? { passed: outcome, expected: wait.condition.text, ...wait.seen, elapsedMs }
-            : outcome,
-        );
+        if (outcome instanceof CanError) return done(outcome, time);
+        const elapsedMs = Math.round((time - start) * 10) / 10;
+        done({ passed: outcome, expected: wait.condition.text, ...wait.seen, elapsedMs }, time);
       },
     };
     const cancel = whenOverdue(
       this.clock,
-      () => start + condition.timeout,
+      () => deadline,
       () => wait.finish(false),
     );
     this.waits.add(wait);
+    for (const reading of missed) if (reading.time <= deadline && this.waits.has(wait)) judge(wait, reading);
+    if (this.clock.now() > deadline) wait.finish(false, deadline);
+    return (waitedMs) => wait.finish(false, waitedMs === undefined ? undefined : start + waitedMs);
   }
 
-  /** For a new version of the database, in which a label may have another number, or a signal may be gone. */
-  reread(processor: FrameProcessor): void {
+  /** For each version of the database. In a new one, a label may have another number, or a signal may be gone. */
+  load(processor: FrameProcessor): void {
+    const reader = new Reader<undefined>(processor, this.stream);
+    for (const message of processor.messages) reader.follow(message, undefined);
+    this.reader = reader;
+    if (this.past) this.keepPast();
     for (const wait of [...this.waits]) {
       const condition = orError(() => readCondition(processor, wait.condition.settings));
       if (condition instanceof CanError) wait.finish(condition);
@@ -153,19 +97,18 @@ export class Expectations {
     }
   }
 
-  receive(processor: FrameProcessor, frame: CanFrame): void {
-    const decoded = this.waits.size > 0 ? processor.decode(frame, { labels: true }) : undefined;
-    if (!decoded) return;
-    for (const wait of [...this.waits]) {
-      // A frame from the backlog can be older than the step.
-      if (this.clock.now() < wait.start) continue;
-      const { message, signal } = wait.condition;
-      const value = message === decoded.message.name ? getOwn(decoded.signals, signal) : undefined;
-      if (value === undefined) continue;
-      const label = getOwn(decoded.labels, signal);
-      wait.seen = label === undefined ? { value } : { value, label };
-      if (wait.condition.holds(value, label)) wait.finish(true);
-    }
+  receive(frame: CanFrame, time?: number): void {
+    this.reader?.read(frame, this, time);
+  }
+
+  take(reading: Reading): void {
+    this.past?.add(reading);
+    if (this.waits.size > 0) for (const wait of [...this.waits]) judge(wait, reading);
+  }
+
+  /** For when no more frames will come. */
+  failAll(): void {
+    for (const wait of [...this.waits]) wait.finish(false);
   }
 
   close(): void {
@@ -174,4 +117,35 @@ export class Expectations {
         new CanError("CAN_CLOSED", `The node was closed while it waited for ${wait.condition.text}`),
       );
   }
+
+  private readingsAfter(time: number): Reading[] {
+    const { items, missed } = this.past?.since(0) ?? { items: [], missed: 0 };
+    if (missed > 0 && (items[0]?.time ?? 0) > time)
+      throw new CanError(
+        "CAN_LIMIT_EXCEEDED",
+        `The replay had gone on by more than ${READINGS_KEPT} messages when the step began. Play it more slowly`,
+      );
+    return items.filter((reading) => reading.time > time);
+  }
+}
+
+function judge(wait: Wait, reading: Reading): void {
+  const { condition } = wait;
+  const { signal } = condition;
+  // A frame from the backlog can be older than the step.
+  if (reading.message !== condition.message || reading.time < wait.start) return;
+  const { sender } = reading;
+  const number = sender.isChosenBy(condition.sender) ? reading.number(signal) : undefined;
+  if (number === undefined) return;
+  const absence = reading.absence(signal);
+  // "Not available" is above no limit, but a step may ask for those very bits, as a counter has them.
+  const holds = (!absence || condition.operator === "==") && condition.holds(number, reading.label(signal));
+  const isValue = !absence || holds;
+  const label = isValue ? reading.label(signal) : absence;
+  wait.seen = {
+    value: isValue ? number : null,
+    ...(label !== undefined && { label }),
+    ...(sender.name !== "" && { sender: sender.toRecord() }),
+  };
+  if (holds) wait.finish(true, reading.time);
 }

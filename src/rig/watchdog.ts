@@ -1,177 +1,184 @@
-import { attempt, type CanError } from "../base/errors";
-import type { CanFrame } from "../frame/frame";
-import type { Settings } from "../base/settings";
-import type { MessageDescription, SignalValue } from "../signals/description/description";
-import type { Decoded, FrameProcessor } from "../signals/frame-processor";
-import { signalInFrame } from "../signals/selection";
-import { senderOf, StreamTable } from "../readings/streams";
-import { whenOverdue } from "../base/deadline";
-import { chooseMessages, withoutRow } from "../cyclic/message-choice";
-import { type Mismatch, Protection } from "../cyclic/protection";
 import { type Clock, SYSTEM_CLOCK } from "../base/clock";
+import { attempt, type CanError } from "../base/errors";
+import { readSettings } from "../base/setting-declarations";
+import type { Settings } from "../base/settings";
+import type { FrameFilter } from "../bus/filter";
+import { chooseMessages, withoutRow } from "../cyclic/message-choice";
+import { Protection } from "../cyclic/protection";
+import type { CanFrame } from "../frame/frame";
+import { MISSED_CYCLES } from "../readings/freshness";
+import { type FrameStream, Reader } from "../readings/reader";
+import type { Reading } from "../readings/reading";
+import { ANYONE, haveSameSenders, MOST_SENDERS, type Sender, tooManySenders } from "../readings/senders";
+import { SENDERS } from "../readings/settings";
+import { StreamTable } from "../readings/streams";
+import type { MessageDescription } from "../signals/description/description";
+import { idKeyOf } from "../signals/description/message-id";
+import type { FrameProcessor } from "../signals/frame-processor";
+import { FrameChecks, type FrameFault } from "./frame-checks";
+import { Presence } from "./presence";
 
-export type WatchEvent = { message: string } & (
-  | { event: "missing" | "returned"; silentMs: number }
-  | ({ event: "counter" | "checksum" } & Mismatch)
-  | {
-      event: "out-of-range" | "in-range";
-      signal: string;
-      value: SignalValue | undefined;
-      min?: number;
-      max?: number;
-    }
-);
+type Finding = { event: "missing" | "returned"; silentMs: number } | FrameFault;
+
+export type WatchEvent = Finding & { message: string; sender?: Record<string, number> };
 
 interface Watched {
-  name: string;
+  message: MessageDescription;
   protection: Protection;
   /** Undefined for a message that has no cycle. */
   timeout: number | undefined;
-  seenAt: number;
-  cancel?: () => void;
-}
-
-/** What is remembered of one message from one sender. */
-interface Stream {
-  count?: number;
-  /** How many gaps there had been when `count` was read. */
-  gaps: number;
-  outside: Set<string>;
+  /** By the sender's name. Until one is heard, and if they are taken together, there is one for anyone. */
+  presences: Map<string, Presence>;
 }
 
 /** Reports messages that go missing and return, wrong counters and checksums, and signals that leave their range. */
 export class Watchdog {
-  /** Names of the messages that are missing now. */
-  readonly missing = new Set<string>();
-  private watched = new Map<MessageDescription, Watched>();
-  private processor: FrameProcessor | undefined;
+  private watched: Watched[] = [];
+  private reader: Reader<Watched> | undefined;
   private isStarted = false;
   private gaps = 0;
   private readonly checksRange: boolean;
-  private readonly streams = new StreamTable((): Stream => ({ gaps: 0, outside: new Set() }));
+  private readonly tellsSendersApart: boolean;
+  private readonly streams = new StreamTable(() => new FrameChecks(this.gaps));
 
   constructor(
     private readonly settings: Settings,
     private readonly report: (event: WatchEvent, frame?: CanFrame) => void,
     private readonly clock: Clock = SYSTEM_CLOCK,
+    private readonly stream: FrameStream = { clock },
   ) {
     this.checksRange = settings.flag("checkRange", true);
+    this.tellsSendersApart = readSettings({ senders: SENDERS }, settings).senders === "each";
   }
 
   get size(): number {
-    return this.watched.size;
+    return this.watched.length;
+  }
+
+  get filters(): FrameFilter[] {
+    return this.reader?.filters ?? [];
+  }
+
+  /** The names of what is missing now, as in "Motion" or "Heartbeat@5". */
+  get missing(): string[] {
+    return this.watched.flatMap(({ message, presences }) =>
+      [...presences.values()].flatMap(({ isMissing, sender }) =>
+        isMissing ? sender.qualify(message.name) : [],
+      ),
+    );
   }
 
   /** Takes a version of the database. Choosing no message chooses all. Returns why some cannot be watched. */
   load(processor: FrameProcessor): CanError[] {
-    const earlier = new Map([...this.watched.values()].map(({ name, seenAt }) => [name, seenAt]));
+    const earlier = this.watched;
     this.close();
-    const multiple = this.settings.number("missingAfter", 1, 1_000_000) ?? 3;
+    const multiple = this.settings.number("missingAfter", 1, 1_000_000) ?? MISSED_CYCLES;
     const { listed, ofEcu, errors } = chooseMessages(processor, this.settings);
     const isChosen = listed.length + ofEcu.length + errors.length > 0;
-    const entries = (isChosen ? [...listed, ...ofEcu] : processor.messages.map(withoutRow)).flatMap(
-      ({ message, row, period }) => {
-        const { name } = message;
-        const seenAt = earlier.get(name) ?? this.clock.now();
-        const protection = attempt(errors, () => new Protection(message, row));
-        return protection
-          ? [[message, { name, protection, timeout: period && period * multiple, seenAt }] as const]
-          : [];
-      },
-    );
-    this.watched = new Map(entries);
-    this.processor = processor;
-    const names = new Set(entries.map(([{ name }]) => name));
-    for (const name of this.missing) if (!names.has(name)) this.missing.delete(name);
-    if (this.isStarted) for (const entry of this.watched.values()) this.arm(entry);
+    const reader = new Reader<Watched>(processor, this.stream);
+    const keyOf = (message: MessageDescription): string =>
+      message.sharesName ? idKeyOf(message) : message.name;
+    const known = new Map(earlier.map((entry) => [keyOf(entry.message), entry]));
+    for (const { message, row, period } of isChosen
+      ? [...listed, ...ofEcu]
+      : processor.messages.map(withoutRow)) {
+      const protection = attempt(errors, () => new Protection(message, row));
+      if (!protection) continue;
+      const presences = this.presencesOf(message, known.get(keyOf(message)));
+      const entry = { message, protection, timeout: period && period * multiple, presences };
+      this.watched.push(entry);
+      reader.follow(message, entry);
+      for (const presence of presences.values()) this.watch(entry, presence);
+    }
+    this.reader = reader;
     return errors;
   }
 
-  /** Silence counts from now, which should be when the bus has had its chance to open. */
+  /** Silence counts from now, which should be when the bus has had its chance to open. It forgets what it has heard. */
   start(): void {
-    if (this.isStarted) return;
     this.isStarted = true;
-    for (const entry of this.watched.values()) {
-      entry.seenAt = this.clock.now();
-      this.arm(entry);
+    this.streams.clear();
+    for (const entry of this.watched) {
+      for (const presence of entry.presences.values()) presence.stop();
+      entry.presences = this.presencesOf(entry.message);
+      for (const presence of entry.presences.values()) this.watch(entry, presence);
     }
   }
 
   /** After frames were lost on this side of the bus, neither the silence nor a jump of a counter is the sender's. */
   forgiveGap(): void {
-    for (const entry of this.watched.values())
-      if (!this.missing.has(entry.name)) entry.seenAt = this.clock.now();
+    for (const { presences } of this.watched) for (const presence of presences.values()) presence.excuse();
+    this.forgetCounts();
+  }
+
+  forgetCounts(): void {
     this.gaps++;
   }
 
   close(): void {
-    for (const { cancel } of this.watched.values()) cancel?.();
-    this.watched = new Map();
+    for (const { presences } of this.watched) for (const presence of presences.values()) presence.stop();
+    this.watched = [];
+    this.reader = undefined;
   }
 
-  receive(frame: CanFrame): void {
-    const message = frame.rtr ? undefined : this.processor?.messageOf(frame);
-    const entry = message && this.watched.get(message);
-    const decoded = entry && this.processor?.decode(frame, { outOfRange: this.checksRange });
-    if (!decoded) return;
-    const stream = this.streams.of(decoded.message.id, senderOf(frame, decoded.j1939 !== undefined));
-    if (stream.gaps !== this.gaps) {
-      stream.count = undefined;
-      stream.gaps = this.gaps;
-    }
-    const silentMs = Math.round(this.clock.now() - entry.seenAt);
-    // A frame from a backlog can be older than the watch, and silence does not count from before that.
-    entry.seenAt = Math.max(entry.seenAt, this.clock.now());
-    if (this.missing.delete(entry.name)) {
-      this.arm(entry);
-      stream.count = undefined;
-      this.report({ event: "returned", message: entry.name, silentMs }, frame);
-    }
-    if (this.isIntact(entry, stream, frame)) this.checkRanges(stream, frame, decoded);
+  receive(frame: CanFrame, time?: number): void {
+    this.reader?.read(frame, this, time);
   }
 
-  private arm(entry: Watched): void {
-    const { name, timeout } = entry;
-    if (timeout === undefined || this.missing.has(name)) return;
-    entry.cancel = whenOverdue(
-      this.clock,
-      () => entry.seenAt + timeout,
-      () => {
-        this.missing.add(name);
-        this.report({
-          event: "missing",
-          message: name,
-          silentMs: Math.round(this.clock.now() - entry.seenAt),
-        });
-      },
-    );
-  }
-
-  private isIntact({ name, protection }: Watched, stream: Stream, frame: CanFrame): boolean {
-    const expected = stream.count === undefined ? undefined : protection.nextCount(stream.count);
+  take(reading: Reading<Watched>): void {
+    const { use: entry, frame, message } = reading;
+    const { protection } = entry;
+    const sender = this.tellsSendersApart ? reading.sender : ANYONE;
+    const tell = (finding: Finding): void => this.tell(entry, sender, finding, frame);
+    const checks = this.streams.of(message.id, reading.stream);
     const mismatch = protection.checksumMismatch(frame.data);
+    // A broken frame must not bring a sender that does not exist, and that would then be missed.
+    const isTrusted = !mismatch && sender.isWhole;
+    const presence =
+      entry.presences.get(sender.name) ?? (isTrusted ? this.addSender(entry, sender) : undefined);
+    const silentMs = presence?.hear(reading.time);
+    if (silentMs !== undefined || checks.gaps !== this.gaps) checks.forgetCount();
+    checks.gaps = this.gaps;
+    if (silentMs !== undefined) tell({ event: "returned", silentMs });
     if (mismatch) {
-      // Nothing in this frame can be trusted, but it has used up a count.
-      stream.count = expected;
-      this.report({ event: "checksum", message: name, ...mismatch }, frame);
-      return false;
+      checks.skipCount(protection);
+      return tell({ event: "checksum", ...mismatch });
     }
-    const actual = (stream.count = protection.readCount(frame.data));
-    if (expected !== undefined && actual !== expected)
-      this.report({ event: "counter", message: name, expected, actual }, frame);
-    return true;
+    const wrongCount = checks.checkCount(protection, reading);
+    if (wrongCount) tell(wrongCount);
+    if (this.checksRange) checks.checkRanges(reading).forEach(tell);
   }
 
-  private checkRanges({ outside }: Stream, frame: CanFrame, decoded: Decoded): void {
-    const { message, signals, outOfRange = [] } = decoded;
-    const returned = [...outside].filter(
-      (name) => Object.hasOwn(signals, name) && !outOfRange.includes(name),
-    );
-    for (const name of [...outOfRange.filter((each) => !outside.has(each)), ...returned]) {
-      const event = outside.delete(name) ? "in-range" : "out-of-range";
-      if (event === "out-of-range") outside.add(name);
-      const { min, max } = signalInFrame(decoded, name);
-      this.report({ event, message: message.name, signal: name, value: signals[name], min, max }, frame);
+  /** Those of an earlier version go on, unless its senders had other names. */
+  private presencesOf(message: MessageDescription, earlier?: Watched): Map<string, Presence> {
+    if (earlier && (!this.tellsSendersApart || haveSameSenders(earlier.message, message)))
+      return earlier.presences;
+    return new Map([[ANYONE.name, new Presence(ANYONE, this.clock)]]);
+  }
+
+  private addSender(entry: Watched, sender: Sender): Presence | undefined {
+    const { presences, message } = entry;
+    if (presences.size >= MOST_SENDERS) {
+      this.stream.warn?.(tooManySenders(message));
+      return undefined;
     }
+    // The first sender takes over from anyone, and so returns if the message was missing.
+    const presence = presences.get(ANYONE.name) ?? new Presence(sender, this.clock);
+    if (!presences.delete(ANYONE.name)) this.watch(entry, presence);
+    presence.sender = sender;
+    presences.set(sender.name, presence);
+    return presence;
+  }
+
+  private watch(entry: Watched, presence: Presence): void {
+    if (!this.isStarted || entry.timeout === undefined) return;
+    presence.start(entry.timeout, (silentMs) =>
+      this.tell(entry, presence.sender, { event: "missing", silentMs }),
+    );
+  }
+
+  private tell({ message }: Watched, sender: Sender, finding: Finding, frame?: CanFrame): void {
+    const named = { event: finding.event, message: message.name };
+    this.report(Object.assign(named, sender.name !== "" && { sender: sender.toRecord() }, finding), frame);
   }
 }

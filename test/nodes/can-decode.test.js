@@ -170,9 +170,9 @@ describe("can-decode", () => {
   });
 
   for (const [settings, cause] of [
-    [{ interval: "soon" }, /interval/],
-    [{ output: "all" }, /output/],
-    [{ database: "" }, /No CAN database/],
+    [{ interval: "soon" }, /“Interval”/],
+    [{ output: "all" }, /“Output”/],
+    [{ database: "" }, /“Database”/],
   ]) {
     it(`fails each message when ${cause} is wrong`, async () => {
       const flow = await decoder(settings);

@@ -141,7 +141,7 @@ describe("how long a value lasts", () => {
   const lifeOf = (path, staleAfter) => {
     const processor = processorOf(VEHICLE);
     const clock = fakeClock();
-    const values = new LatestValues(processor, { staleAfter }, clock, assert.fail);
+    const values = new LatestValues(processor, { staleAfter }, { clock, warn: assert.fail });
     const latest = values.follow(new SignalFinder(processor).one(path));
     for (const id of ["100", "200", "300"]) values.receive(toFrame(`${id}#0000000000000000`));
     return Array.from({ length: 9000 }, (_, ms) => latest.valueAt(ms)).findLastIndex(
@@ -151,15 +151,15 @@ describe("how long a value lasts", () => {
 
   it("is three cycles or rounds of pages, at least 300 ms, 5 s without a cycle, or what is set", () => {
     assert.deepEqual(
-      [
-        lifeOf("Charge"),
-        lifeOf("Voltage"),
-        lifeOf("EngineSpeed"),
-        lifeOf("Brightness"),
-        lifeOf("Charge", 20),
-        lifeOf("Charge", 0),
-      ],
-      [750, 1500, 300, 5000, 20, 8999],
+      {
+        cyclic: lifeOf("Charge"),
+        multiplexed: lifeOf("Voltage"),
+        fast: lifeOf("EngineSpeed"),
+        notCyclic: lifeOf("Brightness"),
+        set: lifeOf("Charge", 20),
+        forEver: lifeOf("Charge", 0),
+      },
+      { cyclic: 750, multiplexed: 1500, fast: 300, notCyclic: 5000, set: 20, forEver: 8999 },
     );
   });
 });

@@ -9,14 +9,16 @@ function plain(value: SignalValue): number | string {
 
 /** Such as "2 (High beam)". */
 export function seenIn({ value, label }: StepResult): string {
-  return value === undefined ? "" : `${value}${label === undefined ? "" : ` (${label})`}`;
+  // A J1939 signal that says "not available" has only that label.
+  if (value === undefined) return label ?? "";
+  return label === undefined ? String(value) : `${value} (${label})`;
 }
 
 export function resultOf(name: string, verdict: Verdict | Error): StepResult {
   if (verdict instanceof Error) return { name, outcome: "error", message: verdict.message };
   const { passed, expected, value, label, elapsedMs } = verdict;
   const result: StepResult = { name, outcome: passed ? "passed" : "failed", expected, elapsedMs };
-  if (value !== undefined) result.value = plain(value);
+  if (value !== undefined && value !== null) result.value = plain(value);
   if (label !== undefined) result.label = label;
   const instead = value === undefined ? "the signal never came" : `its last value was ${seenIn(result)}`;
   if (!passed) result.message = `Expected ${expected}, but ${instead}`;

@@ -12,10 +12,10 @@ export class StreamChanges extends KnownFrames {
   /** The last change was told by its bits, and its values are not in `sent` yet. */
   private isBehind = false;
 
-  /** `earlier` is the same stream under another version. */
+  /** `key` tells the stream from the message's others. `earlier` is the same stream under another version. */
   constructor(
     readonly comparison: Comparison,
-    readonly sender: number,
+    readonly key: number | string,
     earlier: StreamChanges | undefined,
   ) {
     super(comparison.bits.mask);

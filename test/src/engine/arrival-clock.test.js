@@ -3,7 +3,8 @@ const { assert, internal, processorOf, VEHICLE } = require("../../support/helper
 
 const { ArrivalClock } = internal("engine/client/arrival-clock");
 const { Watchdog } = internal("rig/watchdog");
-const { Expectations, readCondition } = internal("rig/expectation");
+const { readCondition } = internal("rig/condition");
+const { Expectations } = internal("rig/expectation");
 const { Settings } = internal("base/settings");
 
 const vehicle = processorOf(VEHICLE);
@@ -107,6 +108,7 @@ describe("a test step on the frames' own times", () => {
   function verdictFor(time) {
     const { real, clock, at } = stream();
     const expectations = new Expectations(clock);
+    expectations.load(vehicle);
     const verdicts = [];
     real.stall(1000);
     expectations.expect(
@@ -114,7 +116,7 @@ describe("a test step on the frames' own times", () => {
       (verdict) => verdicts.push(verdict),
     );
     real.stall(3000);
-    at(time, () => expectations.receive(vehicle, vehicle.encode("Motion", { Speed: 5 })));
+    at(time, () => expectations.receive(vehicle.encode("Motion", { Speed: 5 })));
     at(4000);
     return verdicts.map(({ passed, elapsedMs }) => [passed, elapsedMs]);
   }

@@ -5,7 +5,8 @@ const { senderOn } = require("../../support/sender");
 const { TimedTaskRunner } = internal("cyclic/task-runner");
 const { Scheduler } = internal("cyclic/scheduler");
 const { Watchdog } = internal("rig/watchdog");
-const { Expectations, readCondition } = internal("rig/expectation");
+const { readCondition } = internal("rig/condition");
+const { Expectations } = internal("rig/expectation");
 const { Settings } = internal("base/settings");
 
 const vehicle = processorOf(VEHICLE);
@@ -232,12 +233,13 @@ describe("an expectation", () => {
     const clock = fakeClock();
     const expectations = new Expectations(clock);
     const verdicts = [];
+    expectations.load(vehicle);
     expectations.expect(readCondition(vehicle, new Settings({ timeout: 100, ...condition })), (verdict) =>
       verdicts.push(verdict),
     );
     for (const signals of values) {
       clock.advance(10);
-      expectations.receive(vehicle, vehicle.encode("Motion", signals));
+      expectations.receive(vehicle.encode("Motion", signals));
     }
     clock.advance(1000);
     assert.equal(verdicts.length, 1);
