@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { MAX_TIMER_MS, TIMER_SLACK_MS } from "../base/clock";
 import { roughDuration } from "../base/duration";
 import { toError } from "../base/errors";
+import { ReportOnce } from "../base/report-once";
 import type { LogFrame } from "./log-format";
 import { Pace } from "./pace";
 import { readLogBatches } from "./read-log";
@@ -23,7 +24,7 @@ export interface PlayOptions {
 const BURST = 256;
 /** A gap this long is more likely a step of the recorder's clock than a silence that the user expects. */
 const LONG_GAP_MS = 60_000;
-const MOST_GAP_WARNINGS = 10;
+const GAP_WARNINGS = { kinds: 10, others: "The log has more long gaps, which get no warning of their own" };
 
 /** One playing of a log. */
 export class Player {
@@ -34,7 +35,6 @@ export class Player {
   state: "playing" | "paused" | "stopped" = "playing";
   /** Undefined without timing. */
   private readonly pace: Pace | undefined;
-  private longGaps = 0;
   private pausedAt = 0;
   private dueAt = 0;
   private wake: (() => void) | undefined;
@@ -89,6 +89,11 @@ export class Player {
   private async playOnce(): Promise<void> {
     const { channel, timeZone } = this.options;
     const onWarning = (text: string): void => (this.passes === 0 ? this.options.onWarning(text) : undefined);
+    const longGaps = new ReportOnce<string>({
+      kindOf: (text) => text,
+      onFirst: onWarning,
+      limit: GAP_WARNINGS,
+    });
     this.progress = 0;
     let fractionRead = 0;
     for await (const batch of readLogBatches(this.path, {
@@ -102,8 +107,8 @@ export class Player {
         this.progress += step;
         this.pace?.advance(frame.timestamp);
         let wait = this.waitForFrame();
-        if (wait >= LONG_GAP_MS && wait < Infinity && this.longGaps++ < MOST_GAP_WARNINGS)
-          onWarning(
+        if (wait >= LONG_GAP_MS && wait < Infinity)
+          longGaps.add(
             `The replay waits ${roughDuration(wait)} after frame ${this.frames}. If the recorder's clock was set there, split the log or play it without timing`,
           );
         for (; wait > TIMER_SLACK_MS; wait = this.waitForFrame())

@@ -1,5 +1,6 @@
 import { CanError, show } from "../base/errors";
 import { readError, unreadable } from "../base/files";
+import { ReportOnce } from "../base/report-once";
 import { readTimeZone } from "../base/time-zone";
 import { readBytes, readStart } from "./byte-source";
 import { describeForeignLog } from "./foreign-logs";
@@ -61,7 +62,12 @@ export async function* readLogBatches(
     onProgress,
     onWarning = (text: string): void => process.emitWarning(text),
   } = options;
-  const warn: Warn = (text) => onWarning(`${path}: ${text}`);
+  // A reader warns of a fault wherever it meets it.
+  const warnings = new ReportOnce<string>({
+    kindOf: (text) => text,
+    onFirst: (text) => onWarning(`${path}: ${text}`),
+  });
+  const warn: Warn = (text) => warnings.add(text);
   const zone = timeZone ? readTimeZone(timeZone) : undefined;
   const seen = new Set<string>();
   for await (const frames of allBatches(path, { warn, zone, onProgress })) {

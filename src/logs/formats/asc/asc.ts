@@ -44,7 +44,6 @@ class AscReader implements LineReader {
   private start = 0;
   private elapsed: number | undefined;
   private isInBlock = false;
-  private hasWarnedOfDate = false;
   private endsInData = false;
   /** In a log with symbolic names, since not every line of a message states its id. */
   private readonly names = new Map<string, Header>();
@@ -82,10 +81,8 @@ class AscReader implements LineReader {
       const date = parseAscDate(line.replace(/^(?:date|Begin Triggerblock)/i, ""), this.zone);
       // The times of later blocks run on from the first.
       if (this.elapsed === undefined) this.start = date ?? this.start;
-      if (date === undefined && !begins && !this.hasWarnedOfDate) {
+      if (date === undefined && !begins)
         this.warn("its date is not understood, so its times may count from 1970");
-        this.hasWarnedOfDate = true;
-      }
     } else if (/^End Triggerblock/i.test(line)) {
       this.isInBlock = false;
     } else if (!HEADER_LINE.test(line)) {

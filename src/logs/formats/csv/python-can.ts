@@ -19,7 +19,6 @@ const SPOILT = new LeftOut(
 
 class PythonCanReader extends TableReader {
   private readonly at = COLUMNS.map((name) => this.column(name));
-  private hasRoundedTimes = false;
 
   constructor(
     table: Table,
@@ -44,10 +43,8 @@ class PythonCanReader extends TableReader {
     const data = Buffer.from(text, "base64");
     const isWhole = rtr || isError || [length, FD_LENGTHS[length], Math.min(length, 8)].includes(data.length);
     if (Number.isNaN(id + readNumber(time)) || !BASE64.test(text) || !isWhole) return undefined;
-    if (ROUNDED.test(time) && !this.hasRoundedTimes) {
+    if (ROUNDED.test(time))
       this.warn("a spreadsheet has rounded its times, so they are wrong. Use the original file");
-      this.hasRoundedTimes = true;
-    }
     let frame = rtr
       ? remoteFrame(id, ext, length)
       : dataFrame(id, ext, data, data.length > MAX_CLASSIC_LENGTH);

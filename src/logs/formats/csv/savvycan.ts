@@ -16,7 +16,6 @@ class SavvyCanReader extends TableReader {
     .filter((at) => at >= 0);
   private hasUnpaddedBytes = false;
   private endsUnpadded = false;
-  private hasRoundedTimes = false;
 
   constructor(
     table: Table,
@@ -49,7 +48,8 @@ class SavvyCanReader extends TableReader {
 
     this.hasUnpaddedBytes ||= this.endsUnpadded || bytes.slice(0, -1).some((byte) => byte.length === 1);
     this.endsUnpadded = places.at(-1) === cells.length - 1 && bytes.at(-1)?.length === 1;
-    if (ROUNDED.test(cells[timestamp] ?? "")) this.warnOfRoundedTimes();
+    if (ROUNDED.test(cells[timestamp] ?? ""))
+      this.warn("a spreadsheet has rounded its times, so they are wrong. Use the original file");
     const number = parseInt(idText, 16);
     const data = Buffer.from(bytes.map((byte) => parseInt(byte, 16)));
     const frame = dataFrame(number, isMarked || number > MAX_STANDARD_ID, data, length > MAX_CLASSIC_LENGTH);
@@ -61,12 +61,6 @@ class SavvyCanReader extends TableReader {
   private isSpoilt(idText: string, isExtended: boolean): boolean {
     if (/^\d[\d.,]*E\+\d+$|^\d+[.,][\d.,]+$|^\d{9,}$|^#/i.test(idText)) return true;
     return this.hasBeenResaved && !isExtended && /^[1-7]0{3,}$/.test(idText);
-  }
-
-  private warnOfRoundedTimes(): void {
-    if (!this.hasRoundedTimes)
-      this.warn("a spreadsheet has rounded its times, so they are wrong. Use the original file");
-    this.hasRoundedTimes = true;
   }
 
   /** A byte that has lost a digit shows only in a file that pads them. */

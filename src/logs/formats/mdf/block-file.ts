@@ -32,7 +32,6 @@ export class BlockFile {
   isDamaged = false;
   private page = { at: 0, bytes: Buffer.alloc(0) as Buffer };
   private readonly visited = new Set<number>();
-  private readonly warnings = new Set<string>();
 
   constructor(
     private readonly handle: FileHandle,
@@ -41,8 +40,7 @@ export class BlockFile {
   ) {}
 
   damaged(cause: string): undefined {
-    if (!this.warnings.has(cause)) this.onWarning(cause);
-    this.warnings.add(cause);
+    this.onWarning(cause);
     this.isDamaged = true;
   }
 
