@@ -84,6 +84,11 @@ describe("the admin routes that send, play or store", () => {
     );
   });
 
+  it("name a refused log as the user does", async () => {
+    const { error } = await (await upload("notes.txt", "no log")).json();
+    assert.match(error.message, /^Cannot read notes\.txt: [^/]+$/);
+  });
+
   it("play and stop a replay, and no other node", async () => {
     assert.equal((await ask("play", { node: "replay" })).command, "start");
     await red.status("replay", /frames/);

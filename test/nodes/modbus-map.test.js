@@ -199,6 +199,23 @@ describe("modbus-map", () => {
       );
     });
 
+    it("reports a value that does not fit once though it changes, and counts the rest", async () => {
+      const { flow, port } = await listening();
+      const client = await clientOf(port);
+      for (const [index, frame] of ["110#109A0000", "110#109B0000", "110#109C0000"].entries()) {
+        flow.hear(frame);
+        client.write(bytesOf(read(6)));
+        await until(() => client.answers.length > index);
+      }
+      const errors = await flow.caught();
+      assert.deepEqual(
+        errors.map(({ code }) => code),
+        ["CAN_VALUE_TOO_LARGE"],
+      );
+      await flow.node("n").close();
+      await until(() => /Speed is 42\.52.*\(2 more times\)/.test(flow.logged("n").join()));
+    });
+
     it("bounds its clients, frees a place, and ends them all when it closes", async () => {
       const { flow, port } = await listening({ maxConnections: 2 });
       const first = await clientOf(port);
