@@ -1,18 +1,9 @@
-import { messageShape, signalShape } from "../../src/signals/description/description-shapes";
 import { type Definition, onDefineSignal } from "../editor/define-signal";
 import { t } from "../editor/dom";
 import { baseName, configField, listLabel, listOf, showDefaults, validator } from "../editor/form";
+import { additionsProblem, standAlone } from "./editor/check-additions";
 import { DatabaseDialog, type Properties } from "./editor/dialog";
 import { fitsRequest } from "./editor/text-source";
-
-function checkAdditions(this: Properties): string | undefined {
-  const problems = listOf(this.additions?.messages).flatMap((message) => [
-    messageShape(message),
-    ...listOf(message.signals).map(signalShape),
-  ]);
-  const problem = problems.find(Boolean);
-  return problem && `${t("tabs.own")}: ${problem}`;
-}
 
 /** From the monitor, for the dialog that is about to open. */
 let definition: Definition | undefined;
@@ -34,7 +25,7 @@ RED.nodes.registerType<Properties>("can-dbc", {
     files: {
       value: [],
       validate: validator(function (this: Properties, files) {
-        return this.source === "text" || this.additions || listOf(files).length > 0
+        return this.source === "text" || standAlone(this.additions) || listOf(files).length > 0
           ? undefined
           : t("invalid.noPath");
       }),
@@ -43,7 +34,7 @@ RED.nodes.registerType<Properties>("can-dbc", {
       value: "",
       validate: validator(function (this: Properties) {
         if (this.source !== "text") return undefined;
-        if (!this.text?.trim()) return this.additions ? undefined : t("invalid.noText");
+        if (!this.text?.trim()) return standAlone(this.additions) ? undefined : t("invalid.noText");
         return fitsRequest(this.text) ? undefined : t("server.tooLarge");
       }),
     },
@@ -52,14 +43,17 @@ RED.nodes.registerType<Properties>("can-dbc", {
     j1939: { value: "auto" },
     bus: { value: "" },
     reload: { value: true },
-    additions: { value: undefined, validate: validator(checkAdditions) },
+    additions: {
+      value: undefined,
+      validate: validator((additions) => additionsProblem(additions as Properties["additions"])),
+    },
   },
   label() {
     const files = listOf(this.files).map(baseName);
     return (
       this.name ||
       (this.source === "text" ? this.fileName : listLabel(files)) ||
-      (this.additions && !this.text ? "own signals" : "DBC")
+      (standAlone(this.additions) && !this.text ? "own signals" : "DBC")
     );
   },
   oneditprepare() {

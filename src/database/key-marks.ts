@@ -33,9 +33,9 @@ export function withKeys(message: MessageDescription, marks: KeyMarks): MessageD
 }
 
 function misfitOf(message: MessageDescription | undefined, name: string): string | undefined {
-  if (!message) return "is in no message of the file";
+  if (!message) return "belongs to a message that the file does not have";
   const signals = message.signals.filter((signal) => signal.name === name);
-  if (signals.length === 0) return "is no signal of that message";
+  if (signals.length === 0) return "is not in that message";
   return signals.every(canBeKey) ? undefined : `is not ${KEY_RULE}`;
 }
 

@@ -90,7 +90,7 @@ describe("from an empty flow, accepting every default", () => {
       await page.getByRole("button", { name: "Add a signal" }).click();
       await page.keyboard.type(name);
     }
-    await page.getByLabel("Range, labels and multiplexer").nth(1).click();
+    await page.getByLabel("Range, labels, multiplexer and key").nth(1).click();
     await field("min", 1).fill("10");
     await field("max", 1).fill("200");
     await field("selector", 1).selectOption("Page");

@@ -164,7 +164,7 @@ describe("the monitor, on a bus of 35 ids", () => {
     await page.keyboard.type(MARKUP);
     await editor.drag(cell(1), cell(9));
     await page.getByText("It shares bits with Signal1.").waitFor();
-    await page.getByLabel("Range, labels and multiplexer").first().click();
+    await page.getByLabel("Range, labels, multiplexer and key").first().click();
     await page.locator("[data-field=labels]").first().fill("0 = Off, then on, 0x10: Full");
     await editor.screenshot("own-overlap", ".red-ui-tray");
     await editor.done();

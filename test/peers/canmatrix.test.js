@@ -28,4 +28,15 @@ describe("an exported DBC", () => {
       assert.deepEqual(JSON.parse(lines[index]), Object.fromEntries(ours), name);
     }
   }).timeout(600000);
+
+  it("keeps its keys when canmatrix reads it and writes it again", () => {
+    const signals = [
+      { name: "Instance", startBit: 7, bitLength: 8, key: true },
+      { name: "Speed", startBit: 15, bitLength: 16 },
+    ];
+    const file = tempFile("keys.dbc", formatDbc({ messages: [{ name: "Engine", id: 1, size: 3, signals }] }));
+    const { messages, warnings } = parseDbc(run(PYTHON, programSource("canmatrix-rewrite.py"), file));
+    const keys = messages[0].signals.filter(({ key }) => key).map(({ name }) => name);
+    assert.deepEqual({ keys, warnings }, { keys: ["Instance"], warnings: [] });
+  });
 });

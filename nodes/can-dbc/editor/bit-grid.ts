@@ -1,6 +1,7 @@
 import type { MessageDescription, SignalDescription } from "../../../src/signals/description/description";
 import { element, t } from "../../editor/dom";
 import { type Block, blocksOf } from "./bit-layout";
+import { keyIcon } from "./key-box";
 
 const BITS = [7, 6, 5, 4, 3, 2, 1, 0];
 const MOST_ROWS = 256;
@@ -19,6 +20,7 @@ function blockView(message: MessageDescription, block: Block): JQuery {
     "div",
     "can-grid-signal",
     isLong && block.hasTopBit ? element("small", "can-grid-msb", "msb") : undefined,
+    keyIcon(signal),
     element("span", "", signal.name),
     isLong && block.hasLowBit ? element("small", "can-grid-lsb", "lsb") : undefined,
   );

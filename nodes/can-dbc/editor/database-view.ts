@@ -1,10 +1,14 @@
 import type { Database } from "../../../src/database/database";
+import type { MessageDescription, SignalDescription } from "../../../src/signals/description/description";
+import { canBeKey } from "../../../src/signals/description/key";
 import type { Failure } from "../../api";
 import { joinParts } from "../../editor/describe";
-import { element, icon, note, t } from "../../editor/dom";
+import { button, element, icon, note, t } from "../../editor/dom";
 import { baseName } from "../../editor/form";
 import { MessageTree } from "../../editor/message-tree";
 import type { KnownDatabase } from "../../editor/server";
+import type { FileKeys } from "./file-keys";
+import { keyBox, keyIcon, updateKeyIcons } from "./key-box";
 import { MessageDetails } from "./message-details";
 
 const MOST_WARNINGS_SHOWN = 500;
@@ -43,26 +47,58 @@ function warningsView({ warnings }: Database): JQuery[] {
 /** What a database holds: counts, warnings, the tree, and the layout of the selected message. */
 export class DatabaseView {
   private readonly summary = element("div", "can-database-summary");
+  private readonly misfits = element("div");
   private readonly details = element("div", "can-details");
   private readonly tree: MessageTree;
 
-  constructor(container: JQuery) {
+  constructor(
+    private readonly container: JQuery,
+    private readonly keys: FileKeys,
+  ) {
     const tree = element("div");
-    container.append(this.summary, tree, this.details);
+    container.append(this.summary, this.misfits, tree, this.details);
     this.tree = new MessageTree(tree, {
-      onSelect: (message, signal) => new MessageDetails(this.details, message, signal),
+      decorate: (_message, signal) => (signal ? keyIcon(signal) : $()),
+      onSelect: (message, signal) => this.showDetails(message, signal),
     });
   }
 
   show(result: KnownDatabase | Failure | undefined): void {
     const database = result && "database" in result ? result.database : undefined;
+    this.keys.applyTo(database?.messages ?? []);
     this.summary.empty();
+    this.misfits.empty();
     this.details.empty();
     this.tree.show(database?.messages);
+    // Of a file that cannot be read, it is not known whether the keys fit.
     if (result && "error" in result) this.summary.append(note(result.error.message, "error"));
+    else this.showKeys();
     if (!database) return;
     this.summary.append(element("b", "", countsText(database)), warningsView(database));
     const [first] = database.messages;
-    if (first) new MessageDetails(this.details, first, undefined);
+    if (first) this.showDetails(first, undefined);
+  }
+
+  private showDetails(message: MessageDescription, chosen: SignalDescription | undefined): void {
+    new MessageDetails(this.details, message, chosen, (signal) => {
+      if (!canBeKey(signal)) return undefined;
+      return keyBox(signal.key === true, (isKey) => {
+        this.keys.choose(message, signal, isKey);
+        this.showKeys();
+      });
+    });
+  }
+
+  private showKeys(): void {
+    const rows = this.keys.misfits.map((misfit) => {
+      const remove = button(t("key.remove")).on("click", () => {
+        this.keys.remove(misfit);
+        this.showKeys();
+      });
+      const text = `${misfit.id}, ${misfit.signal}: ${t("key.misfit")} ${misfit.cause}.`;
+      return element("div", "can-key-misfit", note(text, "error"), remove);
+    });
+    this.misfits.empty().append(rows);
+    updateKeyIcons(this.container);
   }
 }

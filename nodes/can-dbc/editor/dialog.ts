@@ -1,5 +1,5 @@
 import type { EditorNodeProperties } from "node-red";
-import type { Descriptions } from "../../../src/signals/description/description";
+import type { Additions } from "../../../src/database/additions";
 import type { Failure } from "../../api";
 import type { Definition } from "../../editor/define-signal";
 import { debounce, download, element, note, t, valueOf } from "../../editor/dom";
@@ -14,7 +14,9 @@ import {
   latestOnly,
 } from "../../editor/server";
 import { BusChoice } from "./bus-choice";
+import { standAlone } from "./check-additions";
 import { DatabaseView } from "./database-view";
+import { FileKeys } from "./file-keys";
 import { SignalEditor } from "./signals/signal-editor";
 import { fitsRequest, TextSource } from "./text-source";
 
@@ -27,7 +29,7 @@ export interface Properties extends EditorNodeProperties {
   j1939?: string;
   bus?: string;
   reload?: boolean;
-  additions?: Descriptions & { version?: 1 };
+  additions?: Additions;
 }
 
 type Result = KnownDatabase | Failure | undefined;
@@ -37,6 +39,7 @@ export class DatabaseDialog {
   readonly textSource: TextSource;
   private readonly form = $("#can-dbc-form").data("isOpen", true);
   private readonly signals: SignalEditor;
+  private readonly keys: FileKeys;
   private readonly buses: BusChoice;
   private readonly paths = $("#can-paths");
   private readonly show: (pending: Promise<Result>) => void;
@@ -47,7 +50,8 @@ export class DatabaseDialog {
       structuredClone(listOf(node.additions?.messages)),
       () => this.isOpen,
     );
-    const view = new DatabaseView($("#can-database"));
+    this.keys = new FileKeys(node.additions?.keys);
+    const view = new DatabaseView($("#can-database"), this.keys);
     this.show = latestOnly((result: Result) => {
       if (!this.isOpen) return;
       this.buses.offer(result && ("error" in result ? result.error.buses : (result.database.buses ?? [])));
@@ -87,7 +91,8 @@ export class DatabaseDialog {
     $("#can-export").on("click", () => void this.export());
     // By id where possible, which needs no write permission. But the running one has the own signals mixed in.
     if (this.hasFile) this.show(node.additions ? this.describe() : describeNode(node.id));
-    else if (node.additions) this.showTab("can-own");
+    else view.show(undefined);
+    if (!this.hasFile && standAlone(node.additions)) this.showTab("can-own");
   }
 
   /** Node-RED clears the data of a dialog's elements when it closes that. */
@@ -97,7 +102,8 @@ export class DatabaseDialog {
 
   get additions(): Properties["additions"] {
     const { messages } = this.signals;
-    return messages.length > 0 ? { version: 1, messages } : undefined;
+    const keys = this.keys.chosen;
+    return messages.length > 0 || keys ? { version: 1, messages, ...(keys && { keys }) } : undefined;
   }
 
   define(definition: Definition): void {
@@ -116,12 +122,17 @@ export class DatabaseDialog {
     }
   }
 
-  private async export(): Promise<void> {
+  private async exported(): Promise<{ text: string } | Failure> {
     const { additions, hasFile } = this;
-    const reply =
-      hasFile || additions
-        ? await ask("export", { database: { settings: { ...this.settings, additions } } })
-        : failure(t("nothingToExport"));
+    if (!hasFile && !additions) return failure(t("nothingToExport"));
+    // The export would refuse the same, but in the words of JSON.
+    const objection = this.signals.messages.length > 0 ? await this.signals.objection() : undefined;
+    if (objection) return failure(`${t("tabs.own")}: ${objection.text}`);
+    return ask("export", { database: { settings: { ...this.settings, additions } } });
+  }
+
+  private async export(): Promise<void> {
+    const reply = await this.exported();
     const file = baseName((this.isText ? this.textSource.fileName : this.files[0]) ?? "").replace(
       /\.\w+$/,
       "",

@@ -48,6 +48,8 @@ export class MessageDetails {
     private readonly container: JQuery,
     private readonly message: MessageDescription,
     private signal: SignalDescription | undefined,
+    /** What the user can change of a signal. It stands below the signal's facts. */
+    private readonly controlsOf?: (signal: SignalDescription) => JQuery | undefined,
   ) {
     this.choices = selectorChoices(message);
     this.pages = new PageIndex(message);
@@ -63,7 +65,10 @@ export class MessageDetails {
     const facts = element("div", "can-signal-facts");
     const grid = bitGrid(message, active);
     const showSignal = (): void => {
-      facts.empty().append(this.signal && active.includes(this.signal) ? signalFacts(this.signal) : []);
+      const { signal } = this;
+      facts.empty();
+      if (signal && active.includes(signal))
+        facts.append(signalFacts(signal), this.controlsOf?.(signal) ?? []);
       grid.find(".can-grid-signal").each((_, block) => {
         block.classList.toggle("can-grid-chosen", $(block).data("signal") === this.signal);
       });

@@ -74,8 +74,8 @@ describe("a key that is laid over a file", () => {
 
   it("is refused if the file cannot follow it, since senders would be mixed", () => {
     for (const [keys, cause] of [
-      [{ 357: { Instance: true } }, /id "357": "Instance" is in no message of the file/],
-      [{ 356: { Number: true } }, /"Number" is no signal of that message/],
+      [{ 357: { Instance: true } }, /id "357": "Instance" belongs to a message that the file does not have/],
+      [{ 356: { Number: true } }, /"Number" is not in that message/],
       [{ 356: { Hours: true } }, /"Hours" is not an integer signal of at most 32 bits/],
       [{ 356: ["Instance"] }, /keys must be true or false by hex id and signal/],
     ])

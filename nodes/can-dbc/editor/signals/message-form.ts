@@ -17,7 +17,7 @@ export function idText(message: MessageDescription): string {
 /** The fields of a message itself. They change it as the user types. */
 export function messageForm(message: MessageDescription): JQuery {
   const j1939 = element("input")
-    .attr("type", "checkbox")
+    .attr({ type: "checkbox", "data-field": "j1939" })
     .prop("checked", message.j1939 === true);
   const j1939Label = element("label", "can-own-j1939", j1939, t("own.j1939")).toggle(message.ext === true);
   j1939.on("input", () => {

@@ -2,7 +2,6 @@ import { withSignals } from "../../../../src/database/with-signals";
 import { parseHexId } from "../../../../src/frame/frame";
 import type { MessageDescription, SignalDescription } from "../../../../src/signals/description/description";
 import { idKeyOf } from "../../../../src/signals/description/message-id";
-import type { Failure } from "../../../api";
 import { type Drag, onBitDrag } from "../../../editor/bit-drag";
 import { type Layout, layoutOf, spanBetween, spanOf } from "../../../editor/bit-span";
 import type { Definition } from "../../../editor/define-signal";
@@ -17,12 +16,14 @@ import {
   t,
   valueOf,
 } from "../../../editor/dom";
-import { describe, type KnownDatabase, latestOnly, textDatabase } from "../../../editor/server";
+import { latestOnly } from "../../../editor/server";
 import { MessageDetails } from "../message-details";
+import { markInputs } from "./field-labels";
 import { LiveValues } from "./live-values";
 import { idText, messageForm } from "./message-form";
 import { freeName, growToHold, isPlaced, nextLayout, usualEndian } from "./own-signals";
 import { COLUMNS, SignalRow } from "./signal-row";
+import { type Objection, objectionTo } from "./verdict";
 
 /** Messages and signals that the user describes by hand, by themselves or on top of a file. */
 export class SignalEditor {
@@ -93,6 +94,11 @@ export class SignalEditor {
     this.live.chooseBus(bus);
     this.open(own);
     this.addSignal(layout);
+  }
+
+  /** What is wrong with the user's messages, together with those of the file that they add to. */
+  objection(): Promise<Objection | undefined> {
+    return objectionTo(this.messages.map((own) => this.withFile(own)));
   }
 
   private withFile(own: MessageDescription): MessageDescription {
@@ -203,17 +209,17 @@ export class SignalEditor {
     this.grid.find(".can-grid").scrollTop(scrolled);
   }
 
-  private readonly takeVerdict = latestOnly((result: KnownDatabase | Failure) => {
-    this.problem.text("error" in result ? result.error.message : "");
-    this.live.follow("error" in result || !this.own ? undefined : this.withFile(this.own));
+  private readonly takeVerdict = latestOnly((objection: Objection | undefined) => {
+    const { own } = this;
+    const wrong = objection?.wrong;
+    const isOfForm = wrong && !wrong.signal && this.messages[wrong.index] === own;
+    this.problem.text(objection?.text ?? "");
+    markInputs(this.form, isOfForm ? wrong.inputs : []);
+    for (const row of this.rows) row.markWrong(row.signal === wrong?.signal ? wrong.inputs : []);
+    this.live.follow(objection || !own ? undefined : this.withFile(own));
   });
 
-  private readonly check = debounce(() => {
-    const unfinished = this.messages.find(({ id }) => typeof (id as unknown) !== "number");
-    const lacksId = { error: { code: "", message: t("own.noId", { name: unfinished?.name ?? "" }) } };
-    const messages = this.messages.map((own) => this.withFile(own));
-    this.takeVerdict(unfinished ? Promise.resolve(lacksId) : describe(textDatabase({ messages })));
-  }, 150);
+  private readonly check = debounce(() => this.takeVerdict(this.objection()), 150);
 
   /** Over free bits it draws a new signal, and on one of the user's own it moves that. */
   private beginDrag(from: number, target: HTMLElement): Drag | undefined {

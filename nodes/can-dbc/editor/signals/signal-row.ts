@@ -10,6 +10,8 @@ import type { ShownValue } from "../../../api";
 import { layoutOf, type Span, spanOf } from "../../../editor/bit-span";
 import { labelsText, valueCell } from "../../../editor/describe";
 import { element, fillSelect, iconButton, t, toggleButton, valueOf } from "../../../editor/dom";
+import { keyBox } from "../key-box";
+import { markInputs } from "./field-labels";
 import { boundInput, readLabels, readNumber, readRanges } from "./fields";
 import { isPlaced, overlapping, renameSelector } from "./own-signals";
 
@@ -68,6 +70,7 @@ export class SignalRow {
   private readonly value = element("span", "can-own-value");
   private readonly warning = element("div", "can-error");
   private readonly selector: JQuery;
+  private readonly cog: JQuery;
 
   constructor(
     readonly signal: SignalDescription,
@@ -124,7 +127,12 @@ export class SignalRow {
         }),
       ),
       labelled("selector", this.selector, this.pagesInput(condition?.[1])),
+      keyBox(signal.key === true, (isKey) => {
+        if (isKey) signal.key = true;
+        else delete signal.key;
+      }),
     ).hide();
+    this.cog = toggleButton("cog", t("own.details"), (isOn) => details.toggle(isOn));
     const cells = element(
       "div",
       "can-own-cells",
@@ -134,7 +142,7 @@ export class SignalRow {
       boundInput(signal, { name: "offset", read: readNumber, placeholder: "0" }),
       boundInput(signal, { name: "unit" }),
       this.value,
-      toggleButton("cog", t("own.details"), (isOn) => details.toggle(isOn)),
+      this.cog,
       this.remove,
     );
     this.view = element("div", "can-own-signal", cells, this.warning, details);
@@ -154,6 +162,13 @@ export class SignalRow {
     this.selector.next().toggle(chosen !== "");
   }
 
+  /** Marks these inputs as wrong, and opens the details if one lies there. */
+  markWrong(inputs: readonly string[]): void {
+    markInputs(this.view, inputs);
+    const isInDetails = this.view.find(".can-own-details [aria-invalid]").length > 0;
+    if (isInDetails && !this.cog.hasClass("selected")) this.cog.trigger("click");
+  }
+
   showValue(value: ShownValue | undefined): void {
     this.value
       .empty()
@@ -163,13 +178,13 @@ export class SignalRow {
 
   private place(endian: Endian): void {
     const { byte, bit = 0, bitLength } = this.span;
-    const isWell =
-      isWholeNumber(byte, 0, 65_534) && isWholeNumber(bit, 0, 7) && isWholeNumber(bitLength, 1, Infinity);
     this.view.find("[data-field=bit]").toggleClass("input-error", !isWholeNumber(bit, 0, 7));
-    Object.assign(
-      this.signal,
-      isWell ? layoutOf({ byte, bit, bitLength }, endian) : { startBit: null, bitLength, endian },
-    );
+    if (!isWholeNumber(byte, 0, 65_534) || !isWholeNumber(bit, 0, 7))
+      Object.assign(this.signal, { startBit: null, bitLength, endian });
+    else if (isWholeNumber(bitLength, 1, Infinity))
+      Object.assign(this.signal, layoutOf({ byte, bit, bitLength }, endian));
+    // With a valid start, the error is about the length.
+    else Object.assign(this.signal, { startBit: byte * 8 + bit, bitLength, endian });
   }
 
   private pagesInput(ranges: unknown): JQuery {
