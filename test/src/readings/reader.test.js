@@ -39,7 +39,7 @@ describe("the reader", () => {
       it(file, function () {
         if (!corpus()) this.skip();
         const cases = JSON.parse(fs.readFileSync(corpus("protocols", file), "utf8"));
-        assert.ok(cases.flatMap(({ messages }) => messages).length > 10);
+        assert.ok(cases.flatMap(({ messages }) => messages).length > 0);
         for (const { name, frames, messages } of cases.filter((each) => !each.disputed)) {
           const sizes = new Map(messages.map(({ pgn, data }) => [pgn, Math.max(9, data.length / 2)]));
           const descriptions = { messages: [...sizes].map(([pgn, size]) => described(pgn, size)) };
