@@ -1,6 +1,6 @@
-import { wallClock } from "../../base/clock";
-import { copyFrame } from "../../frame/frame";
-import { arrived, type CommonSettings, type Device, type DeviceEvents, type Driver } from "../device";
+import { wallClock } from "../../../base/clock";
+import { copyFrame } from "../../../frame/frame";
+import { arrived, type CommonSettings, type Device, type DeviceEvents, type Driver } from "../../device";
 
 const channels = new Map<string, Set<DeviceEvents>>();
 
