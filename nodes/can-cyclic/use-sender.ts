@@ -1,6 +1,6 @@
 import { problemOf } from "../../src/base/errors";
 import type { Settings } from "../../src/base/settings";
-import { DEFAULT_STALL_LIMIT_MS } from "../../src/bus/configure";
+import { DEFAULT_STALL_LIMIT_MS } from "../../src/bus/bus-settings";
 import type { FlowRequests } from "../../src/cyclic/requested/flow-requests";
 import { type NodeContext, reportError } from "../runtime/define-node";
 import { every, onClose } from "../runtime/lifetime";

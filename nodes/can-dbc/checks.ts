@@ -1,6 +1,7 @@
 import { attempt, type CanError } from "../../src/base/errors";
 import { readSettings } from "../../src/base/setting-declarations";
 import type { Settings } from "../../src/base/settings";
+import { configureBus } from "../../src/bus/configure";
 import { LatestValues } from "../../src/readings/latest-values";
 import { FRESHNESS_SETTINGS } from "../../src/readings/settings";
 import { RegisterMap } from "../../src/gateway/register-map";
@@ -24,6 +25,10 @@ type Check = (processor: FrameProcessor, settings: Settings) => CanError[];
 const nothing = (): void => undefined;
 
 const CHECKS = {
+  "can-bus"(_processor, settings) {
+    configureBus(settings);
+    return [];
+  },
   "can-decode": (processor, settings) => selectFor(processor, readSettings(DECODE_SETTINGS, settings)).errors,
   "can-snapshot": (processor, settings) =>
     select(processor, settings.texts("messages"), settings.texts("signals")).errors,

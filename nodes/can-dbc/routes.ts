@@ -91,7 +91,7 @@ export function addDatabaseRoutes(RED: NodeAPI): void {
     const problems = body.rows("nodes").map((node) => {
       const type = node.choice("type", CHECKED_TYPES);
       const errors = problemsOf(type, processor, new Settings(node.values)).slice(0, MOST_PROBLEMS);
-      return errors.map((error) => withSummary(error, type).message);
+      return errors.map((error) => withSummary(error, type, node.values).message);
     });
     return { problems };
   });

@@ -65,11 +65,16 @@ export class DeclaredSettings {
     readonly stored: Settings,
   ) {}
 
+  /** The declaration, or the variant of it that the other settings choose. */
+  private chosen(key: string): Setting | undefined {
+    const setting = getOwn(this.declared, key);
+    if (!setting?.variants) return setting;
+    return getOwn(setting.variants.settings, String(this.parse(setting.variants.by)));
+  }
+
   /** The declaration that is in force. Undefined if the setting does not count. */
   active(key: string): Setting | undefined {
-    let setting = getOwn(this.declared, key);
-    if (setting?.variants)
-      setting = getOwn(setting.variants.settings, String(this.parse(setting.variants.by)));
+    const setting = this.chosen(key);
     return setting && this.holds(setting.when) ? setting : undefined;
   }
 
@@ -105,7 +110,7 @@ export class DeclaredSettings {
   private parse(key: string): unknown {
     const { stored } = this;
     const setting = this.active(key);
-    if (!setting) return this.missing(key, getOwn(this.declared, key));
+    if (!setting) return this.missing(key, this.chosen(key));
     const implied = stored.raw(key) === undefined ? setting.implied?.(stored) : undefined;
     const value = setting.parse(implied === undefined ? stored : stored.with(key, implied), key);
     if (value === undefined && setting.required) throw stored.invalid(key, setting.required);

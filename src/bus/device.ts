@@ -1,5 +1,6 @@
 import { CanError } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
+import type { Declarations, ValuesOf } from "../base/setting-declarations";
 import type { Settings } from "../base/settings";
 import type { FrameFilter } from "./filter";
 
@@ -9,24 +10,10 @@ export interface Capabilities {
   /** Sending with the error state indicator set. */
   esi: boolean;
   remote: boolean;
-  /** Receiving own frames. */
-  echo: boolean;
   /** The device filters; otherwise frames are filtered after they arrive. */
   filters: boolean;
-  /** Setting the bit rate. */
-  bitrate: boolean;
   /** Counting frames that were lost before they could be read. */
   drops: boolean;
-}
-
-/** The settings that mean the same to every driver. */
-export interface CommonSettings {
-  channel: string;
-  /** The user says that the bus carries FD frames. */
-  fd: boolean;
-  receiveOwn: boolean;
-  listenOnly: boolean;
-  bitrate: number | undefined;
 }
 
 /** "silent" is a converter that has stopped sending, of which nothing else can be known. */
@@ -65,16 +52,14 @@ export interface FoundChannel {
   detail?: string;
 }
 
-export interface Driver {
-  defaultChannel: string;
-  /** Its frames never leave this process, so it needs no engine. */
-  isInProcess?: boolean;
+/** `Declared` is the type of what its `settings.ts` declares. */
+export interface Driver<Declared extends Declarations = Declarations> {
   /** It calls a vendor's library, which may never return. */
   canHang?: boolean;
   /** Its `list` calls that library too. */
   listLoadsLibrary?: boolean;
-  /** Throws if the settings can never work. */
-  configure(common: CommonSettings, settings: Settings): Adapter;
+  /** Throws if this machine cannot use the driver so. `stored` is for an error about one of the settings. */
+  configure(settings: ValuesOf<Declared> & { listenOnly: boolean }, stored: Settings): Adapter;
   /** The channels on this machine, to choose from. */
   list(): FoundChannel[] | Promise<FoundChannel[]>;
 }

@@ -1,6 +1,6 @@
 import type { Settings } from "../base/settings";
+import { needsEngine } from "../bus/bus-settings";
 import { configureBus } from "../bus/configure";
-import { DRIVERS } from "../bus/drivers";
 import type { Bus } from "./bus";
 import { EngineBus } from "./client/engine-bus";
 import { InProcessBus } from "./in-process-bus";
@@ -9,7 +9,7 @@ import { InProcessBus } from "./in-process-bus";
 export function createBus(settings: Settings, usualNodePath?: string): Bus {
   const configuration = configureBus(settings);
   configuration.nodePath ??= usualNodePath;
-  return DRIVERS[configuration.driver].isInProcess
-    ? new InProcessBus(configuration)
-    : new EngineBus(configuration, settings);
+  return needsEngine(configuration)
+    ? new EngineBus(configuration, settings)
+    : new InProcessBus(configuration);
 }

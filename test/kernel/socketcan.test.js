@@ -120,7 +120,7 @@ describe("socketcan", () => {
   });
 
   it("lists the interfaces", () => {
-    const found = internal("bus/drivers").DRIVERS.socketcan.list();
+    const found = internal("bus/drivers/socketcan").driver.list();
     assert.deepEqual(
       found.filter(({ channel }) => channel === TEST_LINK || channel === "lo"),
       [{ channel: TEST_LINK, detail: "up, FD" }],

@@ -1,9 +1,11 @@
 const { assert, candump, canError, internal, toFrame, until } = require("./helpers");
 
 const { configureBus } = internal("bus/configure");
+const { DRIVER_SETTINGS } = internal("bus/drivers");
 const { Connection } = internal("bus/connection");
 const { createBus } = internal("engine/create-bus");
-const { ANY_FRAME, ERROR_FRAMES, readFilter } = internal("bus/filter");
+const { ANY_FRAME, ERROR_FRAMES, FILTER_SETTINGS, toFilter } = internal("bus/filter");
+const { readSettings } = internal("base/setting-declarations");
 const { Settings } = internal("base/settings");
 
 const configure = (settings) => configureBus(new Settings(settings));
@@ -39,7 +41,7 @@ function startBus(settings, { filters, adapter } = {}) {
   };
   connection.on("warning", ({ message }) => bus.warnings.push(message));
   connection.subscribe({
-    filters: filters?.map((filter) => readFilter(new Settings(filter))) ?? [ANY_FRAME, ERROR_FRAMES],
+    filters: filters?.map((filter) => toFilter(readSettings(FILTER_SETTINGS, new Settings(filter)))) ?? [ANY_FRAME, ERROR_FRAMES],
     receive: (frame) => bus.frames.push(frame),
   });
   connection.start();
@@ -102,7 +104,7 @@ function backToBackSuite(title, pair) {
 
     it("marks its own frames as echo, or refuses the setting", async () => {
       const [first] = await pair();
-      if (!configure(first).adapter.capabilities.echo)
+      if (!DRIVER_SETTINGS[configure(first).driver].receiveOwn)
         return assert.throws(() => configure({ ...first, receiveOwn: true }), canError("CAN_UNSUPPORTED"));
       const [a, b] = await connect({ receiveOwn: true });
       await a.send("123#01");

@@ -1,22 +1,25 @@
 import { valueOf } from "../../editor/dom";
 import { configField } from "../../editor/form";
 import { ask } from "../../editor/server";
+import { initialOf, showValue } from "../../editor/setting-fields";
+import { SETTINGS } from "../settings";
 
-/** A virtual bus must not pass for an interface. It also hears itself, or a flow with one bus would get nothing. */
-export const NEW_VIRTUAL_BUS = { channel: "virtual", receiveOwn: true };
+/** What a new bus starts with for these depends on its driver. */
+const FOLLOWING_THE_DRIVER = ["channel", "receiveOwn"] as const;
 
 /** Moves a new bus's defaults along with its driver, and starts on the machine's CAN interface if there is one. */
 export function guideNewBus(): void {
   const form = $("#can-bus-form");
   const driver = configField("driver");
   const channel = configField("channel");
-  const receiveOwn = configField("receiveOwn");
   const touched = new Set<unknown>();
   form.on("input", ({ target }) => touched.add(target));
   driver.on("input", () => {
-    const isVirtual = valueOf(driver) === "virtual";
-    if (!touched.has(channel[0])) channel.val(isVirtual ? NEW_VIRTUAL_BUS.channel : "");
-    if (!touched.has(receiveOwn[0])) receiveOwn.prop("checked", isVirtual);
+    for (const key of FOLLOWING_THE_DRIVER) {
+      const setting = SETTINGS[key].variants?.settings[valueOf(driver)];
+      const field = configField(key);
+      if (setting && !touched.has(field[0])) showValue(field, setting, key, initialOf(setting));
+    }
   });
   void ask("channels", { driver: "socketcan" }).then((reply) => {
     const found = "error" in reply ? [] : reply.channels.map((each) => each.channel);

@@ -1,28 +1,28 @@
-import type { Driver } from "../device";
-import { ethernetDriver } from "./ethernet";
-import { kvaserDriver } from "./kvaser";
-import { passthruDriver } from "./passthru";
-import { pcanDriver } from "./pcan";
-import { slcanDriver } from "./slcan";
-import { socketcanDriver } from "./socketcan";
-import { socketcandDriver } from "./socketcand";
-import { usbCanADriver } from "./usb-can-a";
-import { virtualDriver } from "./virtual";
-import { virtualcanDriver } from "./virtualcan";
+import type { DriverSettings } from "../driver-settings";
+import { ETHERNET_SETTINGS } from "./ethernet/settings";
+import { KVASER_SETTINGS } from "./kvaser/settings";
+import { PASSTHRU_SETTINGS } from "./passthru/settings";
+import { PCAN_SETTINGS } from "./pcan/settings";
+import { SLCAN_SETTINGS } from "./slcan/settings";
+import { SOCKETCAN_SETTINGS } from "./socketcan/settings";
+import { SOCKETCAND_SETTINGS } from "./socketcand/settings";
+import { USB_CAN_A_SETTINGS } from "./usb-can-a/settings";
+import { VIRTUAL_SETTINGS } from "./virtual/settings";
+import { VIRTUALCAN_SETTINGS } from "./virtualcan/settings";
 
-/** The first is the default. */
-export const DRIVERS = {
-  virtual: virtualDriver,
-  socketcan: socketcanDriver,
-  slcan: slcanDriver,
-  "usb-can-a": usbCanADriver,
-  pcan: pcanDriver,
-  kvaser: kvaserDriver,
-  passthru: passthruDriver,
-  socketcand: socketcandDriver,
-  ethernet: ethernetDriver,
-  virtualcan: virtualcanDriver,
-} satisfies Record<string, Driver>;
+/** Every driver, by the name of its folder, in the order of the dialog's list. The first is the default. */
+export const DRIVER_SETTINGS = {
+  virtual: VIRTUAL_SETTINGS,
+  socketcan: SOCKETCAN_SETTINGS,
+  slcan: SLCAN_SETTINGS,
+  "usb-can-a": USB_CAN_A_SETTINGS,
+  pcan: PCAN_SETTINGS,
+  kvaser: KVASER_SETTINGS,
+  passthru: PASSTHRU_SETTINGS,
+  socketcand: SOCKETCAND_SETTINGS,
+  ethernet: ETHERNET_SETTINGS,
+  virtualcan: VIRTUALCAN_SETTINGS,
+} satisfies Record<string, DriverSettings>;
 
-export type DriverName = keyof typeof DRIVERS;
-export const DRIVER_NAMES = Object.keys(DRIVERS) as DriverName[];
+export type DriverName = keyof typeof DRIVER_SETTINGS;
+export const DRIVER_NAMES = Object.keys(DRIVER_SETTINGS) as DriverName[];

@@ -8,7 +8,7 @@ export interface Address {
 
 const ADDRESS = /^(tcp|udp):\/\/(?:([\w.-]+)|\[([\da-f:]+)\])(?::(\d{1,5}))?(?:\/(.*))?$/i;
 
-/** Reads `tcp://host:port/path`. The editor uses it too. */
+/** Reads `tcp://host:port/path`. */
 export function parseAddress(text: string, usualPort = 0): Address | undefined {
   const [, protocol, name, bracketed = "", digits = usualPort, path = ""] = ADDRESS.exec(text) ?? [];
   const host = name ?? bracketed;

@@ -1,5 +1,4 @@
 import type { SerialPort } from "serialport";
-import type { Settings } from "../../base/settings";
 import { type FoundChannel, unavailable } from "../device";
 import { requireOptional } from "../optional-module";
 
@@ -13,9 +12,8 @@ function loadSerialPort(): typeof SerialPort {
   return (requireOptional("serialport", advice) as { SerialPort: typeof SerialPort }).SerialPort;
 }
 
-export function readPort(path: string, settings: Settings, usualBaudRate: number): PortSettings {
-  if (path === "") throw settings.invalid("channel", "a serial port such as /dev/ttyACM0 or COM3");
-  const baudRate = settings.wholeNumber("baudRate", 300, 12_000_000) ?? usualBaudRate;
+/** Throws if the package for serial ports is missing. */
+export function portAt(path: string, baudRate: number): PortSettings {
   loadSerialPort();
   return { path, baudRate };
 }

@@ -2,7 +2,8 @@ import { fork } from "node:child_process";
 import { join } from "node:path";
 import { errorOf, type Problem } from "../../base/errors";
 import { type FoundChannel, unavailable } from "../../bus/device";
-import { type DriverName, DRIVERS } from "../../bus/drivers";
+import type { DriverName } from "../../bus/drivers";
+import { loadDriver } from "../../bus/drivers/load";
 import { childEnvironment } from "./child-environment";
 
 export type Findings = { channels: FoundChannel[] } | { error: Problem };
@@ -31,7 +32,7 @@ function searchInChild(driver: DriverName, execPath: string | undefined): Promis
 
 /** The channels on this machine. A vendor's library is asked in a process of its own. */
 export async function findChannels(driver: DriverName, nodePath?: string): Promise<FoundChannel[]> {
-  if (!DRIVERS[driver].listLoadsLibrary) return DRIVERS[driver].list();
+  if (!loadDriver(driver).listLoadsLibrary) return loadDriver(driver).list();
   const search =
     searches.get(driver) ?? searchInChild(driver, nodePath).finally(() => searches.delete(driver));
   searches.set(driver, search);

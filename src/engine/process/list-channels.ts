@@ -1,5 +1,6 @@
 import { problemOf, toError } from "../../base/errors";
-import { type DriverName, DRIVERS } from "../../bus/drivers";
+import type { DriverName } from "../../bus/drivers";
+import { loadDriver } from "../../bus/drivers/load";
 import type { Findings } from "../client/find-channels";
 import { startOrphanGuard } from "./orphan-guard";
 
@@ -9,7 +10,7 @@ async function search(driver: DriverName): Promise<Findings> {
   try {
     // The limit on a search is kept by the parent, and goes with it.
     await startOrphanGuard({ parentId: Number(process.argv[3]), closeMs: 0 });
-    return { channels: await DRIVERS[driver].list() };
+    return { channels: await loadDriver(driver).list() };
   } catch (thrown) {
     return { error: problemOf(toError(thrown)) };
   }

@@ -1,7 +1,7 @@
 import { Socket } from "node:net";
 import { Settings } from "../../base/settings";
 import { configureBus } from "../../bus/configure";
-import { DRIVERS } from "../../bus/drivers";
+import { loadDriver } from "../../bus/drivers/load";
 import { ControlPipe } from "../ipc/control-pipe";
 import { type Command, CONTROL_FD, type EngineReport, FRAMES_FD } from "../ipc/control-messages";
 import { Engine } from "./engine";
@@ -24,7 +24,7 @@ let signalledAt = Infinity;
 
 function open({ settings, startAllowance }: Extract<Command, { type: "open" }>): Engine {
   const configuration = configureBus(new Settings(settings), true);
-  if (DRIVERS[configuration.driver].canHang)
+  if (loadDriver(configuration.driver).canHang)
     void startOrphanGuard({ parentId: nodeRedPid, closeMs: CLOSE_MS });
   return new Engine(configuration, startAllowance, control, frames);
 }

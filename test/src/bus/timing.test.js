@@ -1,6 +1,6 @@
+const { configure } = require("../../support/bus");
 const { assert, canError, internal, toFrame } = require("../../support/helpers");
 
-const { Settings } = internal("base/settings");
 const { DeviceClock } = internal("bus/device-clock");
 const { frameMs, Pacer } = internal("bus/flow/pacer");
 
@@ -97,7 +97,7 @@ describe("PCAN settings", () => {
   it("give FD timings that make the rates", () => {
     for (const nominal of [10000, 83333, 125000, 250000, 500000, 1000000]) {
       for (const data of [500000, 1000000, 2000000, 4000000, 5000000, 8000000]) {
-        const [clock, ...values] = fdTiming(new Settings({}), nominal, data)
+        const [clock, ...values] = fdTiming(nominal, data)
           .match(/(?<==)\d+/g)
           .map(Number);
         const rateAt = (at) => Math.round((clock * 1e6) / values[at] / (1 + values[at + 1] + values[at + 2]));
@@ -106,7 +106,7 @@ describe("PCAN settings", () => {
       }
     }
     assert.throws(
-      () => fdTiming(new Settings({}), 500000, 3000000),
+      () => configure({ driver: "pcan", fd: true, dataBitrate: 3000000 }),
       canError("CAN_INVALID_SETTING", /dataBitrate/),
     );
   });

@@ -1,10 +1,10 @@
 import type { Driver, FoundChannel } from "../../device";
 import { loadKoffi } from "../../koffi";
-import { readDataBitrate, USUAL_BITRATE } from "../../rates";
 import { PolledDevice } from "../../vendor/polled-device";
 import { SupervisedChannel } from "../../vendor/supervised-channel";
 import { KvaserChannel, type KvaserSetup } from "./channel";
 import { KvaserLibrary } from "./library";
+import type { KVASER_SETTINGS } from "./settings";
 
 function listChannels(): FoundChannel[] {
   const library = new KvaserLibrary();
@@ -15,26 +15,23 @@ function listChannels(): FoundChannel[] {
 }
 
 /** Kvaser's adapters, through CANlib. */
-export const kvaserDriver: Driver = {
-  defaultChannel: "0",
+export const driver: Driver<typeof KVASER_SETTINGS> = {
   canHang: true,
   listLoadsLibrary: true,
-  configure({ channel, fd, listenOnly, receiveOwn, bitrate = USUAL_BITRATE }, settings) {
-    if (!/^\d{1,3}$/.test(channel)) throw settings.invalid("channel", "a channel's number, counted from 0");
+  configure({ channel, bitrate, fd, dataBitrate, listenOnly, receiveOwn, library, allowVirtual }) {
     const setup: KvaserSetup = {
-      number: Number(channel),
+      number: channel.target,
       bitrate,
-      dataBitrate: fd ? readDataBitrate(settings) : undefined,
+      dataBitrate: fd ? dataBitrate : undefined,
       listenOnly,
       receiveOwn,
-      allowVirtual: settings.flag("allowVirtual"),
+      allowVirtual,
     };
-    const path = settings.text("library").trim();
     loadKoffi();
     return {
-      capabilities: { fd, esi: false, remote: true, echo: true, filters: false, bitrate: true, drops: false },
+      capabilities: { fd, esi: false, remote: true, filters: false, drops: false },
       open(events) {
-        const opened = new KvaserChannel(new KvaserLibrary(path), setup, events);
+        const opened = new KvaserChannel(new KvaserLibrary(library), setup, events);
         return new PolledDevice(new SupervisedChannel(opened, setup, events), events);
       },
     };

@@ -1,9 +1,9 @@
 import { type Driver, unavailable } from "../../device";
 import { loadKoffi } from "../../koffi";
-import { USUAL_BITRATE } from "../../rates";
 import { PolledDevice } from "../../vendor/polled-device";
 import { PassThruChannel } from "./channel";
 import { registeredAdapters } from "./registry";
+import { LIBRARY_PATH, type PASSTHRU_SETTINGS } from "./settings";
 
 /** On Windows a registered adapter's name stands for its library, and no name for the first one. */
 async function libraryOf(nameOrPath: string): Promise<string> {
@@ -17,29 +17,18 @@ async function libraryOf(nameOrPath: string): Promise<string> {
 }
 
 /** SAE J2534 04.04. The channel is `library` or `library%device`. */
-export const passthruDriver: Driver = {
-  defaultChannel: "",
+export const driver: Driver<typeof PASSTHRU_SETTINGS> = {
   canHang: true,
-  configure({ channel, receiveOwn, bitrate = USUAL_BITRATE }, settings) {
-    const [nameOrPath = "", ...deviceParts] = channel.split("%");
-    if (nameOrPath === "" && process.platform !== "win32")
-      throw settings.invalid("channel", "the path of the vendor's library");
-    const width = settings.choice("longWidth", ["native", "4", "8"]);
+  configure({ channel, receiveOwn, bitrate, longWidth }, stored) {
+    const [nameOrPath = "", ...deviceParts] = (channel?.target ?? "").split("%");
+    if (nameOrPath === "" && process.platform !== "win32") throw stored.invalid("channel", LIBRARY_PATH);
     const device = deviceParts.length > 0 ? deviceParts.join("%") : undefined;
     loadKoffi();
     return {
-      capabilities: {
-        fd: false,
-        esi: false,
-        remote: false,
-        echo: true,
-        filters: true,
-        bitrate: true,
-        drops: false,
-      },
+      capabilities: { fd: false, esi: false, remote: false, filters: true, drops: false },
       async open(events) {
         const library = await libraryOf(nameOrPath);
-        const longSize = width === "native" ? undefined : Number(width);
+        const longSize = longWidth === "native" ? undefined : Number(longWidth);
         const opened = new PassThruChannel({ library, device, longSize, bitrate, loopback: receiveOwn });
         return new PolledDevice(opened, events);
       },

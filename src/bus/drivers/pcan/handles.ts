@@ -11,7 +11,7 @@ export const HANDLES = new Map(
   ),
 );
 
-/** Reads "PCAN_USBBUS1", "usb1", "1" or the handle "0x51". The editor uses it too. */
+/** Reads "PCAN_USBBUS1", "usb1", "1" or the handle "0x51". */
 export function handleOf(text: string): number | undefined {
   if (/^0x[\da-f]{2,3}$/i.test(text)) return [...HANDLES.values()].find((each) => each === Number(text));
   const [, family = "USB", number] =

@@ -1,13 +1,14 @@
 import type { Driver, FoundChannel } from "../../device";
 import { loadKoffi } from "../../koffi";
-import { codeOfRate, readDataBitrate, USUAL_BITRATE } from "../../rates";
+import { codeOfRate } from "../../driver-settings";
 import { textIn } from "../../vendor/library";
 import { PolledDevice } from "../../vendor/polled-device";
 import { SupervisedChannel } from "../../vendor/supervised-channel";
 import { PcanChannel, type PcanSetup } from "./channel";
-import { handleOf, HANDLES } from "./handles";
+import { HANDLES } from "./handles";
 import { PARAMETER, PcanLibrary } from "./library";
 import { BITRATE_CODES, fdTiming } from "./timing";
+import type { PCAN_SETTINGS } from "./settings";
 
 const AVAILABLE = 1;
 const OCCUPIED = 2;
@@ -26,25 +27,17 @@ function listChannels(): FoundChannel[] {
 }
 
 /** PEAK's adapters, through PCAN-Basic. */
-export const pcanDriver: Driver = {
-  defaultChannel: "PCAN_USBBUS1",
+export const driver: Driver<typeof PCAN_SETTINGS> = {
   canHang: true,
   listLoadsLibrary: true,
-  configure({ channel, fd, listenOnly, receiveOwn, bitrate = USUAL_BITRATE }, settings) {
-    const handle = handleOf(channel);
-    if (handle === undefined)
-      throw settings.invalid("channel", "a channel such as PCAN_USBBUS1, PCAN_PCIBUS1 or PCAN_LANBUS1");
-    const dataBitrate = readDataBitrate(settings);
-    const timing = fd
-      ? fdTiming(settings, bitrate, dataBitrate)
-      : codeOfRate(settings, "bitrate", bitrate, BITRATE_CODES);
-    const setup: PcanSetup = { handle, timing, listenOnly, receiveOwn };
-    const path = settings.text("library").trim();
+  configure({ channel, bitrate, fd, dataBitrate, listenOnly, receiveOwn, library }) {
+    const timing = fd ? fdTiming(bitrate, dataBitrate) : codeOfRate(bitrate, BITRATE_CODES);
+    const setup: PcanSetup = { handle: channel.target, timing, listenOnly, receiveOwn };
     loadKoffi();
     return {
-      capabilities: { fd, esi: false, remote: true, echo: true, filters: false, bitrate: true, drops: false },
+      capabilities: { fd, esi: false, remote: true, filters: false, drops: false },
       open(events) {
-        const opened = new PcanChannel(new PcanLibrary(path), setup, events);
+        const opened = new PcanChannel(new PcanLibrary(library), setup, events);
         return new PolledDevice(new SupervisedChannel(opened, { bitrate, dataBitrate }, events), events);
       },
     };

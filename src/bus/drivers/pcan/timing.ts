@@ -1,5 +1,3 @@
-import type { Settings } from "../../../base/settings";
-
 export const BITRATE_CODES = new Map([
   [5000, 0x7f7f],
   [10_000, 0x672f],
@@ -23,8 +21,12 @@ const FEWEST_QUANTA = 5;
 const PRESCALERS = [2, 1, ...Array.from({ length: 1022 }, (_, index) => index + 3)];
 /** Rates such as 83,333 are rounded. */
 const TOLERANCE = 2e-5;
+const MOST_QUANTA = { nom: 320, data: 40 };
 
-function phase(name: string, rate: number, mostQuanta: number): string | undefined {
+type Phase = keyof typeof MOST_QUANTA;
+
+function phase(name: Phase, rate: number): string | undefined {
+  const mostQuanta = MOST_QUANTA[name];
   for (const prescaler of PRESCALERS) {
     const exact = (CLOCK_MHZ * 1e6) / prescaler / rate;
     const quanta = Math.round(exact);
@@ -36,10 +38,12 @@ function phase(name: string, rate: number, mostQuanta: number): string | undefin
   return undefined;
 }
 
-/** The text that `CAN_InitializeFD` takes. */
-export function fdTiming(settings: Settings, bitrate: number, dataBitrate: number): string {
-  const nominal = phase("nom", bitrate, 320);
-  const data = phase("data", dataBitrate, 40);
-  if (nominal !== undefined && data !== undefined) return `f_clock_mhz=${CLOCK_MHZ}, ${nominal}, ${data}`;
-  throw settings.invalid(nominal ? "dataBitrate" : "bitrate", `a rate that divides ${CLOCK_MHZ} MHz`);
+/** What the rate must be instead, if the adapter's clock cannot make it. */
+export function checkFdRate(name: Phase, rate: number): string | undefined {
+  return phase(name, rate) === undefined ? `a rate that divides ${CLOCK_MHZ} MHz` : undefined;
+}
+
+/** The text that `CAN_InitializeFD` takes, for rates that have passed `checkFdRate`. */
+export function fdTiming(bitrate: number, dataBitrate: number): string {
+  return `f_clock_mhz=${CLOCK_MHZ}, ${phase("nom", bitrate)}, ${phase("data", dataBitrate)}`;
 }

@@ -12,6 +12,7 @@ import {
 /** An adapter's refusal. */
 export const BELL = "\x07";
 export const VERSION_COMMAND = "V";
+export const FIRMWARES = ["auto", "lawicel", "canable"] as const;
 
 /** `S7` is 800 kbit/s on Lawicel devices and 750 on CANable; `S9` exists only on some. */
 export const BITRATE_COMMANDS = new Map([

@@ -2,9 +2,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import type { CanError } from "../../../base/errors";
 import { deviceError, unavailable } from "../../device";
 import { Timeout } from "../../flow/timeout";
-import { BELL, isVersion, VERSION_COMMAND } from "./protocol";
-
-export const FIRMWARES = ["auto", "lawicel", "canable"] as const;
+import { BELL, type FIRMWARES, isVersion, VERSION_COMMAND } from "./protocol";
 
 export interface SlcanSetup {
   path: string;

@@ -12,8 +12,6 @@ const ARPHRD_CAN = 280;
 const IFF_UP = 1;
 const CLASSIC_MTU = 16;
 
-export const INTERFACE_NAME = /^(?!\.\.?$)[!-.0-9;-~]{1,15}$/;
-
 function attribute(name: string, key: string): number | undefined {
   try {
     return Number(readFileSync(`${SYSFS}/${name}/${key}`, "latin1"));

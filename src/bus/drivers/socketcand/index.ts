@@ -1,28 +1,14 @@
 import type { Driver } from "../../device";
-import { readNetworkSettings } from "../../network/settings";
-import { parseServerAddress } from "./address";
 import { SocketcandDevice } from "./device";
+import type { SOCKETCAND_SETTINGS } from "./settings";
 
 /** A CAN interface of another machine that runs socketcand. */
-export const socketcandDriver: Driver = {
-  defaultChannel: "",
-  configure({ channel }, settings) {
-    const address = parseServerAddress(channel);
-    if (!address)
-      throw settings.invalid("channel", "the server's address and interface, as tcp://host:29536/can0");
-    const network = readNetworkSettings(settings);
+export const driver: Driver<typeof SOCKETCAND_SETTINGS> = {
+  configure(settings) {
     return {
-      capabilities: {
-        fd: false,
-        esi: false,
-        remote: false,
-        echo: false,
-        filters: false,
-        bitrate: false,
-        drops: false,
-      },
+      capabilities: { fd: false, esi: false, remote: false, filters: false, drops: false },
       async open(events) {
-        const device = new SocketcandDevice(address, network, events);
+        const device = new SocketcandDevice(settings.channel.target, settings, events);
         await device.opened;
         return device;
       },

@@ -3,10 +3,11 @@ import type { SerialPort } from "serialport";
 import type { CanFrame } from "../../../frame/frame";
 import type { Device, DeviceEvents, Driver } from "../../device";
 import { Timeout } from "../../flow/timeout";
-import { codeOfRate, USUAL_BITRATE } from "../../rates";
+import { codeOfRate } from "../../driver-settings";
 import { SerialLine } from "../../serial/line";
-import { listPorts, openPort, readPort } from "../../serial/port";
+import { listPorts, openPort, portAt } from "../../serial/port";
 import { BITRATE_CODES, formatPacket, PacketReader, setupPacket } from "./protocol";
+import type { USB_CAN_A_SETTINGS } from "./settings";
 
 /** The adapter does not confirm its setup. */
 const SETUP_MS = 100;
@@ -39,25 +40,12 @@ async function start(
 }
 
 /** Waveshare's USB-CAN-A and Seeed's USB-CAN Analyzer. */
-export const usbCanADriver: Driver = {
-  defaultChannel: "",
-  configure({ channel, listenOnly, bitrate = USUAL_BITRATE }, settings) {
-    const setup = setupPacket(
-      codeOfRate(settings, "bitrate", bitrate, BITRATE_CODES),
-      settings.choice("frameType", ["standard", "extended"]) === "extended",
-      listenOnly,
-    );
-    const port = readPort(channel, settings, 2_000_000);
+export const driver: Driver<typeof USB_CAN_A_SETTINGS> = {
+  configure({ channel, listenOnly, bitrate, baudRate, frameType }) {
+    const setup = setupPacket(codeOfRate(bitrate, BITRATE_CODES), frameType === "extended", listenOnly);
+    const port = portAt(channel.target, baudRate);
     return {
-      capabilities: {
-        fd: false,
-        esi: false,
-        remote: true,
-        echo: false,
-        filters: false,
-        bitrate: true,
-        drops: false,
-      },
+      capabilities: { fd: false, esi: false, remote: true, filters: false, drops: false },
       open: async (events) => start(await openPort(port), bitrate, setup, events),
     };
   },

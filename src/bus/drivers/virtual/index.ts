@@ -1,10 +1,11 @@
 import { wallClock } from "../../../base/clock";
 import { copyFrame } from "../../../frame/frame";
-import { arrived, type CommonSettings, type Device, type DeviceEvents, type Driver } from "../../device";
+import { arrived, type Device, type DeviceEvents, type Driver } from "../../device";
+import type { VIRTUAL_SETTINGS } from "./settings";
 
 const channels = new Map<string, Set<DeviceEvents>>();
 
-function join({ channel, receiveOwn }: CommonSettings, events: DeviceEvents): Device {
+function join(channel: string, receiveOwn: boolean, events: DeviceEvents): Device {
   const members = channels.get(channel) ?? new Set();
   channels.set(channel, members.add(events));
   return {
@@ -24,20 +25,10 @@ function join({ channel, receiveOwn }: CommonSettings, events: DeviceEvents): De
 }
 
 /** A bus inside this process: every connection to a channel hears the others. */
-export const virtualDriver: Driver = {
-  defaultChannel: "can0",
-  isInProcess: true,
-  configure: (common) => ({
-    capabilities: {
-      fd: true,
-      esi: true,
-      remote: true,
-      echo: true,
-      filters: false,
-      bitrate: false,
-      drops: true,
-    },
-    open: (events) => join(common, events),
+export const driver: Driver<typeof VIRTUAL_SETTINGS> = {
+  configure: ({ channel, receiveOwn }) => ({
+    capabilities: { fd: true, esi: true, remote: true, filters: false, drops: true },
+    open: (events) => join(channel.target, receiveOwn, events),
   }),
   list: () => [...channels.keys()].map((channel) => ({ channel })),
 };

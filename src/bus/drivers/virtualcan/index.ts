@@ -2,27 +2,16 @@ import { setTimeout as delay } from "node:timers/promises";
 import { wallClock } from "../../../base/clock";
 import { type CanFrame, copyFrame } from "../../../frame/frame";
 import { LineSplitter } from "../../../base/line-splitter";
-import type { Settings } from "../../../base/settings";
 import { arrived, type Device, deviceError, type DeviceEvents, type Driver, unavailable } from "../../device";
-import { type Address, hostAndPort, isLoopback, parseAddress } from "../../network/address";
+import { type Address, hostAndPort, isLoopback } from "../../network/address";
 import type { LinkEvents } from "../../network/link";
 import { openTcp } from "../../network/tcp-link";
-import { CHANNEL_NAME, DEFAULT_PORT, formatLine, LONGEST_LINE, parseLine } from "./protocol";
+import { formatLine, LONGEST_LINE, parseLine } from "./protocol";
 import { shareServer } from "./server";
+import type { VIRTUALCAN_SETTINGS } from "./settings";
 
 /** The server does not confirm a `connect:` or a `disconnect:`; this gives it time to read them. */
 const SETTLE_MS = 20;
-
-function readAddress(text: string, settings: Settings): Address {
-  const address = parseAddress(text.includes("://") ? text : `tcp://localhost/${text}`, DEFAULT_PORT);
-  if (
-    address?.protocol === "tcp" &&
-    CHANNEL_NAME.test(address.path) &&
-    !/^(?:dis)?connect$/.test(address.path)
-  )
-    return address;
-  throw settings.invalid("channel", "a name such as can0, or an address such as tcp://127.0.0.1:35468/can0");
-}
 
 function listener(address: Address, events: DeviceEvents): LinkEvents {
   const lines = new LineSplitter("\n", LONGEST_LINE);
@@ -70,21 +59,11 @@ async function open(address: Address, receiveOwn: boolean, events: DeviceEvents)
 }
 
 /** A bus between processes, and with Qt programs. */
-export const virtualcanDriver: Driver = {
-  defaultChannel: "can0",
-  configure({ channel, receiveOwn }, settings) {
-    const address = readAddress(channel, settings);
+export const driver: Driver<typeof VIRTUALCAN_SETTINGS> = {
+  configure({ channel, receiveOwn }) {
     return {
-      capabilities: {
-        fd: true,
-        esi: true,
-        remote: true,
-        echo: true,
-        filters: false,
-        bitrate: false,
-        drops: false,
-      },
-      open: (events) => open(address, receiveOwn, events),
+      capabilities: { fd: true, esi: true, remote: true, filters: false, drops: false },
+      open: (events) => open(channel.target, receiveOwn, events),
     };
   },
   // The two that Qt offers.
