@@ -134,6 +134,8 @@ export class Dialog {
     if (variant !== undefined)
       this.form
         .find(`label[for="${input.attr("id")}"] span`)
+        // Node-RED puts in the template's texts after the dialog has been prepared.
+        .removeAttr("data-i18n")
         .text(labelOf(key, variant, optionalText) ?? key);
     const ownHint = variant === undefined ? undefined : optionalText(`${key}.${variant}.hint`);
     const hint = ownHint ?? optionalText(`hint.${key}`) ?? textOf(setting, setting.ifMissing);

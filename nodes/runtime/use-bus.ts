@@ -23,7 +23,10 @@ const SAME_BUS_OFF_MS = 10_000;
 
 export function connectionOf(bus: BusNode | null | undefined): Bus {
   if (bus?.connection) return bus.connection;
-  throw bus?.setupError ?? new CanError("CAN_INVALID_SETTING", "No CAN bus is chosen, or it is disabled", { isSelfExplaining: true });
+  throw (
+    bus?.setupError ??
+    new CanError("CAN_INVALID_SETTING", "No CAN bus is chosen, or it is disabled", { isSelfExplaining: true })
+  );
 }
 
 /** Undefined while the flow keeps up. */

@@ -41,7 +41,10 @@ function startBus(settings, { filters, adapter } = {}) {
   };
   connection.on("warning", ({ message }) => bus.warnings.push(message));
   connection.subscribe({
-    filters: filters?.map((filter) => toFilter(readSettings(FILTER_SETTINGS, new Settings(filter)))) ?? [ANY_FRAME, ERROR_FRAMES],
+    filters: filters?.map((filter) => toFilter(readSettings(FILTER_SETTINGS, new Settings(filter)))) ?? [
+      ANY_FRAME,
+      ERROR_FRAMES,
+    ],
     receive: (frame) => bus.frames.push(frame),
   });
   connection.start();
