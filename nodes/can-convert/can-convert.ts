@@ -1,10 +1,12 @@
 import type { NodeAPI } from "node-red";
+import { readSettings, type ValuesOf } from "../../src/base/setting-declarations";
 import { candumpId } from "../../src/frame/forms/candump";
-import { type FrameCodec, readCodec } from "../../src/frame/forms/formats";
+import { codecOf, type FrameCodec } from "../../src/frame/forms/formats";
 import { toFrames } from "../../src/frame/to-frame";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import type { InputHandler } from "../runtime/message";
 import { Reassembly } from "../runtime/reassembly";
+import { SETTINGS } from "./settings";
 
 const STREAM_TIMEOUT_MS = 10_000;
 
@@ -19,13 +21,16 @@ function formatting(codec: FrameCodec, isStream: boolean): InputHandler {
   };
 }
 
-function parsing(context: NodeContext, codec: FrameCodec, isStream: boolean): InputHandler {
-  const { settings } = context;
+function parsing(
+  context: NodeContext,
+  codec: FrameCodec,
+  { stream: isStream, batch }: ValuesOf<typeof SETTINGS>,
+): InputHandler {
   const reassembly = new Reassembly(
     context,
     () => codec.splitter(isStream),
     isStream ? STREAM_TIMEOUT_MS : undefined,
-    settings.flag("batch")
+    batch
       ? { together: (frames, msg): void => context.send({ ...msg, payload: frames }) }
       : // A topic from MQTT says which gateway the frame came from, so it stays.
         (frame, msg): void => context.send({ ...msg, topic: msg.topic || candumpId(frame), payload: frame }),
@@ -34,12 +39,9 @@ function parsing(context: NodeContext, codec: FrameCodec, isStream: boolean): In
 }
 
 function setUp(context: NodeContext): InputHandler {
-  const { settings } = context;
-  const codec = readCodec(settings);
-  const isStream = settings.flag("stream");
-  return settings.choice("action", ["parse", "format"]) === "parse"
-    ? parsing(context, codec, isStream)
-    : formatting(codec, isStream);
+  const settings = readSettings(SETTINGS, context.settings);
+  const codec = codecOf(settings);
+  return settings.action === "parse" ? parsing(context, codec, settings) : formatting(codec, settings.stream);
 }
 
 export = (RED: NodeAPI): void => {

@@ -1,6 +1,6 @@
 import type { NodeAPI } from "node-red";
-import { MAX_TIMER_MS } from "../../src/base/clock";
 import { CanError } from "../../src/base/errors";
+import { readSettings } from "../../src/base/setting-declarations";
 import { formatJunit } from "../../src/rig/report/junit";
 import { formatPage } from "../../src/rig/report/page";
 import { type Step, type StepEvent, TestRun } from "../../src/rig/report/test-run";
@@ -10,6 +10,7 @@ import type { InputHandler } from "../runtime/message";
 import { onClose } from "../runtime/lifetime";
 import { goodStatus, idleStatus } from "../runtime/status";
 import { type PlacedStep, type Report, tabOf, TestBoard } from "../runtime/test-board";
+import { SETTINGS } from "./settings";
 
 /** Follows the steps that a node covers, and sends a report for each run of them. */
 class Reporter implements Report {
@@ -23,11 +24,11 @@ class Reporter implements Report {
   private timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly context: NodeContext) {
-    const { RED, node, settings, status } = context;
-    const timeout = settings.number("timeout", 1, MAX_TIMER_MS) ?? 30_000;
-    this.timeoutMs = settings.choice("end", ["auto", "message"]) === "auto" ? timeout : undefined;
-    this.names = settings.texts("steps").map((name) => name.trim());
-    this.title = settings.text("name").trim() || "CAN test";
+    const { RED, node, status } = context;
+    const settings = readSettings(SETTINGS, context.settings);
+    this.timeoutMs = settings.end === "auto" ? settings.timeout : undefined;
+    this.names = settings.steps.map((name) => name.trim());
+    this.title = settings.name || "CAN test";
     this.board = TestBoard.of(RED);
     this.board.reports.add(this);
     this.board.listeners.add(this.hear);

@@ -1,14 +1,8 @@
-import type { EditorNodeProperties } from "node-red";
-import { MAX_TIMER_MS } from "../../src/base/clock";
 import { stepName } from "../can-watch/step-name";
 import { element, note, t } from "../editor/dom";
-import { listOf, optionalNumber, showDefaults, showRowsByChoice, TOOL_PALETTE } from "../editor/form";
-
-interface Properties extends EditorNodeProperties {
-  steps?: string[];
-  end?: string;
-  timeout?: string;
-}
+import { listOf, TOOL_PALETTE } from "../editor/form";
+import { registerNode } from "../editor/register-node";
+import { SETTINGS } from "./settings";
 
 const PORTS = ["summary", "junit", "page"];
 
@@ -19,7 +13,8 @@ function stepsFrom(tab: string | undefined): string[] {
   return [...new Set([...steps.filter(({ z }) => z === tab), ...steps].map(stepName))];
 }
 
-function showSteps(chosen: string[], tab: string | undefined): void {
+/** Returns the function that gives the names that are ticked. */
+function editSteps(chosen: string[], tab: string | undefined): () => string[] {
   const known = stepsFrom(tab);
   const rows = [...new Set([...known, ...chosen])].map((name) => {
     const box = element("input").attr("type", "checkbox").val(name).prop("checked", chosen.includes(name));
@@ -32,34 +27,21 @@ function showSteps(chosen: string[], tab: string | undefined): void {
     );
   });
   $("#can-steps-hint").append(note(t(rows.length > 0 ? "stepsHint" : "noSteps")));
-  $("#can-steps").append(rows);
+  const list = $("#can-steps").append(rows);
+  return () =>
+    list
+      .find("input:checked")
+      .toArray()
+      .map((box) => String($(box).val()));
 }
 
-RED.nodes.registerType<Properties>("can-report", {
+registerNode(SETTINGS, {
   ...TOOL_PALETTE,
-  icon: "can-report.svg",
   paletteLabel: "CAN report",
   inputs: 1,
   outputs: PORTS.length,
-  defaults: {
-    name: { value: "" },
-    steps: { value: [] },
-    end: { value: "auto" },
-    timeout: { value: "", validate: optionalNumber(1, MAX_TIMER_MS) },
-  },
-  label() {
-    return this.name || "test report";
-  },
+  label: () => "test report",
   inputLabels: () => t("port.command"),
-  outputLabels: (index: number) => t(`port.${PORTS[index]}`),
-  oneditprepare() {
-    showDefaults(this);
-    showRowsByChoice();
-    showSteps(listOf(this.steps), (this as { z?: string }).z);
-  },
-  oneditsave() {
-    this.steps = $("#can-steps input:checked")
-      .toArray()
-      .map((box) => String($(box).val()));
-  },
+  outputLabels: (index) => t(`port.${PORTS[index]}`),
+  prepare: ({ steps, z }) => ({ steps: editSteps(listOf(steps), z) }),
 });

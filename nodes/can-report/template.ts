@@ -1,8 +1,6 @@
-import { heading, NAME_ROW, row, selectRow, shortRow } from "../editor/template-rows";
+import { dialogRows, heading, row } from "../editor/dialog-rows";
+import { SETTINGS } from "./settings";
 
-export default [
-  NAME_ROW,
-  row(`${heading("list", "label.steps")} <div id="can-steps-hint"></div><div id="can-steps"></div>`),
-  selectRow("end", "flag-checkered", ["auto", "message"]),
-  shortRow("timeout", "clock-o", { standard: 30_000, when: "end=auto" }),
-];
+const STEPS = `${heading("list", "label.steps")} <div id="can-steps-hint"></div><div id="can-steps"></div>`;
+
+export default dialogRows(SETTINGS, { instead: { steps: row(STEPS) } });

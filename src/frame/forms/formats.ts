@@ -5,26 +5,18 @@ import { wallClock } from "../../base/clock";
 import { CanError, show } from "../../base/errors";
 import type { StreamOptions } from "../../qt/stream-options";
 import { DataStreamWriter } from "../../qt/writer";
+import { readSettings, type ValuesOf } from "../../base/setting-declarations";
 import { Settings } from "../../base/settings";
 import { formatCandump, formatCandumpLine, parseCandump } from "./candump";
-import { formatCanpie, takeCanpie, type Trailer, TRAILERS } from "./canpie";
-import { formatCanpieText, parseCanpieText, TEXT_VERSIONS } from "./canpie-text";
+import { formatCanpie, takeCanpie, type Trailer } from "./canpie";
+import { formatCanpieText, parseCanpieText, type TEXT_VERSIONS } from "./canpie-text";
 import { formatEthernet, takeEthernet } from "./ethernet";
+import { FORMAT_SETTINGS, type FrameFormat } from "./format-settings";
 import { type CanFrame, invalidFrame } from "../frame";
 import { parseQtText, takeQtFrame } from "./qt-forms";
 import { qtFrameText, toQtFrame, writeQtFrame } from "./qt-frame";
 import { TextSplitter } from "./text-splitter";
 import { toFrame } from "../to-frame";
-
-export const FRAME_FORMATS = [
-  "candump",
-  "qt-text",
-  "qt-stream",
-  "canpie",
-  "canpie-text",
-  "ethernet",
-] as const;
-export type FrameFormat = (typeof FRAME_FORMATS)[number];
 
 export interface FormatOptions {
   /** "candump" and "canpie-text": write the frame's time too. */
@@ -63,10 +55,9 @@ function binaryCodec(format: FrameCodec["format"], take: Take<CanFrame>): FrameC
   };
 }
 
-/** From `format` and the options of `FormatOptions`. */
-export function readCodec(settings: Settings): FrameCodec {
-  const withTime = settings.flag("time");
-  switch (settings.choice("format", FRAME_FORMATS)) {
+export function codecOf(settings: ValuesOf<typeof FORMAT_SETTINGS>): FrameCodec {
+  const { time: withTime, trailer, textVersion, frameVersion } = settings;
+  switch (settings.format) {
     case "candump":
       return textCodec(
         withTime
@@ -77,27 +68,24 @@ export function readCodec(settings: Settings): FrameCodec {
     case "qt-text":
       return textCodec((frame) => qtFrameText(toQtFrame(frame, 2)), parseQtText);
     case "qt-stream": {
-      const stream: StreamOptions = {
-        endian: settings.choice("endian", ["big", "little"]),
-        version: settings.wholeNumber("streamVersion", 1, 255),
-      };
-      const version = settings.wholeNumber("frameVersion", 0, 2) ?? 2;
+      const stream: StreamOptions = { endian: settings.endian, version: settings.streamVersion };
       return binaryCodec(
-        (frame) => writeQtFrame(new DataStreamWriter(stream), toQtFrame(frame, version)).toBuffer(),
+        (frame) => writeQtFrame(new DataStreamWriter(stream), toQtFrame(frame, frameVersion)).toBuffer(),
         takeQtFrame(stream),
       );
     }
-    case "canpie": {
-      const trailer = settings.choice("trailer", TRAILERS);
+    case "canpie":
       return binaryCodec((frame) => formatCanpie(frame, trailer), takeCanpie(trailer));
-    }
-    case "canpie-text": {
-      const version = settings.choice("textVersion", TEXT_VERSIONS);
-      return textCodec((frame) => formatCanpieText(frame, version, withTime), parseCanpieText);
-    }
+    case "canpie-text":
+      return textCodec((frame) => formatCanpieText(frame, textVersion, withTime), parseCanpieText);
     case "ethernet":
       return binaryCodec(formatEthernet, takeEthernet);
   }
+}
+
+/** Throws if the options are wrong. */
+export function readCodec(format: FrameFormat, options: FormatOptions): FrameCodec {
+  return codecOf(readSettings(FORMAT_SETTINGS, new Settings({ ...options, format })));
 }
 
 export function formatFrame(
@@ -105,7 +93,7 @@ export function formatFrame(
   format: FrameFormat = "candump",
   options: FormatOptions = {},
 ): string | Buffer {
-  return readCodec(new Settings({ ...options, format })).format(toFrame(frame));
+  return readCodec(format, options).format(toFrame(frame));
 }
 
 /** The input must be exactly one frame. */
@@ -114,7 +102,7 @@ export function parseFrame(
   format: FrameFormat = "candump",
   options: FormatOptions = {},
 ): CanFrame {
-  const codec = readCodec(new Settings({ ...options, format }));
+  const codec = readCodec(format, options);
   const splitter = codec.splitter(false);
   const results = [...splitter.push(codec.bytesOf(input)), ...splitter.end()];
   const [first] = results;

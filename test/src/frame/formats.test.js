@@ -17,9 +17,7 @@ const {
 const hex = (text) => Buffer.from(text, "hex");
 const FRAMES = EVERY_KIND.filter(({ error }) => !error);
 const splitterOf = (format, options) =>
-  internal("frame/forms/formats")
-    .readCodec(new (internal("base/settings").Settings)({ format, ...options }))
-    .splitter(true);
+  internal("frame/forms/formats").readCodec(format, options).splitter(true);
 const streamOf = (format, options) =>
   Buffer.concat(
     FRAMES.map((frame) => formatFrame(frame, format, options)).map((form) =>
