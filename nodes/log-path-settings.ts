@@ -3,11 +3,7 @@ import { flag, text } from "../src/base/setting-kinds";
 
 /** Where a node's log is: its own file, or one that a message names inside a folder. */
 
-export const FILE = text({
-  icon: "file-o",
-  check: (file, others: { allowFilename: boolean }) =>
-    file === "" && !others.allowFilename ? "a path" : undefined,
-});
+export const FILE = text({ icon: "file-o", required: "a path", requiredWhen: { allowFilename: [false] } });
 
 export const FOLDER_SETTINGS = {
   allowFilename: flag(),

@@ -35,23 +35,20 @@ function topicOf({ service, bytes }: DiagnosticRequest): string {
 export class Asker {
   private answers = 0;
   private stops = 0;
-  private readonly keepsLengthByte: boolean;
   /** The ECUs that have said that their fault codes are J1939's. */
   private readonly withJ1939Codes = new Set<string>();
 
   constructor(
     private readonly context: NodeContext,
     private readonly endpoint: EndpointHandle<"diagnostics">,
-    private readonly maxSize: number,
-  ) {
-    this.keepsLengthByte = context.settings.flag("lengthByte");
-  }
+    private readonly settings: { maxSize: number; lengthByte: boolean },
+  ) {}
 
   /** So that a message is taken whole or not at all. */
   checkRoom(requests: readonly DiagnosticRequest[]): void {
-    const long = requests.find(({ bytes }) => bytes.length > this.maxSize);
-    if (long)
-      throw invalidRequest(`The request has ${long.bytes.length} bytes, and the limit is ${this.maxSize}`);
+    const { maxSize } = this.settings;
+    const long = requests.find(({ bytes }) => bytes.length > maxSize);
+    if (long) throw invalidRequest(`The request has ${long.bytes.length} bytes, and the limit is ${maxSize}`);
     this.endpoint.checkRoom(requests.length);
   }
 
@@ -117,7 +114,7 @@ export class Asker {
 
   /** Databases that were written for bare frames count their bits from a length byte. */
   private frameOf(message: WholeMessage): WholeMessage {
-    const head = this.keepsLengthByte ? [Math.min(message.data.length, 0xff)] : [];
+    const head = this.settings.lengthByte ? [Math.min(message.data.length, 0xff)] : [];
     return { ...message, data: Buffer.concat([Buffer.from(head), message.data]) };
   }
 }

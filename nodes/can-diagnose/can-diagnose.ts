@@ -1,35 +1,22 @@
 import type { NodeAPI } from "node-red";
-import { MAX_TIMER_MS } from "../../src/base/clock";
-import { CanError, orError } from "../../src/base/errors";
-import type { Settings } from "../../src/base/settings";
-import { readDiagnosticOptions } from "../../src/protocols/diagnostics/client";
-import { type DiagnosticRequest, toDiagnosticRequest } from "../../src/protocols/diagnostics/request";
-import { changesEcu } from "../../src/protocols/diagnostics/services";
+import { readSettings } from "../../src/base/setting-declarations";
+import { diagnosticOptionsOf } from "../../src/protocols/diagnostics/client";
+import {
+  type DiagnosticRequest,
+  toDiagnosticRequest,
+  withBuffer,
+} from "../../src/protocols/diagnostics/request";
 import { invalidRequest } from "../../src/protocols/endpoints/endpoint";
 import { commandOf, rememberStop } from "../runtime/commands";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import type { InputHandler } from "../runtime/message";
 import { Poller, runAll } from "../runtime/poller";
 import { idleStatus } from "../runtime/status";
-import { checkFraming, readQueueSize, useEndpoint } from "../runtime/use-endpoint";
+import { checkFraming, useEndpoint } from "../runtime/use-endpoint";
 import { Asker } from "./asker";
+import { SETTINGS } from "./settings";
 
 const COMMANDS = ["start", "stop"] as const;
-
-function readRequests(settings: Settings, isPolled: boolean): DiagnosticRequest[] {
-  const list = settings.list("requests");
-  if (list.length > readQueueSize(settings))
-    throw settings.invalid("queueSize", "at least the number of requests");
-  return list.map((item, index) => {
-    const fail = (cause: string): CanError =>
-      new CanError("CAN_INVALID_SETTING", `Request ${index + 1}: ${cause}`);
-    const request = orError(() => toDiagnosticRequest(item));
-    if (request instanceof CanError) throw fail(request.message);
-    if (isPolled && changesEcu(request.bytes[0] ?? 0, request.bytes[1]))
-      throw fail(`${request.service} changes the ECU, so it cannot be polled. Send it with a message`);
-    return request;
-  });
-}
 
 /** A payload that is only a trigger, such as an Inject node's time, stands for the form's requests. */
 function requestsOf(payload: unknown, listed: DiagnosticRequest[]): DiagnosticRequest[] {
@@ -42,11 +29,12 @@ function requestsOf(payload: unknown, listed: DiagnosticRequest[]): DiagnosticRe
 }
 
 function setUp(context: NodeContext): InputHandler {
-  const { settings, status } = context;
+  const { status } = context;
   const memory = rememberStop(context, COMMANDS);
-  const options = readDiagnosticOptions(settings);
-  const interval = settings.number("interval", 0, MAX_TIMER_MS) || undefined;
-  const listed = readRequests(settings, interval !== undefined);
+  const settings = readSettings(SETTINGS, context.settings);
+  const options = diagnosticOptionsOf(settings);
+  const interval = settings.interval || undefined;
+  const listed = settings.requests.map(withBuffer);
   checkFraming(context, options.tx);
   const { connection, endpoint } = useEndpoint(
     context,
@@ -54,7 +42,7 @@ function setUp(context: NodeContext): InputHandler {
     { isStopped: memory.isStopped },
     memory,
   );
-  const asker = new Asker(context, endpoint, options.maxSize);
+  const asker = new Asker(context, endpoint, settings);
   const poller = new Poller(context, connection, interval, (done) =>
     runAll(listed, (request, each) => asker.ask(request, undefined, each), done),
   );

@@ -1,15 +1,17 @@
 import type { NodeAPI } from "node-red";
 import { toBytes } from "../../src/base/bytes";
+import { readSettings } from "../../src/base/setting-declarations";
 import { candumpId } from "../../src/frame/forms/candump";
-import { readIsoTpOptions } from "../../src/protocols/isotp/options";
+import { isoTpOptionsOf } from "../../src/protocols/isotp/options";
 import { invalidRequest } from "../../src/protocols/endpoints/endpoint";
 import { commandOf } from "../runtime/commands";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import type { InputHandler } from "../runtime/message";
 import { checkFraming, emit, useEndpoint } from "../runtime/use-endpoint";
+import { SETTINGS } from "./settings";
 
 function setUp(context: NodeContext): InputHandler {
-  const options = readIsoTpOptions(context.settings);
+  const options = isoTpOptionsOf(readSettings(SETTINGS, context.settings));
   checkFraming(context, options.tx);
   const { endpoint } = useEndpoint<"isotp">(
     context,

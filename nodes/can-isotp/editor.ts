@@ -1,43 +1,20 @@
-import type { EditorNodeProperties } from "node-red";
 import { t } from "../editor/dom";
-import { PROTOCOL_PALETTE, validator } from "../editor/form";
-import {
-  idLabel,
-  idProblem,
-  isoTpDefaults,
-  type IsoTpProperties,
-  prepareIsoTpFields,
-} from "../editor/isotp-fields";
-import { preselecting } from "../editor/preselect";
+import { PROTOCOL_PALETTE } from "../editor/form";
+import { registerNode } from "../editor/register-node";
+import { textOf } from "../editor/setting-fields";
+import { showUsualRxId } from "../editor/usual-rx-id";
+import { SETTINGS } from "./settings";
 
-interface Properties extends EditorNodeProperties, IsoTpProperties {
-  functionalId?: string;
-}
-
-const preselect = preselecting(["bus"]);
-
-RED.nodes.registerType<Properties>("can-isotp", {
+registerNode(SETTINGS, {
   ...PROTOCOL_PALETTE,
-  icon: "can-isotp.svg",
   paletteLabel: "ISO-TP",
   inputs: 1,
   outputs: 1,
-  defaults: {
-    name: { value: "" },
-    bus: { value: "", type: "can-bus", required: true },
-    ...isoTpDefaults("7E0"),
-    functionalId: { value: "", validate: validator(idProblem) },
-  },
-  label() {
-    return this.name || `ISO-TP ${idLabel(this.txId)}`.trim();
-  },
+  label: ({ txId }) => `ISO-TP ${textOf(SETTINGS.txId, txId)}`,
   inputLabels: () => t("port.send"),
   outputLabels: () => t("port.received"),
-  onadd() {
-    preselect.onAdd(this);
-  },
-  oneditprepare() {
-    preselect.inDialog(this);
-    prepareIsoTpFields(this);
+  prepare() {
+    showUsualRxId();
+    return {};
   },
 });

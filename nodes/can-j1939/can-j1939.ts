@@ -1,11 +1,10 @@
 import { hostname } from "node:os";
 import type { NodeAPI, NodeStatus } from "node-red";
-import { MAX_TIMER_MS } from "../../src/base/clock";
-import { CanError, orError, show } from "../../src/base/errors";
+import { CanError, show } from "../../src/base/errors";
 import { isValueMap } from "../../src/base/records";
-import type { Settings } from "../../src/base/settings";
+import { readSettings } from "../../src/base/setting-declarations";
 import type { ClaimState } from "../../src/protocols/j1939/claim";
-import { readJ1939Options } from "../../src/protocols/j1939/options";
+import { j1939OptionsOf } from "../../src/protocols/j1939/options";
 import type { J1939Task } from "../../src/protocols/j1939/participant";
 import { toJ1939Task } from "../../src/protocols/j1939/task";
 import { invalidRequest } from "../../src/protocols/endpoints/endpoint";
@@ -17,17 +16,9 @@ import { goodStatus, idleStatus, warningStatus } from "../runtime/status";
 import { connectionOf } from "../runtime/use-bus";
 import { useEndpoint } from "../runtime/use-endpoint";
 import { Outputs } from "./outputs";
+import { SETTINGS } from "./settings";
 
 const COMMANDS = ["start", "stop"] as const;
-
-function readRequests(settings: Settings): { task: J1939Task; interval: number | undefined }[] {
-  return settings.rows("requests", "pgn").map((row, index) => {
-    const task = orError(() => toJ1939Task({ request: row.raw("pgn") ?? "" }, row.raw("destination"), 0));
-    if (task instanceof CanError)
-      throw new CanError("CAN_INVALID_SETTING", `Request ${index + 1}: ${task.message}`);
-    return { task, interval: row.number("interval", 0, MAX_TIMER_MS) || undefined };
-  });
-}
 
 function statusOf({ phase, address }: ClaimState, isListenOnly: boolean): NodeStatus {
   if (phase === "claimed") return goodStatus(`address ${address}`);
@@ -41,10 +32,14 @@ function listenOnly(): CanError {
 }
 
 function setUp(context: NodeContext): InputHandler {
-  const { node, settings, status } = context;
+  const { node, status } = context;
   const memory = rememberStop(context, COMMANDS);
-  const options = readJ1939Options(settings, `${hostname()} ${node.id}`);
-  const requests = readRequests(settings);
+  const settings = readSettings(SETTINGS, context.settings);
+  const options = j1939OptionsOf(settings, `${hostname()} ${node.id}`);
+  const requests = settings.requests.map(({ pgn, destination, interval }) => ({
+    task: toJ1939Task({ request: pgn }, destination, options.maxSize),
+    interval: interval || undefined,
+  }));
   const isListenOnly = connectionOf(context.configNode("bus")).configuration.listenOnly;
   if (isListenOnly && requests.length > 0) throw listenOnly();
   const outputs = new Outputs(context, options);

@@ -53,6 +53,13 @@ export function selectRow(key: string, iconName: string): string {
   return row(`${label(idOf(key), iconName, `label.${key}`)}<select id="${idOf(key)}"></select>`);
 }
 
+/** The row of a list, which `editRows` fills. */
+export function listRow(key: string, iconName: string): string {
+  return row(
+    `${heading(iconName, `label.${key}`)}${hint(`after.${key}`)} <ol id="can-${key}"></ol>${PROBLEMS}`,
+  );
+}
+
 function ordinaryRow(key: string, { kind, choices, isShort, refersTo, icon: iconName }: Setting): string {
   const id = idOf(key);
   if (kind === "flag")
@@ -60,10 +67,7 @@ function ordinaryRow(key: string, { kind, choices, isShort, refersTo, icon: icon
       `<label class="can-check"><input type="checkbox" id="${id}" />${text(`label.${key}`)}</label>`,
     );
   if (kind === "special") return "";
-  if (kind === "rows") {
-    const title = heading(iconName ?? "list", `label.${key}`);
-    return row(`${title}${hint(`after.${key}`)} <ol id="can-${key}"></ol>${PROBLEMS}`);
-  }
+  if (kind === "rows") return listRow(key, iconName ?? "list");
   if (choices) return selectRow(key, iconName ?? "cog");
   const input = isShort
     ? `<input type="text" id="${id}" class="can-short" /> ${hint(`after.${key}`)}`

@@ -60,13 +60,6 @@ export function optionalNumber(min: number, max: number): (value: unknown) => bo
   );
 }
 
-/** For `LIMIT_ROWS`. */
-export const LIMIT_DEFAULTS = {
-  maxSize: { value: "", validate: optionalNumber(8, 2 ** 24) },
-  queueSize: { value: "", validate: optionalNumber(1, 10_000) },
-  maxWait: { value: "", validate: optionalNumber(1, 86_400_000) },
-};
-
 /** For `FRESHNESS_ROWS`. */
 export const FRESHNESS_DEFAULTS = {
   staleAfter: { value: "", validate: optionalNumber(0, MAX_TIMER_MS) },

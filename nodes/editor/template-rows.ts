@@ -102,15 +102,6 @@ export const BUS_ROW = fieldRow("bus", "exchange", textInput("bus"));
 export const DATABASE_ROW = `${fieldRow("database", "database", textInput("database"))}
 <div class="can-indent" id="can-database-problem"></div>`;
 export const RANGE_ROW = selectRow("range", "arrows-h", ["error", "clamp", "ignore"]);
-export const FILE_ROW = textRow("file", "file-o");
-export const FOLDER_ROWS =
-  checkRow("allowFilename") + textRow("folder", "folder-o", { when: "allowFilename=true" });
-export const MAX_SIZE_ROW = shortRow("maxSize", "arrows-h", { standard: 2 ** 20 });
-export const LIMIT_ROWS = [
-  MAX_SIZE_ROW,
-  shortRow("queueSize", "list-ol", { standard: 100 }),
-  shortRow("maxWait", "clock-o", { standard: 30_000 }),
-];
 export const FRESHNESS_ROWS = [shortRow("staleAfter", "hourglass-end"), shortRow("source", "microchip")];
 
 /** What `MessageRows` fills. */

@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Settings } from "../../src/base/settings";
+import { readSettings } from "../../src/base/setting-declarations";
 import { refusalOf } from "../../src/bus/configure";
 import type { Bus } from "../../src/engine/bus";
 import { EndpointHandle, type EndpointUser } from "../../src/engine/services/endpoint/handle";
 import type { EndpointKind, EndpointSpec } from "../../src/engine/services/endpoint/kinds";
 import { frameOf, type Framing } from "../../src/protocols/isotp/frames";
+import { LIMIT_SETTINGS } from "../../src/protocols/limits";
 import type { StopMemory } from "./commands";
 import { reportCutOff } from "./cut-offs";
 import { type NodeContext, reportError } from "./define-node";
@@ -15,10 +16,6 @@ import { reportUncopyable } from "./uncopyable";
 import { connectionOf, lagStatus, reportOutages, useBus } from "./use-bus";
 
 const LAG_SHOWN_MS = 1000;
-
-export function readQueueSize(settings: Settings): number {
-  return settings.wholeNumber("queueSize", 1, 10_000) ?? 100;
-}
 
 /** Throws if the node's bus can never send such frames. */
 export function checkFraming(context: NodeContext, framing: Framing): void {
@@ -56,7 +53,7 @@ export function useEndpoint<Kind extends EndpointKind>(
   memory?: StopMemory,
 ): { connection: Bus; endpoint: EndpointHandle<Kind> } {
   const { node, settings, status } = context;
-  const queueSize = readQueueSize(settings);
+  const { queueSize } = readSettings(LIMIT_SETTINGS, settings);
   const connection = useBus(context, "sent");
   const user: EndpointUser<Kind> = {
     ...listener,

@@ -17,6 +17,8 @@ export interface SettingOptions<Value> {
   implied?: (stored: Settings) => unknown;
   /** A missing one is an error. The text says what it must be. */
   required?: string;
+  /** It is `required` only while this holds. */
+  requiredWhen?: Condition;
   /** What a new node starts with, where that differs from `ifMissing`. */
   initial?: unknown;
   /** It counts only while this holds. Otherwise it is hidden, and is read as missing whatever it holds. */
@@ -113,7 +115,8 @@ export class DeclaredSettings {
     if (!setting) return this.missing(key, this.chosen(key));
     const implied = stored.raw(key) === undefined ? setting.implied?.(stored) : undefined;
     const value = setting.parse(implied === undefined ? stored : stored.with(key, implied), key);
-    if (value === undefined && setting.required) throw stored.invalid(key, setting.required);
+    if (value === undefined && setting.required && this.holds(setting.requiredWhen))
+      throw stored.invalid(key, setting.required);
     return value ?? this.missing(key, setting);
   }
 

@@ -12,7 +12,9 @@ import type { Settings } from "./settings";
 
 /** A setting can be undefined, unless a missing one has a meaning or is always refused. */
 type Optional<Value, Options> = Setting<
-  Options extends { ifMissing: unknown } | { required: string; when?: undefined } ? Value : Value | undefined
+  Options extends { ifMissing: unknown } | { required: string; when?: undefined; requiredWhen?: undefined }
+    ? Value
+    : Value | undefined
 >;
 
 /** The type of options that are left out. */

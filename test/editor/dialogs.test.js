@@ -283,7 +283,7 @@ const BARE = [
       wires: [[], []],
     },
     {
-      txId: "7DF",
+      txId: "",
       requests: [
         { service: "raw", data: "22F190" },
         { service: "currentData", pid: 13 },
@@ -358,13 +358,13 @@ describe("every dialog, behind adminAuth and another httpAdminRoot", () => {
     await page.locator(".can-service").first().selectOption({ label: "Reset the ECU (11)" });
     await page.locator("[data-field=pid]").selectOption({ label: "Coolant temperature, °C (05)" });
     await editor.done();
-    assert.match(await problems(), /type is missing/);
+    assert.match(await problems(), /Missing “Type” of request 1/);
     await editor.open("bareDiagnose");
     await page.locator("[data-field=type]").selectOption({ label: "Soft reset" });
     await page.fill("#node-input-interval", "100");
     assert.equal(await page.getAttribute("#node-input-rxId", "placeholder"), "all ECUs");
     await editor.done();
-    assert.match(await problems(), /cannot be repeated/);
+    assert.match(await problems(), /Wrong request 1. ecuReset changes the ECU/);
     assert.deepEqual((await editor.nodes()).find(({ id }) => id === "bareDiagnose").requests, [
       { service: "ecuReset", type: "soft" },
       { service: "currentData", pid: "coolantTemperature" },

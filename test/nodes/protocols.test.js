@@ -312,7 +312,7 @@ describe("can-diagnose", () => {
       wires: [],
     };
     const flow = await load(nodesFor({ queueSize: 2 }, [polled, ...SPY]));
-    assert.match((await flow.error()).message, /Request 2: clearFaults changes the ECU/);
+    assert.match((await flow.error()).message, /^Wrong request 2. clearFaults changes the ECU/);
     flow.send(
       "ask",
       { payload: ["speed", "nonsense"] },

@@ -7,13 +7,28 @@ const { passesAny } = internal("bus/filter");
 const { SERVICES } = internal("engine/services/index");
 const { Turns } = internal("protocols/endpoints/turns");
 
+const { readSettings } = internal("base/setting-declarations");
+
 const READERS = {
-  isotp: internal("protocols/isotp/options").readIsoTpOptions,
-  diagnostics: internal("protocols/diagnostics/client").readDiagnosticOptions,
-  j1939: internal("protocols/j1939/options").readJ1939Options,
+  isotp: {
+    declared: internal("protocols/isotp/settings").ISOTP_SETTINGS,
+    optionsOf: internal("protocols/isotp/options").isoTpOptionsOf,
+  },
+  diagnostics: {
+    declared: internal("protocols/diagnostics/settings").DIAGNOSTIC_SETTINGS,
+    optionsOf: internal("protocols/diagnostics/client").diagnosticOptionsOf,
+  },
+  j1939: {
+    declared: internal("protocols/j1939/settings").J1939_SETTINGS,
+    optionsOf: internal("protocols/j1939/options").j1939OptionsOf,
+  },
 };
 
-const readOptions = (kind, settings, seed = "") => READERS[kind](new Settings(settings), seed);
+function readOptions(kind, settings, seed = "") {
+  const { declared, optionsOf } = READERS[kind];
+  return optionsOf(readSettings(declared, new Settings(settings)), seed);
+}
+
 const bytes = (hex) => Buffer.from(hex, "hex");
 const hexOf = (data) => data.toString("hex").toUpperCase();
 /** Bytes that differ with the seed, and do not repeat within a frame's distance. */

@@ -7,8 +7,6 @@ import { element, fillSelect, option, t, valueOf } from "../../editor/dom";
 export type Request = Record<string, unknown>;
 
 const FIRST_UDS_SERVICE = 0x10;
-const HEX_TEXT = /^[0-9a-fx\s.:,]+$/i;
-const DTC_TEXT = /^[PCBU][0-3][0-9A-F]{3}-[0-9A-F]{2}$/i;
 
 /** Hand-written flows may give a request as a name, as hex text or as bytes. */
 export function asRequest(stored: unknown): Request {
@@ -38,31 +36,6 @@ function groupOf({ name, head: [code, subFunction] }: Service): string {
   return code < FIRST_UDS_SERVICE ? "obd" : "uds";
 }
 
-function isChanging(request: Request): boolean {
-  const service = serviceOf(request);
-  const [first] = service?.fields ?? [];
-  const given = first ? textOf(request[first.name]) : "";
-  const bytes =
-    first?.choices?.[given] ?? (given.match(/[0-9a-f]{2}/gi) ?? []).map((pair) => parseInt(pair, 16));
-  const [code = 0, subFunction] = [service?.head ?? [], bytes].flat();
-  return changesEcu(code, subFunction);
-}
-
-function isWrong(field: Field, value: unknown): boolean {
-  const text = textOf(value, field.size).trim();
-  if (text === "") return field.usual === undefined && !field.isOptional;
-  const isNamed = text.split(/[\s,]+/).every((word) => field.choices?.[word] !== undefined);
-  return !isNamed && !HEX_TEXT.test(text) && !DTC_TEXT.test(text);
-}
-
-export function problemOf(request: Request, isPolled: boolean): string | undefined {
-  const wrong = serviceOf(request)?.fields.find((field) =>
-    isWrong(field, request[field.name] ?? request[`${field.name}s`]),
-  );
-  if (wrong) return t("requests.wrong", { field: t(`fields.${wrong.name}`) });
-  return isPolled && isChanging(request) ? t("requests.notPolled") : undefined;
-}
-
 export function titleOf(request: Request): string {
   const isNamed = typeof request.pid === "string" && /[g-z]/i.test(request.pid);
   return textOf(isNamed ? request.pid : (request.did ?? request.service), request.did === undefined ? 1 : 2);
@@ -89,12 +62,8 @@ function fieldInput(request: Request, field: Field): JQuery {
       : element("input")
           .attr({ type: "text", placeholder: usual === undefined ? title : `${title}: ${hex(usual)}` })
           .val(stored);
-  const check = (): void => void input.toggleClass("input-error", isWrong(field, request[name]));
-  check();
-  return input.attr({ title, "aria-label": title, "data-field": name }).on("input", () => {
-    request[name] = valueOf(input).trim();
-    check();
-  });
+  input.attr({ title, "aria-label": title, "data-field": name });
+  return input.on("input", () => (request[name] = valueOf(input).trim()));
 }
 
 function serviceSelect(chosen: string): JQuery {

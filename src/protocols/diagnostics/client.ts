@@ -1,11 +1,11 @@
 import { CanError, codeOrText } from "../../base/errors";
 import { ReportOnce } from "../../base/report-once";
-import type { Settings } from "../../base/settings";
+import type { ValuesOf } from "../../base/setting-declarations";
 import type { FrameFilter } from "../../bus/filter";
 import type { CanFrame } from "../../frame/frame";
 import { FLOW_CONTROL, frameOf, typeOf } from "../isotp/frames";
-import { isFunctional, OBD_BROADCAST } from "../isotp/ids";
-import { type IsoTpOptions, readIsoTpOptions } from "../isotp/options";
+import { isFunctional } from "../isotp/ids";
+import { type IsoTpOptions, isoTpOptionsOf } from "../isotp/options";
 import { IsoTpReceiver } from "../isotp/receiver";
 import { IsoTpSender } from "../isotp/sender";
 import type { Endpoint, Job, Link } from "../endpoints/endpoint";
@@ -14,6 +14,7 @@ import { JobQueue } from "../endpoints/job-queue";
 import { Step } from "../endpoints/step";
 import { type DiagnosticReply, Exchange, type Timeouts } from "./exchange";
 import { SUPPRESS } from "./matching";
+import type { DIAGNOSTIC_SETTINGS } from "./settings";
 
 export interface DiagnosticOptions extends IsoTpOptions, Timeouts {
   /** Milliseconds without a request, after which "tester present" is sent. */
@@ -22,20 +23,18 @@ export interface DiagnosticOptions extends IsoTpOptions, Timeouts {
 
 type DiagnosticJob = Job<Buffer, DiagnosticReply>;
 
-const DAY_MS = 86_400_000;
 const TESTER_PRESENT = [2, 0x3e, SUPPRESS];
 
-/** Throws if the settings are wrong. */
-export function readDiagnosticOptions(settings: Settings): DiagnosticOptions {
-  const time = (key: string, usual: number): number => settings.number(key, 1, DAY_MS) ?? usual;
+export function diagnosticOptionsOf(settings: ValuesOf<typeof DIAGNOSTIC_SETTINGS>): DiagnosticOptions {
+  const { timeout, pendingTimeout, overallTimeout, collect } = settings;
+  const testerPresentAfter = settings.testerPresent ? settings.testerPresentInterval : undefined;
   return {
-    // OBD-II demands full frames, and many ECUs ignore others.
-    ...readIsoTpOptions(settings, { txId: { id: OBD_BROADCAST, ext: false }, padding: 0 }),
-    timeout: time("timeout", 1000),
-    pendingTimeout: time("pendingTimeout", 6000),
-    overallTimeout: time("overallTimeout", 60_000),
-    collect: time("collect", 100),
-    testerPresentAfter: settings.flag("testerPresent") ? time("testerPresentInterval", 2000) : undefined,
+    ...isoTpOptionsOf(settings),
+    timeout,
+    pendingTimeout,
+    overallTimeout,
+    collect,
+    testerPresentAfter,
   };
 }
 

@@ -1,5 +1,5 @@
-import { toBytes } from "../../base/bytes";
-import { show } from "../../base/errors";
+import { toUint8Array } from "../../base/bytes";
+import { type CanError, show } from "../../base/errors";
 import { fromHex, isWholeNumber } from "../../base/numbers";
 import { isRecord, isValueMap } from "../../base/records";
 import { suggestNearest } from "../../base/suggest";
@@ -20,6 +20,9 @@ export interface DiagnosticRequest {
   isChained: boolean;
 }
 
+/** A request as the editor can read it too, since a browser has no Buffer. */
+export type ParsedRequest = Omit<DiagnosticRequest, "bytes"> & { bytes: Uint8Array };
+
 type Fields = Record<string, unknown>;
 
 const OTHER_SPELLINGS = new Map(Object.entries({ mode: "service", pids: "pid", dids: "did" }));
@@ -28,6 +31,10 @@ const SHORT_FORMS = new Map<string, Fields>([
   ...[...PIDS.values()].map(({ name }): [string, Fields] => [name, { service: "currentData", pid: name }]),
   ...Object.keys(VEHICLE_INFO).map((name): [string, Fields] => [name, { service: "vehicleInfo", pid: name }]),
 ]);
+
+function wrongField(name: string, cause: string): CanError {
+  return invalidRequest(`${name} ${cause}`, { field: [name], cause });
+}
 
 function keysOf({ head: [code = 0], fields, hints = [] }: Service): string[] {
   return [
@@ -70,25 +77,29 @@ function readNumber({ name, size = 1, choices = {} }: Field, value: unknown): nu
   const isFew = names.length > 0 && names.length < 10;
   const forms = `${isFew ? `${names.join(", ")}, or ` : ""}hex from 0 to ${hex(max)}`;
   const advice = text && !isFew ? suggestNearest(text, names) : "";
-  throw invalidRequest(`${name} must be ${forms}, not ${show(value)}.${advice}`);
+  throw wrongField(name, `must be ${forms}, not ${show(value)}.${advice}`);
 }
 
-function bytesOfField(field: Field, given: unknown): Buffer {
+function bytesOfField(field: Field, given: unknown): Uint8Array {
   const { name, size, most = 1 } = field;
   const value = given ?? field.usual ?? (field.isOptional ? [] : undefined);
-  if (value === undefined) throw invalidRequest(`${name} is missing from the request`);
+  if (value === undefined)
+    throw invalidRequest(`${name} is missing from the request`, {
+      field: [name],
+      cause: "must be given",
+      isMissing: true,
+    });
   if (size === undefined) {
-    const bytes = toBytes(value, (cause) => invalidRequest(`${name} ${cause}`));
+    const bytes = toUint8Array(value, (cause) => wrongField(name, cause));
     if (bytes.length > 0 || field.isOptional) return bytes;
-    throw invalidRequest(`${name} must have at least one byte`);
+    throw wrongField(name, "must have at least one byte");
   }
   const items: unknown[] =
     most > 1 && typeof value === "string" ? value.trim().split(/[\s,]+/) : [value].flat();
   if (items.length < 1 || items.length > most)
-    throw invalidRequest(
-      `${name} takes ${most > 1 ? `1 to ${most} values` : "one value"}, not ${items.length}`,
-    );
-  return Buffer.from(items.map((item) => hex(readNumber(field, item), size * 2)).join(""), "hex");
+    throw wrongField(name, `takes ${most > 1 ? `1 to ${most} values` : "one value"}, not ${items.length}`);
+  const digits = items.map((item) => hex(readNumber(field, item), size * 2)).join("");
+  return toUint8Array(digits, invalidRequest);
 }
 
 function readLength(value: unknown, name: string): number {
@@ -108,7 +119,7 @@ function readLengths(value: unknown = {}): Map<number, number> {
 }
 
 /** The name under which the answer to these bytes is read. */
-function serviceOf(bytes: Buffer): string {
+function serviceOf(bytes: Uint8Array): string {
   const [code, subFunction = 0] = bytes;
   if (code === 0x27) return subFunction % 2 === 1 ? "requestSeed" : "sendKey";
   const fits = ({ head: [first, second] }: Service): boolean =>
@@ -116,7 +127,17 @@ function serviceOf(bytes: Buffer): string {
   return SERVICES.find(fits)?.name ?? "raw";
 }
 
-function fromFields(input: Fields): DiagnosticRequest {
+function joined(parts: readonly ArrayLike<number>[]): Uint8Array {
+  const bytes = new Uint8Array(parts.reduce((total, part) => total + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    bytes.set(part, offset);
+    offset += part.length;
+  }
+  return bytes;
+}
+
+function fromFields(input: Fields): ParsedRequest {
   const given = Object.entries(input).filter(([, value]) => value != null && value !== "");
   const spelt: Fields = Object.fromEntries(
     given.map(([key, value]) => [OTHER_SPELLINGS.get(key) ?? key, value]),
@@ -125,11 +146,11 @@ function fromFields(input: Fields): DiagnosticRequest {
   const fields = { ...spelt, ...short };
   const service = findService(fields);
   const parts = service.fields.map((field) => bytesOfField(field, fields[field.name]));
-  const bytes = Buffer.concat([Buffer.from(service.head), ...parts]);
+  const bytes = joined([service.head, ...parts]);
   const [code = 0, level = 0] = bytes;
   if (code & POSITIVE) throw invalidRequest(`${hex(code, 2)} begins an answer, and not a request`);
   if (service.name === "requestSeed" && level % 2 === 0)
-    throw invalidRequest(`level must be odd, not ${level}`);
+    throw wrongField("level", `must be odd, not ${level}`);
   if (service.name === "sendKey") bytes[1] = level + (level % 2);
   if (![undefined, true, false].includes(fields.suppress as boolean))
     throw invalidRequest(`suppress must be true or false, not ${show(fields.suppress)}`);
@@ -145,8 +166,16 @@ function fromFields(input: Fields): DiagnosticRequest {
 }
 
 /** Reads named fields, the name of a service or value, bytes, or hex text. */
-export function toDiagnosticRequest(input: unknown): DiagnosticRequest {
+export function parseRequest(input: unknown): ParsedRequest {
   if (isValueMap(input)) return fromFields(input);
   const isName = typeof input === "string" && /^\s*[a-z]\w*\s*$/i.test(input) && /[g-z]/i.test(input);
   return fromFields(isName ? { service: input.trim() } : { service: "raw", data: input });
+}
+
+export function toDiagnosticRequest(input: unknown): DiagnosticRequest {
+  return withBuffer(parseRequest(input));
+}
+
+export function withBuffer(request: ParsedRequest): DiagnosticRequest {
+  return { ...request, bytes: Buffer.from(request.bytes) };
 }

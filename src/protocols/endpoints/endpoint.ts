@@ -1,6 +1,5 @@
 import type { Clock } from "../../base/clock";
-import { CanError } from "../../base/errors";
-import type { Settings } from "../../base/settings";
+import { CanError, type ErrorDetails } from "../../base/errors";
 import type { FrameFilter } from "../../bus/filter";
 import type { SendCallback } from "../../bus/transmit-queue";
 import type { CanFrame } from "../../frame/frame";
@@ -56,10 +55,6 @@ export interface Limits {
 /** A peer that keeps saying "wait" is given up on after this long without progress. */
 export const LONGEST_HOLD_MS = 30_000;
 
-export function readMaxWait(settings: Settings): number {
-  return settings.number("maxWait", 1, 86_400_000) ?? 30_000;
-}
-
 export function stopped(): CanError {
   return new CanError("CAN_CLOSED", "Not finished: the node has stopped");
 }
@@ -68,6 +63,6 @@ export function transferFailed(cause: string): CanError {
   return new CanError("CAN_TRANSFER_FAILED", cause);
 }
 
-export function invalidRequest(cause: string): CanError {
-  return new CanError("CAN_INVALID_REQUEST", cause);
+export function invalidRequest(cause: string, details?: ErrorDetails): CanError {
+  return new CanError("CAN_INVALID_REQUEST", cause, details);
 }

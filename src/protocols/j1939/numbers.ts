@@ -1,7 +1,6 @@
 import { fromHex, isWholeNumber } from "../../base/numbers";
 import type { Setting, SettingOptions } from "../../base/setting-declarations";
 import { words } from "../../base/setting-kinds";
-import type { Settings } from "../../base/settings";
 import { pgnOf } from "../../signals/j1939";
 
 export const REQUEST = 0xea00;
@@ -28,12 +27,4 @@ export function toPgn(value: unknown): number | undefined {
 
 export function pgnList(options: SettingOptions<number[]>): Setting<number[]> {
   return words(toPgn, `a list in which each is ${PGN_FORMS}`, options);
-}
-
-export function readPgns(settings: Settings, key: string): number[] {
-  return settings.words(key).map((word) => {
-    const pgn = toPgn(word);
-    if (pgn === undefined) throw settings.invalid(key, `a list in which each is ${PGN_FORMS}`);
-    return pgn;
-  });
 }

@@ -1,10 +1,9 @@
 import { createHash } from "node:crypto";
-import type { Settings } from "../../base/settings";
-import { readMaxSize } from "../parts/open-transfers";
-import { type Limits, readMaxWait } from "../endpoints/endpoint";
+import type { ValuesOf } from "../../base/setting-declarations";
+import type { Limits } from "../endpoints/endpoint";
 import type { ClaimOptions } from "./claim";
 import { nameOfFields, nameText } from "./name";
-import { NULL_ADDRESS, readPgns } from "./numbers";
+import type { J1939_SETTINGS } from "./settings";
 
 export interface J1939Options extends ClaimOptions, Limits {
   /** On an NMEA 2000 bus: the fast-packet PGNs besides the known ones. */
@@ -27,21 +26,17 @@ function usualName(seed: string, keepsAddress: boolean, isMarine: boolean): stri
   );
 }
 
-/** Throws if the settings are wrong. Without a NAME among them, `seed` makes one. */
-export function readJ1939Options(settings: Settings, seed: string): J1939Options {
-  const keepsAddress = settings.flag("keepAddress");
-  const isMarine = settings.flag("nmea2000");
-  const name =
-    settings.text("j1939Name").trim().replace(/^0x/i, "") || usualName(seed, keepsAddress, isMarine);
-  if (!/^[0-9a-f]{16}$/i.test(name)) throw settings.invalid("j1939Name", "16 hex digits");
+/** Without a NAME among the settings, `seed` makes one. */
+export function j1939OptionsOf(settings: ValuesOf<typeof J1939_SETTINGS>, seed: string): J1939Options {
+  const { address, keepAddress: keepsAddress, nmea2000: isMarine, answers, maxSize, maxWait } = settings;
   return {
-    name,
-    address: settings.wholeNumber("address", 0, NULL_ADDRESS - 1) ?? 128,
+    name: settings.j1939Name || usualName(seed, keepsAddress, isMarine),
+    address,
     keepsAddress,
-    fastPgns: isMarine ? readPgns(settings, "fastPgns") : undefined,
-    answers: readPgns(settings, "answers"),
-    passesBroadcasts: settings.choice("receive", ["all", "own"]) === "all",
-    maxSize: readMaxSize(settings),
-    maxWait: readMaxWait(settings),
+    fastPgns: isMarine ? settings.fastPgns : undefined,
+    answers,
+    passesBroadcasts: settings.receive === "all",
+    maxSize,
+    maxWait,
   };
 }

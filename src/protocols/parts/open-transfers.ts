@@ -1,4 +1,3 @@
-import type { Settings } from "../../base/settings";
 import type { CanFrame } from "../../frame/frame";
 import {
   type BreakReason,
@@ -14,11 +13,6 @@ const MOST_OPEN = 1024;
 /** In all open transfers together, unless two of the longest need more. */
 const MOST_BYTES = 8 * 2 ** 20;
 const MOST_QUIET_KEYS = 4096;
-
-/** The longest message that is taken or sent. */
-export function readMaxSize(settings: Settings): number {
-  return settings.wholeNumber("maxSize", 8, 2 ** 24) ?? 2 ** 20;
-}
 
 export interface Observer<Kind extends Transfer> {
   /** There is no `transfer` if it never began. */
