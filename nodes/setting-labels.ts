@@ -18,21 +18,28 @@ export function labelOf(key: string, variant: string | undefined, textOf: TextOf
   return (variant === undefined ? undefined : textOf(`${key}.${variant}.label`)) ?? textOf(`label.${key}`);
 }
 
-/** As in “Data id” of message 1. */
-function nameOf(
-  [key, index, column]: FieldPath,
+/** The label of a setting, or of a column in one of its rows. */
+export function fieldLabel(
+  [key, , column]: FieldPath,
   textOf: TextOf,
   settings?: DeclaredSettings,
 ): string | undefined {
-  const list = String(key);
+  const name = String(key);
+  if (column !== undefined) return textOf(`column.${name}.${column}`);
+  return labelOf(name, settings && variantOf(settings, name), textOf);
+}
+
+/** As in “Data id” of message 1. */
+function nameOf(field: FieldPath, textOf: TextOf, settings?: DeclaredSettings): string | undefined {
+  const [key, index, column] = field;
   if (typeof index !== "number") {
-    const label = labelOf(list, settings && variantOf(settings, list), textOf);
+    const label = fieldLabel(field.slice(0, 1), textOf, settings);
     return label && `“${label}”`;
   }
-  const rowName = textOf(`rowName.${list}`);
+  const rowName = textOf(`rowName.${key}`);
   if (rowName === undefined) return undefined;
   const row = `${rowName} ${index + 1}`;
-  return column === undefined ? row : `“${textOf(`column.${list}.${column}`) ?? column}” of ${row}`;
+  return column === undefined ? row : `“${fieldLabel(field, textOf) ?? column}” of ${row}`;
 }
 
 /** Undefined if the error is about nothing that the dialog has. */

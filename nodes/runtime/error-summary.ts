@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { CanError, type ErrorCode, showField } from "../../src/base/errors";
 import { getOwn, isRecord } from "../../src/base/records";
-import { describeField } from "../setting-labels";
+import { describeField, fieldLabel } from "../setting-labels";
 import { declaredSettings } from "./declarations";
 
 /** Node-RED's Debug sidebar shows only the first 30 characters of a text, so those must name the cause. */
@@ -67,16 +67,6 @@ function summaryOf({ code, details = {} }: CanError): string | undefined {
   return summary ?? (usual && name !== undefined ? `${usual}: ${name}` : usual);
 }
 
-function flowText(error: CanError, type: string, stored: object | undefined): string {
-  if (error.details?.field && ABOUT_SETTINGS.includes(error.code)) {
-    const settings = stored && declaredSettings(type, stored);
-    const text = describeField(error, (key) => textOf(type, key), settings);
-    if (text !== undefined) return text;
-  }
-  const summary = summaryOf(error);
-  return summary ? `${summary}. ${error.message}` : error.message;
-}
-
 /** Catch nodes get an error's `toString`, which would else begin with its class. */
 class FlowError extends CanError {
   override toString(): string {
@@ -84,8 +74,21 @@ class FlowError extends CanError {
   }
 }
 
+/** Undefined if the error is about nothing that the node's dialog has. */
+function aboutSetting(error: CanError, type: string, stored: object | undefined): FlowError | undefined {
+  const { code, details } = error;
+  if (!details?.field || !ABOUT_SETTINGS.includes(code)) return undefined;
+  const settings = stored && declaredSettings(type, stored);
+  const texts = (key: string): string | undefined => textOf(type, key);
+  const text = describeField(error, texts, settings);
+  const label = fieldLabel(details.field, texts, settings);
+  return text === undefined ? undefined : new FlowError(code, text, { ...details, label });
+}
+
 /** The error as a node of this type reports it. Some labels depend on the node's `stored` settings. */
 export function withSummary(error: Error, type: string, stored?: object): Error {
   if (!(error instanceof CanError) || error instanceof FlowError) return error;
-  return new FlowError(error.code, flowText(error, type, stored), error.details);
+  const summary = summaryOf(error);
+  const text = summary ? `${summary}. ${error.message}` : error.message;
+  return aboutSetting(error, type, stored) ?? new FlowError(error.code, text, error.details);
 }

@@ -48,8 +48,14 @@ const ERROR_TEXTS: Record<ErrorCode, string> = {
   CAN_CLOSED: "closed",
 };
 
+/** A wrong setting is named, if its label fits. */
+function errorText({ code, details }: CanError): string {
+  const named = details?.label && `${details.isMissing ? "missing" : "wrong"} ${details.label}`;
+  return named && named.length <= LONGEST_TEXT ? named : ERROR_TEXTS[code];
+}
+
 export function errorStatus(error: Error): NodeStatus {
-  return { fill: "red", shape: "ring", text: error instanceof CanError ? ERROR_TEXTS[error.code] : "error" };
+  return { fill: "red", shape: "ring", text: error instanceof CanError ? errorText(error) : "error" };
 }
 
 export function goodStatus(text: string): NodeStatus {

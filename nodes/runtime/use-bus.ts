@@ -1,7 +1,7 @@
 import type { Node, NodeStatus } from "node-red";
 import type { Receiver } from "../../src/bus/receivers";
 import type { Bus } from "../../src/engine/bus";
-import { CanError } from "../../src/base/errors";
+import { CanError, selfExplaining } from "../../src/base/errors";
 import { ReportOnce } from "../../src/base/report-once";
 import type { ConnectionState } from "../../src/bus/report";
 import { type NodeContext, reportError } from "./define-node";
@@ -25,7 +25,7 @@ export function connectionOf(bus: BusNode | null | undefined): Bus {
   if (bus?.connection) return bus.connection;
   throw (
     bus?.setupError ??
-    new CanError("CAN_INVALID_SETTING", "No CAN bus is chosen, or it is disabled", { isSelfExplaining: true })
+    selfExplaining(new CanError("CAN_INVALID_SETTING", "No CAN bus is chosen, or it is disabled"))
   );
 }
 

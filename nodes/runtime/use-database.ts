@@ -1,6 +1,6 @@
 import type { Node, NodeStatus } from "node-red";
 import type { LiveDatabase } from "../../src/database/live-database";
-import { CanError, toError } from "../../src/base/errors";
+import { CanError, selfExplaining, toError } from "../../src/base/errors";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import type { NodeContext } from "./define-node";
 import type { Done, Message, Send } from "./message";
@@ -58,7 +58,7 @@ export function useDatabase<Input = Message>(
   if (!live)
     throw (
       databaseNode?.setupError ??
-      new CanError("CAN_INVALID_SETTING", "No CAN database is chosen, or it is disabled")
+      selfExplaining(new CanError("CAN_INVALID_SETTING", "No CAN database is chosen, or it is disabled"))
     );
 
   let processor: FrameProcessor | undefined;

@@ -51,6 +51,8 @@ export interface ErrorDetails {
   /** What is wrong, without saying where. With a `field`, it follows that field's name or label: "must be text". */
   cause?: string;
   isMissing?: boolean;
+  /** What a dialog calls the `field`. A node adds it when it reports the error. */
+  label?: string;
   /** Of the signal or message that it is about. */
   name?: string;
   /** A few words that stand before the text in a flow, in place of those for the code. */
@@ -127,6 +129,11 @@ export function reworded(error: CanError, reword: (text: string) => string, more
   const details = { ...error.details, ...more };
   if (details.identity !== undefined) details.identity = reword(details.identity);
   return new CanError(error.code, reword(error.message), details);
+}
+
+/** For an error whose text begins with its cause, so that a flow puts nothing before it. */
+export function selfExplaining(error: CanError): CanError {
+  return reworded(error, (text) => text, { isSelfExplaining: true });
 }
 
 /** As in "messages[0].dataId". */

@@ -1,4 +1,4 @@
-import { CanError, show } from "./errors";
+import { CanError, selfExplaining, show } from "./errors";
 
 /** Turns a reading of the zone's clocks, given as if it were UTC, into milliseconds since 1970. */
 export type TimeZone = (wallTime: number) => number;
@@ -50,6 +50,6 @@ export function readTimeZone(name: unknown): TimeZone {
     const format = new Intl.DateTimeFormat("en-US", { timeZone: text, timeZoneName: "longOffset" });
     return zoneWith((time) => readOffset(format.format(time).replace(/^.*GMT/, "GMT")) ?? 0);
   } catch {
-    throw new CanError("CAN_INVALID_SETTING", `Unknown timeZone ${show(name)}; give ${TIME_ZONE_FORMS}`);
+    throw selfExplaining(new CanError("CAN_INVALID_SETTING", `Unknown timeZone ${show(name)}; give ${TIME_ZONE_FORMS}`));
   }
 }

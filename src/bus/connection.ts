@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import { wallClock } from "../base/clock";
-import { type CanError, problemOf, toError } from "../base/errors";
+import { type CanError, problemOf, selfExplaining, toError } from "../base/errors";
 import type { CanFrame } from "../frame/frame";
 import { Backoff } from "./backoff";
 import { type BusConfiguration, refusalOf } from "./configure";
@@ -18,9 +18,9 @@ export interface ConnectionEvents {
 function busOff({ channel, driver }: BusConfiguration): CanError {
   const restart =
     driver === "socketcan" ? ". If it does not restart by itself, set it down and up again" : "";
-  return unavailable(
+  return selfExplaining(unavailable(
     `Bus off: ${channel} has left the bus after too many errors. Check the bit rate, the wiring and the terminating resistors${restart}`,
-  );
+  ));
 }
 
 /** A bus that stays: it reopens its device with backoff, queues what is sent, and counts. */

@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import { CanError, show } from "../base/errors";
+import { CanError, selfExplaining, show } from "../base/errors";
 import { readError, regularFileSize } from "../base/files";
 import { buildDatabase, type NamedText } from "./build";
 import type { Database, ParseOptions } from "./database";
@@ -15,7 +15,7 @@ async function readText(file: string, options: ParseOptions): Promise<NamedText>
 }
 
 export async function readTexts(paths: readonly unknown[], options: ParseOptions): Promise<NamedText[]> {
-  if (paths.length === 0) throw new CanError("CAN_INVALID_SETTING", "No database file is given");
+  if (paths.length === 0) throw selfExplaining(new CanError("CAN_INVALID_SETTING", "No database file is given"));
   const texts: NamedText[] = [];
   for (const path of paths) {
     if (typeof path !== "string")

@@ -15,17 +15,18 @@ export function checkFileSize(size: number, file: string | undefined): void {
   );
 }
 
+export function checkEncoding(encoding: string | undefined): void {
+  if (!encoding || iconv.encodingExists(encoding)) return;
+  const text = `Unknown encoding ${show(encoding)}; try a name such as "gbk" or "shift_jis"`;
+  throw new CanError("CAN_INVALID_SETTING", text, { field: ["encoding"], isSelfExplaining: true });
+}
+
 /** The input as text with LF line ends and no byte-order mark. */
 export function toText(input: unknown, { encoding, file }: ParseOptions): string {
   if (typeof input !== "string" && !isUint8Array(input)) {
     throw new CanError("CAN_DBC_INVALID", `Expected a database as text or bytes, not ${show(input)}`);
   }
-  if (encoding && !iconv.encodingExists(encoding)) {
-    throw new CanError(
-      "CAN_INVALID_SETTING",
-      `Unknown encoding ${show(encoding)}; try a name such as "gbk" or "shift_jis"`,
-    );
-  }
+  checkEncoding(encoding);
   checkFileSize(input.length, file);
   const text = typeof input === "string" ? withoutMark(input) : decode(input, encoding, file);
   return text.includes("\r") ? withLineFeeds(text) : text;

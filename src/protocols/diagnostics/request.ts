@@ -1,5 +1,5 @@
 import { toUint8Array } from "../../base/bytes";
-import { type CanError, show } from "../../base/errors";
+import { type CanError, selfExplaining, show } from "../../base/errors";
 import { fromHex, isWholeNumber } from "../../base/numbers";
 import { isRecord, isValueMap } from "../../base/records";
 import { suggestNearest } from "../../base/suggest";
@@ -57,14 +57,14 @@ function findService(fields: Fields): Service {
     const keys = Object.keys(fields);
     const own = keysOf(nearest);
     const unknown = show(keys.find((key) => !own.includes(key)));
-    throw invalidRequest(`Unknown field ${unknown}: ${nearest.name} takes ${own.join(", ")}`);
+    throw selfExplaining(invalidRequest(`Unknown field ${unknown}: ${nearest.name} takes ${own.join(", ")}`));
   }
   if (given === undefined)
     throw invalidRequest('The request names no service, as { "service": "storedFaults" } does');
   const names = [...SERVICES.map(({ name }) => name), ...SHORT_FORMS.keys()];
   const advice =
     typeof fromHex(given) === "string" ? suggestNearest(given as string, names) : " Send it as bytes.";
-  throw invalidRequest(`Unknown service ${show(given)}.${advice}`);
+  throw selfExplaining(invalidRequest(`Unknown service ${show(given)}.${advice}`));
 }
 
 function readNumber({ name, size = 1, choices = {} }: Field, value: unknown): number {

@@ -1,3 +1,4 @@
+import { selfExplaining } from "../../base/errors";
 import type { SendCallback } from "../../bus/transmit-queue";
 import { type CanFrame, formatId } from "../../frame/frame";
 import { invalidRequest, type Link, LONGEST_HOLD_MS, transferFailed } from "../endpoints/endpoint";
@@ -48,7 +49,7 @@ export class IsoTpSender {
     if (!single && isFunctional(framing)) {
       const id = formatId(framing.id, framing.ext);
       return this.end(
-        invalidRequest(`Too long for all ECUs: ${message.length} bytes do not fit one frame on ${id}`),
+        selfExplaining(invalidRequest(`Too long for all ECUs: ${message.length} bytes do not fit one frame on ${id}`)),
       );
     }
     const header = firstHeader(message.length);
@@ -116,7 +117,7 @@ export class IsoTpSender {
   private fail(cause: string, advice = ""): void {
     const { position, message, framing } = this;
     const progress = `${position} of ${message.length} bytes were sent on ${formatId(framing.id, framing.ext)}`;
-    this.end(transferFailed(`${cause} (${progress})${advice}`));
+    this.end(selfExplaining(transferFailed(`${cause} (${progress})${advice}`)));
   }
 
   private end(error?: Error): void {

@@ -1,4 +1,4 @@
-import type { CanError } from "../../../base/errors";
+import { type CanError, selfExplaining } from "../../../base/errors";
 import { type CanFrame, MAX_EXTENDED_ID } from "../../../frame/frame";
 import { type Device, deviceError, type DeviceEvents, unavailable } from "../../device";
 import type { FrameFilter } from "../../filter";
@@ -115,7 +115,7 @@ export class DirectDevice implements Device {
     if (errorName === "ENODEV" || errorName === "ENXIO") return missingInterface(channel);
     return errorName === "ENETDOWN"
       ? interfaceDown(channel)
-      : unavailable(`The interface ${channel} failed with ${errorName}`);
+      : selfExplaining(unavailable(`The interface ${channel} failed with ${errorName}`));
   }
 
   private receive(hasFailed: boolean): void {

@@ -1,6 +1,6 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
 import { release } from "node:os";
-import { CanError, show } from "../../../base/errors";
+import { CanError, selfExplaining, show } from "../../../base/errors";
 import { type ControllerState, type FoundChannel, unavailable } from "../../device";
 import type { LinkFacts } from "./controller";
 import { askController } from "./netlink";
@@ -58,23 +58,23 @@ export function missingInterface(name: string): CanError {
   const advice = `Plug the adapter in, or for a trial run: sudo ip link add ${name} up type vcan`;
   const isContainer = ["/.dockerenv", "/run/.containerenv"].some((marker) => existsSync(marker));
   const sandbox = found.length > 0 ? undefined : adviceForSandbox(release(), isContainer);
-  return unavailable(
+  return selfExplaining(unavailable(
     `There is no interface ${show(name)}. ${others} ${sandbox ? `${sandbox}. ` : ""}${advice}`,
-  );
+  ));
 }
 
 export function interfaceDown(name: string): CanError {
   const bitrate = name.startsWith("vcan") ? "" : " type can bitrate 500000";
-  return unavailable(
+  return selfExplaining(unavailable(
     `The interface ${name} is down. Bring it up with: sudo ip link set ${name} up${bitrate}`,
-  );
+  ));
 }
 
 /** What is wrong with an interface that exists. In some containers sysfs shows none, and then nothing is known. */
 export function linkProblem(name: string): CanError | undefined {
   const type = attribute(name, "type");
   if (type === undefined) return undefined;
-  if (type !== ARPHRD_CAN) return unavailable(`The interface ${name} is not a CAN interface`);
+  if (type !== ARPHRD_CAN) return selfExplaining(unavailable(`The interface ${name} is not a CAN interface`));
   return isUp(name) ? undefined : interfaceDown(name);
 }
 
@@ -85,7 +85,7 @@ export function exists(name: string): boolean {
 export function fdProblem(name: string): CanError | undefined {
   if (!isClassic(name)) return undefined;
   const advice = `Set it down, then: sudo ip link set ${name} up type can bitrate 500000 dbitrate 2000000 fd on`;
-  return new CanError("CAN_UNSUPPORTED", `The interface ${name} is not set up for CAN FD. ${advice}`);
+  return selfExplaining(new CanError("CAN_UNSUPPORTED", `The interface ${name} is not set up for CAN FD. ${advice}`));
 }
 
 /** Keeps the files of an interface open, because its carrier is read as often as frames are sent. */

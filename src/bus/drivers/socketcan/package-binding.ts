@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { selfExplaining } from "../../../base/errors";
 import { wallClock } from "../../../base/clock";
 import { errorFrame, KNOWN_CLASS_BITS } from "../../../frame/error-frame";
 import { type CanFrame, dataFrame, markRemote, MAX_CLASSIC_LENGTH } from "../../../frame/frame";
@@ -68,7 +69,7 @@ export class PackageDevice implements Device {
       this.stopped = true;
       events.lost(
         linkProblem(name) ??
-          (exists(name) ? unavailable(`The interface ${name} was restarted`) : missingInterface(name)),
+          (exists(name) ? selfExplaining(unavailable(`The interface ${name} was restarted`)) : missingInterface(name)),
       );
     });
     this.channel.start();
