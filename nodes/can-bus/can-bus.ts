@@ -1,5 +1,4 @@
 import type { NodeAPI } from "node-red";
-import { toError } from "../../src/base/errors";
 import { createBus } from "../../src/engine/create-bus";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import { onClose } from "../runtime/lifetime";
@@ -42,12 +41,7 @@ function keepBus(context: NodeContext, bus: BusNode): KeptBus {
 function setUp(context: NodeContext): undefined {
   const { node, status } = context;
   const bus: BusNode = node;
-  let kept: KeptBus;
-  try {
-    kept = keepBus(context, bus);
-  } catch (thrown) {
-    throw (bus.setupError = toError(thrown));
-  }
+  const kept = keepBus(context, bus);
   const connection = (bus.connection = kept.connection);
   closeIfUnused(context, bus);
   const warn = repeatedWarnings(node);

@@ -3,12 +3,13 @@ import type { NodeAPI } from "node-red";
 import type { DatabaseWarning } from "../../src/database/database";
 import { LiveDatabase, type LoadedDatabase } from "../../src/database/live-database";
 import { formatWarning } from "../../src/database/source";
-import { toError } from "../../src/base/errors";
+import { readSettings } from "../../src/base/setting-declarations";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import { onClose } from "../runtime/lifetime";
 import { type DatabaseNode, databaseStatus } from "../runtime/use-database";
-import { readDatabaseSettings } from "./database-settings";
+import { sourceOf } from "./database-settings";
 import { addDatabaseRoutes, requestLimit } from "./routes";
+import { SETTINGS } from "./settings";
 
 const POLL_MS = 500;
 const LOGGED_WARNINGS = 10;
@@ -23,18 +24,12 @@ function summarise(warnings: readonly DatabaseWarning[]): string {
   ].join("\n  ");
 }
 
-function setUp({ RED, node, settings, status, deploys }: NodeContext): undefined {
+function setUp({ RED, node, settings: stored, status, deploys }: NodeContext): undefined {
   const databaseNode: DatabaseNode = node;
-  try {
-    const { source, options } = readDatabaseSettings(RED, settings);
-    databaseNode.live = new LiveDatabase(source, {
-      ...options,
-      pollMs: settings.flag("reload", true) ? POLL_MS : 0,
-    });
-  } catch (thrown) {
-    throw (databaseNode.setupError = toError(thrown));
-  }
-  const { live } = databaseNode;
+  const settings = readSettings(SETTINGS, stored);
+  const { source, options } = sourceOf(RED, settings);
+  const live = new LiveDatabase(source, { ...options, pollMs: settings.reload ? POLL_MS : 0 });
+  databaseNode.live = live;
   // The frames that come during a deploy wait for it.
   deploys.events.waitFor(once(live, "change"));
   let logged: LoadedDatabase | undefined;

@@ -2,10 +2,9 @@ import { attempt, type CanError } from "../../src/base/errors";
 import { readSettings } from "../../src/base/setting-declarations";
 import type { Settings } from "../../src/base/settings";
 import { configureBus } from "../../src/bus/configure";
+import { checkEncoding } from "../../src/database/text";
 import { LatestValues } from "../../src/readings/latest-values";
-import { FRESHNESS_SETTINGS } from "../../src/readings/settings";
 import { RegisterMap } from "../../src/gateway/register-map";
-import { readRegisterTable } from "../../src/gateway/register-table";
 import { FlowRequests } from "../../src/cyclic/requested/flow-requests";
 import { readCondition } from "../../src/rig/condition";
 import { TransmitTable } from "../../src/cyclic/transmit-table";
@@ -17,6 +16,7 @@ import { readPlainFrames } from "../can-cyclic/plain-frames";
 import { selectFor } from "../can-decode/selection";
 import { SETTINGS as DECODE_SETTINGS } from "../can-decode/settings";
 import { readEncodeOptions } from "../can-encode/encode-settings";
+import { SETTINGS as MAP_SETTINGS } from "../modbus-map/settings";
 
 /** What a node's settings would fail with at deploy, found by the code that runs then. */
 
@@ -29,12 +29,17 @@ const CHECKS = {
     configureBus(settings);
     return [];
   },
+  "can-dbc"(_processor, settings) {
+    checkEncoding(settings.text("encoding").trim());
+    return [];
+  },
   "can-decode": (processor, settings) => selectFor(processor, readSettings(DECODE_SETTINGS, settings)).errors,
   "can-snapshot": (processor, settings) =>
     select(processor, settings.texts("messages"), settings.texts("signals")).errors,
-  "modbus-map"(processor, settings) {
-    const values = new LatestValues(processor, readSettings(FRESHNESS_SETTINGS, settings), {});
-    return new RegisterMap(processor, readRegisterTable(settings), values, new Map()).problems;
+  "modbus-map"(processor, stored) {
+    const settings = readSettings(MAP_SETTINGS, stored);
+    const values = new LatestValues(processor, settings, {});
+    return new RegisterMap(processor, settings.registers, values, new Map()).problems;
   },
   "can-encode"(processor, settings) {
     const { defaults = {}, range } = readEncodeOptions(settings);

@@ -1,7 +1,7 @@
 import type { NodeAPI } from "node-red";
 import type { DatabaseSource, SourceOptions } from "../../src/database/live-database";
-import type { Settings } from "../../src/base/settings";
 import { pathToRead } from "../runtime/paths";
+import type { DatabaseSettings } from "./settings";
 
 const J1939_CHOICES = { auto: undefined, on: true, off: false };
 
@@ -14,19 +14,13 @@ function filesAt(paths: (() => string)[]): DatabaseSource {
   };
 }
 
-export function readDatabaseSettings(
+/** What to load, and how. */
+export function sourceOf(
   RED: NodeAPI,
-  settings: Settings,
+  settings: DatabaseSettings,
 ): { source: DatabaseSource; options: SourceOptions } {
+  const { text, files, encoding, bus, j1939, additions } = settings;
   const source =
-    settings.choice("source", ["file", "text"]) === "text"
-      ? { text: settings.text("text") }
-      : filesAt(settings.texts("files").map((file) => pathToRead(RED, file.trim())));
-  const options = {
-    encoding: settings.text("encoding").trim(),
-    bus: settings.text("bus").trim(),
-    j1939: J1939_CHOICES[settings.choice("j1939", ["auto", "on", "off"])],
-    additions: settings.raw("additions"),
-  };
-  return { source, options };
+    settings.source === "text" ? { text } : filesAt(files.map((file) => pathToRead(RED, file.trim())));
+  return { source, options: { encoding, bus, j1939: J1939_CHOICES[j1939], additions } };
 }

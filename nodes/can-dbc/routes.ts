@@ -7,6 +7,7 @@ import { CanError } from "../../src/base/errors";
 import { formatCandump } from "../../src/frame/forms/candump";
 import { parseTypedFrame } from "../../src/frame/forms/typed-text";
 import { isRecord } from "../../src/base/records";
+import { readSettings } from "../../src/base/setting-declarations";
 import { Settings } from "../../src/base/settings";
 import { FrameProcessor } from "../../src/signals/frame-processor";
 import { readEncodeOptions } from "../can-encode/encode-settings";
@@ -14,7 +15,8 @@ import { withSummary } from "../runtime/error-summary";
 import { addRoute, SHOW_ALL, shownValues } from "../runtime/routes";
 import type { DatabaseNode } from "../runtime/use-database";
 import { CHECKED_TYPES, problemsOf } from "./checks";
-import { readDatabaseSettings } from "./database-settings";
+import { sourceOf } from "./database-settings";
+import { SETTINGS } from "./settings";
 
 const MOST_PROBLEMS = 5;
 const DEFAULT_REQUEST_LIMIT = "5mb";
@@ -45,10 +47,8 @@ function withVariables(settings: Settings): Settings {
 async function databaseOf(RED: NodeAPI, body: Settings): Promise<LoadedDatabase> {
   const reference = new Settings(body.record("database"));
   if (reference.raw("settings") !== undefined) {
-    const { source, options } = readDatabaseSettings(
-      RED,
-      withVariables(new Settings(reference.record("settings"))),
-    );
+    const stored = withVariables(new Settings(reference.record("settings")));
+    const { source, options } = sourceOf(RED, readSettings(SETTINGS, stored));
     return loadSource(source, options);
   }
   const live = (RED.nodes.getNode(reference.text("id")) as DatabaseNode | null)?.live;

@@ -1,13 +1,5 @@
-import {
-  checkRow,
-  forConfigNode,
-  icon,
-  NAME_ROW,
-  row,
-  selectRow,
-  text,
-  textRow,
-} from "../editor/template-rows";
+import { dialogRows, forConfigNode, icon, row, selectRow, text } from "../editor/dialog-rows";
+import { SETTINGS } from "./settings";
 
 const TEXT_SOURCE = `<div class="can-indent">
   <button type="button" class="red-ui-button" id="can-choose-file">${icon("upload")} ${text("chooseFile")}</button>
@@ -23,18 +15,18 @@ const TABS = `<span class="button-group">
 </span>
 <button type="button" class="red-ui-button" id="can-export">${icon("download")} ${text("export")}</button>`;
 
-export default forConfigNode([
-  NAME_ROW,
-  row(TABS, { classes: "can-dbc-tabs" }),
-  '<div id="can-export-problem"></div><div id="can-own" hidden></div><div id="can-file">',
-  selectRow("source", "database", ["text", "file"]),
-  row(TEXT_SOURCE, { classes: "can-source-text" }),
-  row('<ol id="can-paths"></ol>', { classes: "can-source-file" }),
-  selectRow("bus", "exchange", []),
-  '<details id="can-dbc-options"><summary data-i18n="options"></summary>',
-  textRow("encoding", "font"),
-  selectRow("j1939", "truck", ["auto", "on", "off"]),
-  checkRow("reload", { classes: "can-source-file" }),
-  "</details>",
-  '<div id="can-database"></div></div>',
-]);
+const { name, ...fileSettings } = SETTINGS;
+
+const FILE_ROWS = dialogRows(fileSettings, {
+  instead: {
+    text: row(TEXT_SOURCE),
+    files: row('<ol id="can-paths"></ol>'),
+    bus: selectRow("bus", "exchange"),
+  },
+});
+
+export default forConfigNode(`${dialogRows({ name })}
+${row(TABS, "can-dbc-tabs")}
+<div id="can-export-problem"></div>
+<div id="can-own" hidden></div>
+<div id="can-file">${FILE_ROWS}<div id="can-database"></div></div>`);

@@ -23,6 +23,7 @@ interface Verdict {
 }
 
 let needs: DeployCheck = "with its database";
+let askedKeys: string[] | undefined;
 const verdicts = new Map<string, Verdict>();
 const due = new Set<string>();
 /** Rises when files may have changed. */
@@ -31,7 +32,8 @@ let round = 0;
 type NodeSettings = Record<string, unknown> & { database?: string; bus?: string };
 
 function settingsOf(node: CheckedNode): NodeSettings {
-  const entries = Object.keys(node._def.defaults).map((key) => [key, node[key]] as const);
+  const keys = (node.type === NODE_TYPE ? askedKeys : undefined) ?? Object.keys(node._def.defaults);
+  const entries = keys.map((key) => [key, node[key]] as const);
   const text = JSON.stringify({ ...Object.fromEntries(entries), type: node.type, name: "" });
   return JSON.parse(text, (_, value: unknown) => resolveVariable(value, node.z)) as NodeSettings;
 }
@@ -103,8 +105,9 @@ function checkAll(): void {
     RED.editor.validateNode(node);
 }
 
-export function startDeployChecks(given: DeployCheck): void {
+export function startDeployChecks(given: DeployCheck, keys?: string[]): void {
   needs = given;
+  askedKeys = keys;
   RED.events.on("deploy", checkAll);
   window.addEventListener("focus", checkAll);
 }

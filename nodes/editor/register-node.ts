@@ -1,4 +1,4 @@
-import type { EditorNodeDef, EditorNodeProperties } from "node-red";
+import type { EditorNodeDef } from "node-red";
 import type { Declarations, DeclaredSettings, Setting, ValuesOf } from "../../src/base/setting-declarations";
 import { type DeployCheck, deployProblem, showDeployProblem, startDeployChecks } from "./deploy-check";
 import { Dialog, type Editors, problemText } from "./dialog";
@@ -45,6 +45,8 @@ export interface NodeEditor<Node> extends Looks {
   preselects?: Accepts;
   /** For settings that only the runtime can judge. */
   deployCheck?: DeployCheck;
+  /** The settings that the runtime needs for that, if not all. */
+  deployCheckNeeds?: string[];
   /** For what the editor cannot handle, although a deploy could. */
   editorLimits?: Record<string, (node: Node) => string | undefined>;
 }
@@ -136,6 +138,6 @@ export function registerNode<Declared extends Declarations>(
       if (configNode(this.id)) RED.editor.validateNode(this);
     },
   };
-  if (deployCheck) startDeployChecks(deployCheck);
-  RED.nodes.registerType(NODE_TYPE, definition as unknown as EditorNodeDef<EditorNodeProperties>);
+  if (deployCheck) startDeployChecks(deployCheck, editor.deployCheckNeeds);
+  RED.nodes.registerType(NODE_TYPE, definition as unknown as EditorNodeDef);
 }

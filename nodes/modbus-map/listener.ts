@@ -1,7 +1,7 @@
 import type { Clock } from "../../src/base/clock";
 import { CanError, identityOf, reworded } from "../../src/base/errors";
 import { ReportOnce, withRepeats } from "../../src/base/report-once";
-import { ModbusServer, readServerSettings } from "../../src/gateway/modbus-server";
+import { ModbusServer, type ServerSettings } from "../../src/gateway/modbus-server";
 import type { Write } from "../../src/gateway/register-map";
 import { buildPdu } from "../../src/modbus";
 import { type NodeContext, reportError } from "../runtime/define-node";
@@ -38,12 +38,11 @@ function withCount(error: Error, count: number): Error {
 }
 
 /** Serves Modbus TCP clients. Their writes leave by the first output. */
-export function listen(context: NodeContext, responder: Responder): void {
-  const { node, settings, status } = context;
-  const own = readServerSettings(settings);
+export function listen(context: NodeContext, settings: ServerSettings, responder: Responder): void {
+  const { node, status } = context;
   const reportProblems = standingErrors(node);
   const report = requestErrors(context);
-  const server: ModbusServer = new ModbusServer(own, {
+  const server: ModbusServer = new ModbusServer(settings, {
     async answer({ pdu, unitId, arrivedAt }, isWanted) {
       const onWrite = ({ topic, values }: Write): void => context.send({ topic, payload: values });
       const { fields, error } = await responder.respond({ pdu, unitId, arrivedAt, isWanted, onWrite });
@@ -56,7 +55,7 @@ export function listen(context: NodeContext, responder: Responder): void {
       reportProblems(error ? [error] : []);
       status.set(
         "activity",
-        error ? errorStatus(error) : goodStatus(clientCount > 0 ? clients : `listening, ${own.port}`),
+        error ? errorStatus(error) : goodStatus(clientCount > 0 ? clients : `listening, ${settings.port}`),
       );
     },
     warning: repeatedWarnings(node),

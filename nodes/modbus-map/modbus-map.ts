@@ -5,9 +5,7 @@ import { readSettings } from "../../src/base/setting-declarations";
 import { Settings } from "../../src/base/settings";
 import type { Bus } from "../../src/engine/bus";
 import { LatestValues } from "../../src/readings/latest-values";
-import { FRESHNESS_SETTINGS } from "../../src/readings/settings";
 import { RegisterMap, type SetPoints, type Write } from "../../src/gateway/register-map";
-import { readRegisterTable } from "../../src/gateway/register-table";
 import { buildPdu } from "../../src/modbus";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { defineNode, type NodeContext } from "../runtime/define-node";
@@ -20,6 +18,7 @@ import { errorStatus } from "../runtime/status";
 import { type FrameUser, useFrames } from "../runtime/use-frames";
 import { listen } from "./listener";
 import { Responder } from "./responder";
+import { SETTINGS } from "./settings";
 
 /** How long ago a time of the computer's clock was. */
 function ageOf(date: number | undefined): number {
@@ -63,21 +62,21 @@ function answering(responder: Responder): InputHandler {
 }
 
 function setUp(context: NodeContext): InputHandler {
-  const { node, settings, status } = context;
-  const rows = readRegisterTable(settings);
-  const freshness = readSettings(FRESHNESS_SETTINGS, settings);
+  const { node, status } = context;
+  const settings = readSettings(SETTINGS, context.settings);
+  const { registers } = settings;
   const setPoints = context.remember((): SetPoints => new Map());
   onClose(node, () => setPoints.forEach((setPoint) => setPoint.leaveBus()));
   const bus = optionalBus(context);
-  const responder = new Responder(context, bus);
+  const responder = new Responder(node, settings, bus);
   const reportProblems = standingErrors(node);
   // Clients ask now, so a register goes stale in real time.
   const source = new FrameSource(context, { bus, clock: "computer" });
   const answer = answering(responder);
 
   const prepare = (processor: FrameProcessor): FrameUser => {
-    const values = new LatestValues(processor, freshness, source);
-    const map = new RegisterMap(processor, rows, values, setPoints);
+    const values = new LatestValues(processor, settings, source);
+    const map = new RegisterMap(processor, registers, values, setPoints);
     values.takeOver(responder.map?.values);
     responder.map = map;
     reportProblems(map.problems);
@@ -92,9 +91,9 @@ function setUp(context: NodeContext): InputHandler {
     };
   };
   const takeFrames = useFrames(context, source, prepare, { worksUnasked: true });
-  if (bus && !bus.configuration.receiveOwn && rows.some(({ writable }) => writable))
+  if (bus && !bus.configuration.receiveOwn && registers.some(({ writable }) => writable))
     followSent(context, bus, responder);
-  if (settings.flag("listen")) listen(context, responder);
+  if (settings.listen) listen(context, settings, responder);
   // A request does not wait for the database: its client would have given up by then.
   return (msg, send, done) => (holdsFrames(msg) ? takeFrames : answer)(msg, send, done);
 }

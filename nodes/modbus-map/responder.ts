@@ -1,3 +1,4 @@
+import type { Node } from "node-red";
 import { type Clock, SYSTEM_CLOCK } from "../../src/base/clock";
 import { CanError, orError, toError } from "../../src/base/errors";
 import type { Bus } from "../../src/engine/bus";
@@ -5,7 +6,7 @@ import { Refusal, type RegisterMap, UNUSABLE } from "../../src/gateway/register-
 import { parsePdu, type Pdu } from "../../src/modbus";
 import { EXCEPTION_FLAG } from "../../src/modbus/pdu";
 import { whenCaughtUp } from "../runtime/caught-up";
-import type { NodeContext } from "../runtime/define-node";
+import type { MapSettings } from "./settings";
 import { type WriteOrigin, Writer } from "./writer";
 
 type Fields = Record<string, unknown>;
@@ -35,16 +36,14 @@ export class Responder {
   private readonly writer: Writer;
   private readonly caughtUp: (action: () => void) => void;
 
-  constructor({ node, settings }: NodeContext, bus: Bus | undefined) {
-    const sendsWrites = settings.flag("sendWrites");
-    if (sendsWrites && !bus) throw settings.invalid("bus", "chosen, so that writes can be sent");
-    this.unitId = settings.wholeNumber("unitId", 0, 255);
+  constructor(node: Node, { sendWrites, unitId }: MapSettings, bus: Bus | undefined) {
+    this.unitId = unitId;
     this.clock = bus?.clock ?? SYSTEM_CLOCK;
     this.writer = new Writer(node, {
       map: () => this.map,
       clock: this.clock,
       maxAge: bus?.configuration.maxAge ?? MAX_AGE_WITHOUT_BUS_MS,
-      sendTo: sendsWrites ? bus : undefined,
+      sendTo: sendWrites ? bus : undefined,
     });
     this.caughtUp = whenCaughtUp(node, bus);
   }

@@ -50,6 +50,8 @@ export function readTimeZone(name: unknown): TimeZone {
     const format = new Intl.DateTimeFormat("en-US", { timeZone: text, timeZoneName: "longOffset" });
     return zoneWith((time) => readOffset(format.format(time).replace(/^.*GMT/, "GMT")) ?? 0);
   } catch {
-    throw selfExplaining(new CanError("CAN_INVALID_SETTING", `Unknown timeZone ${show(name)}; give ${TIME_ZONE_FORMS}`));
+    throw selfExplaining(
+      new CanError("CAN_INVALID_SETTING", `Unknown timeZone ${show(name)}; give ${TIME_ZONE_FORMS}`),
+    );
   }
 }

@@ -18,9 +18,11 @@ export interface ConnectionEvents {
 function busOff({ channel, driver }: BusConfiguration): CanError {
   const restart =
     driver === "socketcan" ? ". If it does not restart by itself, set it down and up again" : "";
-  return selfExplaining(unavailable(
-    `Bus off: ${channel} has left the bus after too many errors. Check the bit rate, the wiring and the terminating resistors${restart}`,
-  ));
+  return selfExplaining(
+    unavailable(
+      `Bus off: ${channel} has left the bus after too many errors. Check the bit rate, the wiring and the terminating resistors${restart}`,
+    ),
+  );
 }
 
 /** A bus that stays: it reopens its device with backoff, queues what is sent, and counts. */

@@ -15,7 +15,8 @@ async function readText(file: string, options: ParseOptions): Promise<NamedText>
 }
 
 export async function readTexts(paths: readonly unknown[], options: ParseOptions): Promise<NamedText[]> {
-  if (paths.length === 0) throw selfExplaining(new CanError("CAN_INVALID_SETTING", "No database file is given"));
+  if (paths.length === 0)
+    throw selfExplaining(new CanError("CAN_INVALID_SETTING", "No database file is given"));
   const texts: NamedText[] = [];
   for (const path of paths) {
     if (typeof path !== "string")

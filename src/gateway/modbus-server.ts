@@ -1,6 +1,5 @@
 import { createServer, type Server, type Socket } from "node:net";
 import { CanError } from "../base/errors";
-import type { Settings } from "../base/settings";
 import { StallWatch } from "../base/stall-watch";
 import { Backoff } from "../bus/backoff";
 import { Unread } from "./arrivals";
@@ -10,14 +9,6 @@ export interface ServerSettings {
   host: string;
   port: number;
   maxConnections: number;
-}
-
-export function readServerSettings(settings: Settings): ServerSettings {
-  return {
-    host: settings.text("host").trim() || "127.0.0.1",
-    port: settings.wholeNumber("port", 1, 65535) ?? 5020,
-    maxConnections: settings.wholeNumber("maxConnections", 1, 1000) ?? 16,
-  };
 }
 
 export interface ServerEvents extends SessionEvents {

@@ -133,7 +133,7 @@ describe("what the editor knows before a deploy", () => {
   it("reads a path that is a variable, of the process or of a subflow", async () => {
     for (const id of ["byVariable", "innerDb"]) {
       await editor.open(id);
-      await page.click("#can-dbc-options summary");
+      await page.click("#can-file > details > summary");
       const answered = page.waitForResponse((response) =>
         response.request().postData()?.includes('"j1939":"off"'),
       );

@@ -160,7 +160,7 @@ describe("modbus-map", () => {
       /Acceleration and Gear both use register 2/,
     ],
     [{ registers: [{ signal: "Gear", address: 65535, type: "int32" }] }, /address/],
-    [{ registers: [{ signal: "Gear", address: 0, scale: 0 }] }, /scale/],
+    [{ registers: [{ signal: "Gear", address: 0, scale: 0 }] }, /“Scale” of register 1/],
     [{ registers: [] }, /no registers/],
     [{ sendWrites: true, bus: "" }, /writes can be sent/],
   ]) {

@@ -7,11 +7,6 @@ import { t } from "../../editor/dom";
 import { listOf } from "../../editor/form";
 import { wrongField } from "./signals/field-labels";
 
-/** Whether they make a database without a file. Keys alone do not: they mark the signals of one. */
-export function standAlone(additions: Additions | undefined): boolean {
-  return Boolean(additions) && (!additions?.keys || listOf(additions.messages).length > 0);
-}
-
 /** The first thing that is wrong with the user's own signals, as far as can be told without the file. */
 export function additionsProblem(additions: Additions | undefined): string | undefined {
   if (additions?.keys !== undefined && !keyMarksRule.test(additions.keys)) return t("key.unreadable");

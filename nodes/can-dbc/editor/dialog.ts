@@ -1,9 +1,9 @@
-import type { EditorNodeProperties } from "node-red";
 import type { Additions } from "../../../src/database/additions";
 import type { Failure } from "../../api";
 import type { Definition } from "../../editor/define-signal";
 import { debounce, download, element, note, t, valueOf } from "../../editor/dom";
 import { baseName, configField, listOf } from "../../editor/form";
+import type { StoredNode } from "../../editor/register-node";
 import {
   ask,
   databaseSettings,
@@ -13,24 +13,14 @@ import {
   type KnownDatabase,
   latestOnly,
 } from "../../editor/server";
+import { type SETTINGS, standAlone } from "../settings";
 import { BusChoice } from "./bus-choice";
-import { standAlone } from "./check-additions";
 import { DatabaseView } from "./database-view";
 import { FileKeys } from "./file-keys";
 import { SignalEditor } from "./signals/signal-editor";
 import { fitsRequest, TextSource } from "./text-source";
 
-export interface Properties extends EditorNodeProperties {
-  source?: string;
-  files?: string[];
-  text?: string;
-  fileName?: string;
-  encoding?: string;
-  j1939?: string;
-  bus?: string;
-  reload?: boolean;
-  additions?: Additions;
-}
+export type Properties = StoredNode<typeof SETTINGS> & { fileName?: string; additions?: Additions };
 
 type Result = KnownDatabase | Failure | undefined;
 
@@ -44,7 +34,7 @@ export class DatabaseDialog {
   private readonly paths = $("#can-paths");
   private readonly show: (pending: Promise<Result>) => void;
 
-  constructor(private readonly node: Properties & { id: string }) {
+  constructor(private readonly node: Properties) {
     this.signals = new SignalEditor(
       $("#can-own"),
       structuredClone(listOf(node.additions?.messages)),
@@ -71,12 +61,8 @@ export class DatabaseDialog {
     });
     this.setUpPaths(listOf(node.files), refresh);
     this.acceptDrops();
-    this.showSource();
     // "input", not "change": Node-RED fires a change on every field as the dialog opens.
-    configField("source").on("input", () => {
-      this.showSource();
-      refresh();
-    });
+    configField("source").on("input", refresh);
     configField("j1939").on("input", refresh);
     configField("encoding").on(
       "input",
@@ -169,11 +155,6 @@ export class DatabaseDialog {
     return describe({ settings: this.settings });
   }
 
-  private showSource(): void {
-    $(".can-source-text").toggle(this.isText);
-    $(".can-source-file").toggle(!this.isText);
-  }
-
   private setUpPaths(files: string[], refresh: () => void): void {
     this.paths.editableList({
       height: "auto",
@@ -203,8 +184,7 @@ export class DatabaseDialog {
       form.toggleClass("can-dropping", event.type === "dragenter" || event.type === "dragover");
       if (event.type !== "drop") return false;
       this.showTab("can-file");
-      configField("source").val("text");
-      this.showSource();
+      configField("source").val("text").trigger("change");
       void this.textSource.read(transfer.files[0]);
       return false;
     });

@@ -49,7 +49,9 @@ export class IsoTpSender {
     if (!single && isFunctional(framing)) {
       const id = formatId(framing.id, framing.ext);
       return this.end(
-        selfExplaining(invalidRequest(`Too long for all ECUs: ${message.length} bytes do not fit one frame on ${id}`)),
+        selfExplaining(
+          invalidRequest(`Too long for all ECUs: ${message.length} bytes do not fit one frame on ${id}`),
+        ),
       );
     }
     const header = firstHeader(message.length);

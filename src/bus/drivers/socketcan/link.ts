@@ -58,16 +58,16 @@ export function missingInterface(name: string): CanError {
   const advice = `Plug the adapter in, or for a trial run: sudo ip link add ${name} up type vcan`;
   const isContainer = ["/.dockerenv", "/run/.containerenv"].some((marker) => existsSync(marker));
   const sandbox = found.length > 0 ? undefined : adviceForSandbox(release(), isContainer);
-  return selfExplaining(unavailable(
-    `There is no interface ${show(name)}. ${others} ${sandbox ? `${sandbox}. ` : ""}${advice}`,
-  ));
+  return selfExplaining(
+    unavailable(`There is no interface ${show(name)}. ${others} ${sandbox ? `${sandbox}. ` : ""}${advice}`),
+  );
 }
 
 export function interfaceDown(name: string): CanError {
   const bitrate = name.startsWith("vcan") ? "" : " type can bitrate 500000";
-  return selfExplaining(unavailable(
-    `The interface ${name} is down. Bring it up with: sudo ip link set ${name} up${bitrate}`,
-  ));
+  return selfExplaining(
+    unavailable(`The interface ${name} is down. Bring it up with: sudo ip link set ${name} up${bitrate}`),
+  );
 }
 
 /** What is wrong with an interface that exists. In some containers sysfs shows none, and then nothing is known. */
@@ -85,7 +85,9 @@ export function exists(name: string): boolean {
 export function fdProblem(name: string): CanError | undefined {
   if (!isClassic(name)) return undefined;
   const advice = `Set it down, then: sudo ip link set ${name} up type can bitrate 500000 dbitrate 2000000 fd on`;
-  return selfExplaining(new CanError("CAN_UNSUPPORTED", `The interface ${name} is not set up for CAN FD. ${advice}`));
+  return selfExplaining(
+    new CanError("CAN_UNSUPPORTED", `The interface ${name} is not set up for CAN FD. ${advice}`),
+  );
 }
 
 /** Keeps the files of an interface open, because its carrier is read as often as frames are sent. */

@@ -69,7 +69,9 @@ export class PackageDevice implements Device {
       this.stopped = true;
       events.lost(
         linkProblem(name) ??
-          (exists(name) ? selfExplaining(unavailable(`The interface ${name} was restarted`)) : missingInterface(name)),
+          (exists(name)
+            ? selfExplaining(unavailable(`The interface ${name} was restarted`))
+            : missingInterface(name)),
       );
     });
     this.channel.start();
