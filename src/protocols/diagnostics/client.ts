@@ -9,7 +9,7 @@ import { type IsoTpOptions, isoTpOptionsOf } from "../isotp/options";
 import { IsoTpReceiver } from "../isotp/receiver";
 import { IsoTpSender } from "../isotp/sender";
 import type { Endpoint, Job, Link } from "../endpoints/endpoint";
-import { Expiry } from "../endpoints/expiry";
+import { Expiry } from "../../base/expiry";
 import { JobQueue } from "../endpoints/job-queue";
 import { Step } from "../endpoints/step";
 import { type DiagnosticReply, Exchange, type Timeouts } from "./exchange";

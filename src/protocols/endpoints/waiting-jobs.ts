@@ -1,7 +1,7 @@
 import type { Clock } from "../../base/clock";
 import { CanError } from "../../base/errors";
 import type { Job } from "./endpoint";
-import { Expiry } from "./expiry";
+import { Expiry } from "../../base/expiry";
 
 export type Waiter = Pick<Job<unknown>, "done" | "waited">;
 

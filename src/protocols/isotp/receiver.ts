@@ -1,7 +1,7 @@
 import type { CanFrame } from "../../frame/frame";
 import type { BrokenTransfer, Origin, WholeMessage } from "../parts/transfer";
 import type { Link } from "../endpoints/endpoint";
-import { Expiry } from "../endpoints/expiry";
+import { Expiry } from "../../base/expiry";
 import { CONTINUE, FLOW_CONTROL, frameOf, type Framing, OVERFLOW, TIMEOUT_MS } from "./frames";
 import { isFunctional, partnerOf } from "./ids";
 import { IsoTpListener, type IsoTpTransfer } from "./listener";

@@ -5,7 +5,7 @@ import { FastPacketListener, isFastPacket } from "../nmea2000/fast-packets";
 import { fastPgns } from "../nmea2000/fast-pgns";
 import type { BrokenTransfer } from "../parts/transfer";
 import type { Endpoint, Job, Link } from "../endpoints/endpoint";
-import { Expiry } from "../endpoints/expiry";
+import { Expiry } from "../../base/expiry";
 import { WaitingJobs } from "../endpoints/waiting-jobs";
 import { AddressClaim, type ClaimState, noAddress } from "./claim";
 import { isTransportFrame } from "./listener";

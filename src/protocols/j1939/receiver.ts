@@ -1,7 +1,7 @@
 import type { CanFrame } from "../../frame/frame";
 import type { BreakReason, BrokenTransfer, WholeMessage } from "../parts/transfer";
 import type { Link } from "../endpoints/endpoint";
-import { Expiry } from "../endpoints/expiry";
+import { Expiry } from "../../base/expiry";
 import { J1939Listener } from "./listener";
 import type { J1939Transfer } from "./transfer";
 import { ABORT, bytesOf, CONTROL, controlFrame, TURN_MS } from "./transport";

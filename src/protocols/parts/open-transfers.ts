@@ -1,3 +1,4 @@
+import type { Deadlines } from "../../base/expiry";
 import type { CanFrame } from "../../frame/frame";
 import {
   type BreakReason,
@@ -28,10 +29,7 @@ export interface Bystander {
 }
 
 /** What a listener needs to be kept in step with time. */
-export interface Expiring {
-  /** No transfer is overdue until then. */
-  readonly earliest: number;
-  expire(now: number): void;
+export interface Expiring extends Deadlines {
   breakAll(reason: BreakReason, cause: string): void;
 }
 

@@ -1,6 +1,12 @@
-import type { Clock } from "../../base/clock";
-import { whenOverdue } from "../../base/deadline";
-import type { Expiring } from "../parts/open-transfers";
+import type { Clock } from "./clock";
+import { whenOverdue } from "./deadline";
+
+/** Things that each have a deadline. */
+export interface Deadlines {
+  /** Nothing is overdue until then. */
+  readonly earliest: number;
+  expire(now: number): void;
+}
 
 /**
  * Ends what is overdue, though no frame comes to tell the time. Its timer is only ever set sooner, so no number of
@@ -12,7 +18,7 @@ export class Expiry {
 
   constructor(
     private readonly clock: Clock,
-    private readonly table: Pick<Expiring, "earliest" | "expire">,
+    private readonly table: Deadlines,
   ) {}
 
   /** For after anything that may have set a deadline. */
