@@ -1,4 +1,6 @@
 import type { Node } from "node-red";
+import { CanError, identityOf } from "../../src/base/errors";
+import { type Repeats, ReportOnce, withRepeats } from "../../src/base/report-once";
 import type { Settings } from "../../src/base/settings";
 import type { Bus } from "../../src/engine/bus";
 import { CyclicHandle } from "../../src/engine/services/cyclic/handle";
@@ -6,7 +8,13 @@ import type { FlowRequests } from "../../src/cyclic/requested/flow-requests";
 import { TimedTaskRunner, type TaskRunner } from "../../src/cyclic/task-runner";
 import { CyclicSender } from "../../src/cyclic/cyclic-sender";
 
-const MOST_UNTOLD_ERRORS = 100;
+const UNTOLD_LIMIT = {
+  kinds: 100,
+  others: new CanError(
+    "CAN_QUEUE_FULL",
+    "Cyclic sending had further errors of other kinds during the deploy",
+  ),
+};
 
 /** A cyclic sender with its runner, which go on through a deploy while their node is replaced. */
 export class KeptSender {
@@ -16,7 +24,12 @@ export class KeptSender {
   private skippedBefore = 0;
   /** Undefined while there is no node. */
   private onError: ((error: Error) => void) | undefined;
-  private readonly untold: Error[] = [];
+  /** The errors that come while there is no node. */
+  private readonly untold = new ReportOnce<Error>({
+    kindOf: identityOf,
+    onRepeats: (repeats) => this.tellUntold(repeats),
+    limit: UNTOLD_LIMIT,
+  });
 
   /** Without a connection, the frames leave by the node's output. Throws if a setting is wrong. */
   constructor(
@@ -49,7 +62,7 @@ export class KeptSender {
   attach(node: Node, onError: (error: Error) => void): void {
     this.node = node;
     this.onError = onError;
-    this.untold.splice(0).forEach(onError);
+    this.untold.flush();
   }
 
   /** A full deploy forgets the flow's values, unless they are all that may be sent. */
@@ -61,7 +74,7 @@ export class KeptSender {
 
   /** It settles once no further frame can go. */
   end(): Promise<void> {
-    for (const { message } of this.untold.splice(0)) this.node.warn(message);
+    this.untold.flush();
     this.sender.close();
     this.runner.close();
     return new Promise((resolve) => this.runner.whenObeyed(resolve));
@@ -69,6 +82,12 @@ export class KeptSender {
 
   private readonly report = (error: Error): void => {
     if (this.onError) this.onError(error);
-    else if (this.untold.length < MOST_UNTOLD_ERRORS) this.untold.push(error);
+    else this.untold.add(error);
   };
+
+  private tellUntold({ first, count }: Repeats<Error>): void {
+    if (this.onError) this.onError(first);
+    else this.node.warn(first.message);
+    if (count > 1) this.node.warn(withRepeats(first.message, count - 1));
+  }
 }
