@@ -1,8 +1,9 @@
 import { CanError, errorOf, type Problem } from "../../base/errors";
+import { type Deadlines, Expiry } from "../../base/expiry";
 import { type BusConfiguration, refusalOf } from "../../bus/configure";
 import { expiredInOutage, queueFull, type SendCallback, withdrawn } from "../../bus/transmit-queue";
 import type { CanFrame } from "../../frame/frame";
-import { machineTime } from "../ipc/machine-time";
+import { MACHINE_CLOCK, machineTime } from "../ipc/machine-time";
 import { packFrames } from "../ipc/frame-records";
 import type { EngineProcess } from "./engine-process";
 
@@ -21,18 +22,21 @@ interface Held extends Request {
 }
 
 /** What waits for the engine's answer, or for an engine. Each is answered exactly once, whatever becomes of it. */
-export class PendingRequests {
+export class PendingRequests implements Deadlines {
   /** Frames that failed here, and that no engine has counted. */
   unsent = 0;
   /** Frames that are neither sent nor failed, as far as is known here. */
   queued = 0;
+  /** No held frame is too old until then. */
+  earliest = Infinity;
   private readonly asked = new Map<number, Request>();
   private held: Held[] = [];
   private lastId = 0;
   private engine: EngineProcess | undefined;
   private outage: Error = new CanError("CAN_BUS_UNAVAILABLE", "the bus has not been opened");
   private closedBy: Error | undefined;
-  private expiry: NodeJS.Timeout | undefined;
+  /** It runs only while there is no engine. One that is there judges the age of frames itself. */
+  private readonly expiry = new Expiry(MACHINE_CLOCK, this);
 
   /** While `mustWait` gives true, frames are held until `release`. */
   constructor(
@@ -46,9 +50,11 @@ export class PendingRequests {
     this.queued += frames.length;
     const request = { frames: frames.length, done };
     if (refusal) return this.fail(request, refusal);
-    this.held.push({ ...request, bytes: packFrames(frames), at: machineTime() - waited });
-    if (this.engine) this.passHeld();
-    else if (!this.expiry || waited > 0) this.expire();
+    const at = machineTime() - waited;
+    this.held.push({ ...request, bytes: packFrames(frames), at });
+    if (this.engine) return this.passHeld();
+    this.earliest = Math.min(this.earliest, at + this.configuration.maxAge);
+    this.expiry.watch();
   }
 
   release(): void {
@@ -88,8 +94,7 @@ export class PendingRequests {
 
   attach(engine: EngineProcess): void {
     this.engine = engine;
-    clearTimeout(this.expiry);
-    this.expiry = undefined;
+    this.expiry.cancel();
     this.passHeld();
   }
 
@@ -101,14 +106,24 @@ export class PendingRequests {
     this.asked.clear();
     const error = new CanError(outage.code, `Not known to be sent: ${outage.message}`);
     for (const request of unanswered) this.fail(request, error);
-    if (!this.expiry) this.expire();
+    this.expire(machineTime());
+    this.expiry.watch();
   }
 
   /** What the engine has is still its to answer. */
   close(reason: Error): void {
     this.closedBy = reason;
-    clearTimeout(this.expiry);
+    this.earliest = Infinity;
+    this.expiry.cancel();
     for (const request of this.held.splice(0)) this.fail(request, reason);
+  }
+
+  expire(now: number): void {
+    const { maxAge } = this.configuration;
+    const expired = this.held.filter(({ at }) => now >= at + maxAge);
+    this.held = this.held.filter(({ at }) => now < at + maxAge);
+    this.earliest = this.held.reduce((earliest, { at }) => Math.min(earliest, at + maxAge), Infinity);
+    for (const request of expired) this.fail(request, expiredInOutage(maxAge, this.outage));
   }
 
   private refusalOf(frames: readonly CanFrame[]): Error | undefined {
@@ -127,15 +142,4 @@ export class PendingRequests {
     this.unsent += frames;
     done(error);
   }
-
-  private readonly expire = (): void => {
-    const { maxAge } = this.configuration;
-    const now = machineTime();
-    const expired = this.held.filter(({ at }) => now - at >= maxAge);
-    this.held = this.held.filter(({ at }) => now - at < maxAge);
-    const oldest = this.held.reduce((earliest, { at }) => Math.min(earliest, at), Infinity);
-    clearTimeout(this.expiry);
-    this.expiry = oldest < Infinity ? setTimeout(this.expire, Math.ceil(oldest + maxAge - now)) : undefined;
-    for (const request of expired) this.fail(request, expiredInOutage(maxAge, this.outage));
-  };
 }

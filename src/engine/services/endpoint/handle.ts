@@ -2,6 +2,7 @@ import { SYSTEM_CLOCK } from "../../../base/clock";
 import { CanError, errorOf } from "../../../base/errors";
 import { type SendCallback, withdrawn } from "../../../bus/transmit-queue";
 import { stopped } from "../../../protocols/endpoints/endpoint";
+import { WaitingJobs } from "../../../protocols/endpoints/waiting-jobs";
 import { machineTime } from "../../ipc/machine-time";
 import { pack, type Packed, unpack } from "../../ipc/packed-data";
 import type { Note } from "../notes";
@@ -26,13 +27,19 @@ export interface EndpointUser<Kind extends EndpointKind> {
 interface Asked<Reply> {
   done: SendCallback;
   onReply: ((reply: Reply) => void) | undefined;
-  /** Until the bus has opened. */
-  held?: { request: Packed; since: number; cancelExpiry(): void };
+}
+
+/** A job that waits for the bus to open. */
+interface Held {
+  id: number;
+  request: Packed;
+  done: SendCallback;
 }
 
 /** Stands in for an endpoint that runs beside the connection. Each job is ended exactly once. */
 export class EndpointHandle<Kind extends EndpointKind> extends ServiceHandle<EndpointCommand> {
   private readonly jobs = new Map<number, Asked<EndpointData[Kind]["reply"]>>();
+  private readonly held: WaitingJobs<Held>;
   private lastJob = 0;
   private isStopped: boolean;
   private state: Packed | undefined;
@@ -41,11 +48,13 @@ export class EndpointHandle<Kind extends EndpointKind> extends ServiceHandle<End
 
   constructor(
     line: ServiceLine,
-    private readonly spec: EndpointSpec<Kind>,
+    spec: EndpointSpec<Kind>,
     private user: EndpointUser<Kind>,
   ) {
     super(line, spec);
     this.isStopped = user.isStopped;
+    const { maxWait } = spec.options;
+    this.held = new WaitingJobs(SYSTEM_CLOCK, { maxWait, cause: "the device was being opened" });
   }
 
   ask(
@@ -57,13 +66,9 @@ export class EndpointHandle<Kind extends EndpointKind> extends ServiceHandle<End
     if (refusal) return done(refusal);
     const packed = pack(request);
     const id = ++this.lastJob;
-    const job: Asked<EndpointData[Kind]["reply"]> = { done, onReply };
-    this.jobs.set(id, job);
-    if (this.line.bus.state !== "connecting") return this.pass(id, packed, 0);
-    const { maxWait } = this.spec.options;
-    const cause = `Not sent within ${maxWait} ms: the device was being opened`;
-    const expire = (): void => this.end(id, new CanError("CAN_SEND_TIMEOUT", cause));
-    job.held = { request: packed, since: machineTime(), cancelExpiry: SYSTEM_CLOCK.after(maxWait, expire) };
+    this.jobs.set(id, { done, onReply });
+    if (this.line.bus.state !== "connecting") this.pass(id, packed, 0);
+    else this.held.add({ id, request: packed, done: (error) => this.end(id, error) });
   }
 
   /** Throws unless so many more jobs can be taken. */
@@ -117,18 +122,15 @@ export class EndpointHandle<Kind extends EndpointKind> extends ServiceHandle<End
 
   /** What the engine had may or may not have gone out, so it must not be sent again. */
   protected override onLost(outage: CanError): void {
-    for (const [id, { held }] of [...this.jobs])
-      this.end(id, held ? outage : new CanError(outage.code, `Not known to be sent: ${outage.message}`));
+    const held = new Set(this.held.takeAll().map(({ id }) => id));
+    const unknown = new CanError(outage.code, `Not known to be sent: ${outage.message}`);
+    for (const id of [...this.jobs.keys()]) this.end(id, held.has(id) ? outage : unknown);
   }
 
   override onBusState(): void {
     if (this.line.bus.state === "connecting") return;
-    for (const [id, job] of [...this.jobs]) {
-      const { held } = job;
-      job.held = undefined;
-      held?.cancelExpiry();
-      if (held) this.pass(id, held.request, machineTime() - held.since);
-    }
+    for (let next = this.held.takeNext(); next; next = this.held.takeNext())
+      this.pass(next.job.id, next.job.request, next.waited);
   }
 
   protected override onLag(lagMs: number): void {
@@ -163,7 +165,7 @@ export class EndpointHandle<Kind extends EndpointKind> extends ServiceHandle<End
   }
 
   private withdrawHeld(): void {
-    for (const [id, { held }] of [...this.jobs]) if (held) this.end(id, withdrawn());
+    for (const { done } of this.held.takeAll()) done(withdrawn());
   }
 
   private async endJobs(): Promise<void> {
@@ -185,7 +187,6 @@ export class EndpointHandle<Kind extends EndpointKind> extends ServiceHandle<End
   private end(id: number, error: Error | undefined): void {
     const job = this.jobs.get(id);
     this.jobs.delete(id);
-    job?.held?.cancelExpiry();
     job?.done(error);
   }
 }
