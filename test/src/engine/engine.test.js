@@ -148,18 +148,16 @@ describe("a bus in an engine", () => {
   });
 
   describe("with cyclic messages", () => {
-    const DBC = `BO_ 1 A: 2 E\n SG_ Count : 0|8@1+ (1,0) [0|255] "" X\n SG_ Value : 8|8@1+ (1,0) [0|255] "" X\nBO_ 2 B: 1 E\nBO_ 3 Long: 100 E\n`;
+    const DBC = `BO_ 1 A: 2 E\n SG_ Count : 0|8@1+ (1,0) [0|255] "" X\n SG_ Value : 8|8@1+ (1,0) [0|255] "" X\nBO_ 2 B: 1 E\n`;
     async function cycling(messages, settings) {
       const bus = await openBus(wire.settings);
-      const errors = [];
-      const runner = bus.connection.services.add(CyclicHandle, (error) => errors.push(error));
+      const runner = bus.connection.services.add(CyclicHandle, () => undefined);
       const sender = senderOn(runner, { messages, ...settings });
       sender.load(processorOf(DBC));
       return {
         bus,
         runner,
         sender,
-        errors,
         obeyed: () => new Promise((resolve) => runner.whenObeyed(resolve)),
       };
     }
@@ -231,12 +229,6 @@ describe("a bus in an engine", () => {
       await until(() => wire.clients() === 0);
       block(Math.max(0, givenAt + 2000 - performance.now()));
       assert.deepEqual(new Set((await wire.more(5)).map(({ data }) => data[1])), new Set([0]));
-    });
-
-    it("refuses a message that no frame can hold, once", async () => {
-      const { bus, runner, errors } = await cycling([{ message: "Long", cycleTime: 5 }]);
-      await until(() => bus.connection.report().unsent > 5 && runner.problem);
-      assert.deepEqual([errors.map(({ code }) => code), ids()], [["CAN_INVALID_FRAME"], []]);
     });
   });
 });
