@@ -23,6 +23,8 @@ export interface ShownValue {
   unit?: string;
   label?: string;
   outOfRange?: boolean;
+  /** It has no value, whatever its bits give. The label says why. */
+  isAbsent?: boolean;
 }
 
 export interface MonitorRow {
@@ -32,6 +34,8 @@ export interface MonitorRow {
   marks: string[];
   rate: number;
   count: number;
+  /** Since its last frame. */
+  ageMs: number;
   /** Hex. */
   data: string;
   /** Indexes of the bytes that changed in the last second. */
@@ -46,7 +50,8 @@ export interface PlottedSignal {
   name: string;
 }
 
-export type PlotPoint = [time: number, value: number];
+/** With null, the signal has no value from then on. */
+export type PlotPoint = [time: number, value: number | null];
 
 export interface SenderState {
   isRunning: boolean;
@@ -84,7 +89,8 @@ export interface Routes {
     request: { bus: string; interval?: string } & (
       { frame: string } | { database: string; message: string; values: object }
     );
-    reply: { frame: string; sender?: string };
+    /** `replaced` is the sender that repeated the same id until now. */
+    reply: { frame: string; sender?: string; replaced?: string };
   };
   sending: {
     request: { keep?: string[]; stop?: string[] };
@@ -98,6 +104,8 @@ export interface Routes {
     request: {
       bus: string;
       database: string;
+      /** Any name. One who gives it has a table of their own, which is kept while they do not ask. */
+      viewer?: string;
       expanded: string[];
       clear?: boolean;
       /** `session` and `next` of the last reply, to get only what is new. */
@@ -107,7 +115,11 @@ export interface Routes {
       plotted?: PlottedSignal[];
     };
     reply: {
+      /** It changes when the bus is made anew, as it is for other settings. */
+      busId: string;
       session: string;
+      /** Nobody watched for a while since the last reply. */
+      hasSlept: boolean;
       next: number;
       time: number;
       /** Lines of a candump log, and the points of each plotted signal. `missed` frames came before them. */

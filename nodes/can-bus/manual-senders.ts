@@ -13,6 +13,7 @@ const MOST_SENDERS = 32;
 
 interface Sender {
   bus: Bus;
+  frameId: string;
   runner: CyclicHandle;
   endsAt: number;
   timer: NodeJS.Timeout;
@@ -22,19 +23,22 @@ interface Sender {
 export class ManualSenders {
   private readonly all = new Map<string, Sender>();
 
-  /** Gives the key to keep it going, or to stop it. */
-  start(bus: Bus, frame: CanFrame, period: number): string {
+  /** Gives the key to keep it going, or to stop it. Two senders of one id would contradict each other, so it replaces one. */
+  start(bus: Bus, frame: CanFrame, period: number): { sender: string; replaced: string | undefined } {
     const refusal = refusalOf(bus.configuration, frame) ?? bus.error;
     if (refusal) throw refusal;
+    const frameId = candumpId(frame);
+    const [replaced] = [...this.all].find(([, each]) => each.bus === bus && each.frameId === frameId) ?? [];
+    if (replaced !== undefined) void this.stop(replaced);
     if (this.all.size >= MOST_SENDERS)
       throw new CanError("CAN_QUEUE_FULL", `${MOST_SENDERS} frames are being repeated from editors already`);
     const key = randomUUID();
     const runner = bus.services.add(CyclicHandle, () => undefined);
-    const message = { name: candumpId(frame), id: frame.id, size: frame.data.length, signals: [] };
+    const message = { name: frameId, id: frame.id, size: frame.data.length, signals: [] };
     runner.load([{ key, period, message, row: {} }], [{ key, frames: [frame], isRunning: true }], LEASE_MS);
     const timer = setTimeout(() => void this.stop(key), LEASE_MS).unref();
-    this.all.set(key, { bus, runner, timer, endsAt: performance.now() + LEASE_MS });
-    return key;
+    this.all.set(key, { bus, frameId, runner, timer, endsAt: performance.now() + LEASE_MS });
+    return { sender: key, replaced };
   }
 
   /** One that has ended never begins again. */

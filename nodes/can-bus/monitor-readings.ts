@@ -27,6 +27,10 @@ export function rowIdOf({ frame }: Reading): string {
   return formatId(frame.id, frame.ext);
 }
 
+function cutOff(name: string): ShownValue {
+  return { name, value: "", label: "frame too short", isAbsent: true };
+}
+
 /** What one version of a database makes of the monitor's frames. They are read when an editor asks. */
 export class MonitorReadings {
   /** The messages that came by J1939 transport, whose ids no frame on the bus has. */
@@ -38,7 +42,7 @@ export class MonitorReadings {
   private nextFrameNumber = 0;
 
   constructor(
-    processor: FrameProcessor,
+    readonly processor: FrameProcessor,
     private readonly frames: Ring<CanFrame>,
   ) {
     this.reader = new Reader(processor, { joiner: this.joiner });
@@ -63,11 +67,18 @@ export class MonitorReadings {
     const readings = recent.length > 0 || !last ? recent.slice(-MOST_DECODED) : [last];
     const values = new Map<string, ShownValue>();
     for (const reading of readings)
-      for (const value of shownValues(reading.decode(SHOW_ALL))) {
+      for (const value of [...shownValues(reading.decode(SHOW_ALL)), ...reading.cutOffNames.map(cutOff)]) {
         const name = shownName(reading, value.name);
         values.set(name, { ...value, name });
       }
     return [...values.values()];
+  }
+
+  /** For when frames have gone by unheard. */
+  skipGap(now: number): void {
+    this.catchUp();
+    this.joiner.forget();
+    this.transported.skipGap(now);
   }
 
   private catchUp(): void {

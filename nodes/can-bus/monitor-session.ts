@@ -31,53 +31,67 @@ function versionOf(processor: FrameProcessor): string {
   return version;
 }
 
-const sessions = new WeakMap<Bus, MonitorSession>();
-
-/** Watches a bus for as long as an editor keeps asking. With none asking it does not exist. */
+/** Watches a bus for as long as an editor keeps asking. Otherwise it sleeps, and frames cost nothing. */
 export class MonitorSession {
   /** It changes whenever counting begins afresh. */
   id = randomUUID();
   private traffic = new Traffic(performance.now());
   private recent = new Ring<CanFrame>(FRAMES_KEPT);
-  private readings = new WeakMap<FrameProcessor, MonitorReadings>();
-  private readonly idle: NodeJS.Timeout;
+  /** Under the database that was last asked for. */
+  private readings: MonitorReadings | undefined;
+  private watching: { unsubscribe: () => void; idle: NodeJS.Timeout } | undefined;
+  private hasSlept = false;
 
-  static of(connection: Bus): MonitorSession {
-    const session = sessions.get(connection) ?? new MonitorSession(connection);
-    sessions.set(connection, session);
-    session.idle.refresh();
-    return session;
+  constructor(
+    private readonly connection: Bus,
+    private readonly busId: string,
+  ) {}
+
+  get isAwake(): boolean {
+    return this.watching !== undefined;
   }
 
-  private constructor(private readonly connection: Bus) {
+  wake(): void {
+    if (this.watching) return void this.watching.idle.refresh();
+    const { connection } = this;
+    const { clock } = connection;
+    const now = performance.now();
+    // By their arrival, so that a stall of Node-RED does not show as a longer period.
+    const offset = now - clock.now();
+    const add = (frame: CanFrame, isSent: boolean): void => {
+      this.traffic.add(frame, isSent, clock.now() + offset);
+      this.recent.add(frame);
+    };
+    this.traffic.skipGap(now);
+    this.readings?.skipGap(now);
     const unsubscribe = connection.subscribe({
       filters: [ANY_FRAME],
-      receive: (frame) => {
-        if (!frame.echo) this.add(frame, false);
+      receive(frame) {
+        if (!frame.echo) add(frame, false);
       },
-      sent: (frame) => this.add(Object.assign(copyFrame(frame), { echo: true }), true),
+      sent: (frame) => add(Object.assign(copyFrame(frame), { echo: true }), true),
     });
     connection.start();
-    this.idle = setTimeout(() => {
-      unsubscribe();
-      sessions.delete(connection);
-    }, IDLE_MS).unref();
+    this.watching = { unsubscribe, idle: setTimeout(() => this.sleep(), IDLE_MS).unref() };
   }
 
-  private add(frame: CanFrame, isSent: boolean): void {
-    this.traffic.add(frame, isSent, performance.now());
-    this.recent.add(frame);
+  sleep(): void {
+    this.watching?.unsubscribe();
+    clearTimeout(this.watching?.idle);
+    this.watching = undefined;
+    this.hasSlept = true;
   }
 
   clear(): void {
     this.id = randomUUID();
     this.traffic = new Traffic(performance.now());
     this.recent = new Ring(FRAMES_KEPT);
-    this.readings = new WeakMap();
+    this.readings = undefined;
   }
 
   snapshot(processor: FrameProcessor | undefined, wishes: Wishes): Routes["monitor"]["reply"] {
-    const { connection, traffic, recent } = this;
+    const { connection, traffic, recent, busId, hasSlept } = this;
+    this.hasSlept = false;
     const now = performance.now();
     const { bitrate, channel } = connection.configuration;
     const since = Math.min(wishes.since, recent.next);
@@ -98,7 +112,7 @@ export class MonitorSession {
     });
     const name = /^[\w.-]+$/.test(channel) ? channel : "can0";
     return {
-      ...{ session: this.id, next: recent.next, time: wallClock(), missed, bitrate, rows },
+      ...{ busId, session: this.id, hasSlept, next: recent.next, time: wallClock(), missed, bitrate, rows },
       databaseVersion: processor && versionOf(processor),
       report: connection.report(),
       bitsPerSecond: traffic.bitsPerSecond(now),
@@ -111,9 +125,8 @@ export class MonitorSession {
   }
 
   private readingsFor(processor: FrameProcessor): MonitorReadings {
-    const readings = this.readings.get(processor) ?? new MonitorReadings(processor, this.recent);
-    this.readings.set(processor, readings);
-    return readings;
+    if (this.readings?.processor !== processor) this.readings = new MonitorReadings(processor, this.recent);
+    return this.readings;
   }
 }
 
@@ -129,6 +142,7 @@ function summarise(row: TrafficRow, now: number): MonitorRow {
     marks,
     rate: currentRate(row, now),
     count,
+    ageMs: Math.max(0, Math.round(now - row.seenAt)),
     data: frame.rtr ? "" : frame.data.toString("hex"),
     changed,
   };

@@ -2,25 +2,41 @@ import type { Reading } from "../../src/readings/reading";
 import type { PlotPoint, PlottedSignal } from "../api";
 import { rowIdOf, shownName } from "./monitor-readings";
 
-/** Of the points within this time, only the lowest and the highest are kept. So no spike is lost. */
 const BUCKET_MS = 20;
 
-function addPoint(points: PlotPoint[], point: PlotPoint): void {
-  const bucketOf = ([time]: PlotPoint): number => Math.floor(time / BUCKET_MS);
-  const [a, b] = points.slice(-2);
-  if (!a || !b || bucketOf(a) !== bucketOf(point)) return void points.push(point);
-  const [low, , high] = [a, b, point].sort((one, other) => one[1] - other[1]) as [
-    PlotPoint,
-    PlotPoint,
-    PlotPoint,
-  ];
-  points.splice(-2, 2, ...(low[0] <= high[0] ? [low, high] : [high, low]));
+/** The lowest and the highest, so that no spike is lost, and the last, which holds until the next point. */
+function essentialsOf(bucket: readonly PlotPoint[]): PlotPoint[] {
+  let lowest: PlotPoint | undefined;
+  let highest: PlotPoint | undefined;
+  for (const point of bucket) {
+    const [, value] = point;
+    if (value === null) continue;
+    if (value < (lowest?.[1] ?? Infinity)) lowest = point;
+    if (value > (highest?.[1] ?? -Infinity)) highest = point;
+  }
+  return bucket.filter((point) => point === lowest || point === highest || point === bucket.at(-1));
 }
 
-function numberIn(reading: Reading, shown: string): number {
-  const name = reading.names.find((each) => shownName(reading, each) === shown);
-  const value = name === undefined ? undefined : reading.value(name);
-  return typeof value === "number" || typeof value === "bigint" ? Number(value) : NaN;
+function thinned(points: readonly PlotPoint[]): PlotPoint[] {
+  const buckets: PlotPoint[][] = [];
+  let current = NaN;
+  for (const point of points) {
+    const bucket = Math.floor(point[0] / BUCKET_MS);
+    if (bucket !== current) buckets.push([]);
+    current = bucket;
+    buckets.at(-1)?.push(point);
+  }
+  return buckets.flatMap(essentialsOf);
+}
+
+/** Undefined if the reading is of another page or sender, and null if it says that the signal has no value. */
+function numberIn(reading: Reading, shown: string): number | null | undefined {
+  const isShown = (name: string): boolean => shownName(reading, name) === shown;
+  const name = reading.names.find(isShown);
+  if (name === undefined) return reading.cutOffNames.some(isShown) ? null : undefined;
+  const value = reading.value(name);
+  const number = typeof value === "number" || typeof value === "bigint" ? Number(value) : NaN;
+  return Number.isFinite(number) ? number : null;
 }
 
 /** The values of each of the signals in these readings. */
@@ -30,9 +46,9 @@ export function plotPoints(readings: readonly Reading[], signals: PlottedSignal[
   for (const reading of readings) {
     const rowId = rowIdOf(reading);
     for (const { id, name, points } of all) {
-      const number = id === rowId ? numberIn(reading, name) : NaN;
-      if (Number.isFinite(number)) addPoint(points, [reading.time, number]);
+      const number = id === rowId ? numberIn(reading, name) : undefined;
+      if (number !== undefined) points.push([reading.time, number]);
     }
   }
-  return all.map(({ points }) => points);
+  return all.map(({ points }) => thinned(points));
 }

@@ -12,7 +12,7 @@ import { addRoute } from "../runtime/routes";
 import { type BusNode, connectionOf } from "../runtime/use-bus";
 import type { DatabaseNode } from "../runtime/use-database";
 import { ManualSenders } from "./manual-senders";
-import { MonitorSession } from "./monitor-session";
+import { sessionOf } from "./monitor-sessions";
 import { usualNodePath } from "./node-path";
 
 const MOST_PLOTTED = 16;
@@ -44,7 +44,7 @@ export function addBusRoutes(RED: NodeAPI): void {
   }));
 
   addRoute(RED, "monitor", reading, (body) => {
-    const session = MonitorSession.of(connectionOf(busOf(RED, body)));
+    const session = sessionOf(connectionOf(busOf(RED, body)), body.text("viewer"));
     if (body.flag("clear")) session.clear();
     const plotted = body.rows("plotted").slice(0, MOST_PLOTTED);
     return session.snapshot(processorOf(RED, body), {
@@ -71,9 +71,9 @@ export function addBusRoutes(RED: NodeAPI): void {
       );
       return { frame: text };
     }
-    const sender = senders.start(bus, frame, period);
+    const started = senders.start(bus, frame, period);
     node.log(`An editor sends ${text} every ${period} ms`);
-    return { frame: text, sender };
+    return { frame: text, ...started };
   });
 
   addRoute(RED, "sending", writing, async (body) => {

@@ -38,7 +38,8 @@ export function messageSummary(message: MessageDescription): string {
   ]);
 }
 
-function valueText({ value, decimals, unit, label }: ShownValue): string {
+function valueText({ value, decimals, unit, label, isAbsent }: ShownValue): string {
+  if (isAbsent) return label ?? "–";
   const plain = typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(10)) : value;
   const shown = typeof value === "number" && decimals ? value.toFixed(decimals) : plain;
   return `${shown}${unit ? ` ${unit}` : ""}${label === undefined ? "" : ` (${label})`}`;
@@ -46,7 +47,9 @@ function valueText({ value, decimals, unit, label }: ShownValue): string {
 
 export function valueCell(value: ShownValue): JQuery {
   const cell = element("span", "can-value", valueText(value));
-  return value.outOfRange ? cell.addClass("can-out-of-range").attr("title", t("outOfRange")) : cell;
+  return value.outOfRange && !value.isAbsent
+    ? cell.addClass("can-out-of-range").attr("title", t("outOfRange"))
+    : cell;
 }
 
 /** Hex text as one element for each byte. */

@@ -62,6 +62,7 @@ export function shownValues(decoded: Decoded): ShownValue[] {
       unit: getOwn(units, name),
       label: getOwn(labels, name) ?? getOwn(notAvailable, name),
       outOfRange: outOfRange?.includes(name),
+      isAbsent: getOwn(notAvailable, name) && true,
     };
   });
 }

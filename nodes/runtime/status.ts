@@ -1,6 +1,8 @@
 import type { Node, NodeStatus } from "node-red";
 import { CanError, type ErrorCode } from "../../src/base/errors";
 
+export { shortCount } from "../../src/base/numbers";
+
 export const LONGEST_TEXT = 19;
 const UPDATE_MS = 400;
 const FLASH_MS = 5000;
@@ -68,14 +70,6 @@ export function warningStatus(text: string): NodeStatus {
 
 export function idleStatus(text: string): NodeStatus {
   return { fill: "grey", shape: "ring", text };
-}
-
-/** 1234567 as "1.2M", so that a count fits a status. */
-export function shortCount(count: number): string {
-  if (count < 10_000) return String(count);
-  const thousands = Math.min(Math.floor(Math.log10(count) / 3), 4);
-  const scaled = count / 1000 ** thousands;
-  return `${scaled < 10 ? Math.floor(scaled * 10) / 10 : Math.floor(scaled)}${"kMGT".charAt(thousands - 1)}`;
 }
 
 /** From the most urgent: the first that has something to say is shown. */

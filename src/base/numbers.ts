@@ -8,3 +8,11 @@ export function fromHex(value: unknown): unknown {
     ? parseInt(value, 16)
     : value;
 }
+
+/** 1234567 as "1.2M", so that a count fits a status or a narrow column. */
+export function shortCount(count: number): string {
+  if (count < 10_000) return String(count);
+  const thousands = Math.min(Math.floor(Math.log10(count) / 3), 4);
+  const scaled = count / 1000 ** thousands;
+  return `${scaled < 10 ? Math.floor(scaled * 10) / 10 : Math.floor(scaled)}${"kMGT".charAt(thousands - 1)}`;
+}

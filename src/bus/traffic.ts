@@ -1,5 +1,12 @@
 import { type CanFrame, formatId } from "../frame/frame";
 
+interface RateWindow {
+  start: number;
+  /** The row's count at its start. */
+  count: number;
+  longestGap: number;
+}
+
 /** What has been seen of one id. */
 export interface TrafficRow {
   id: string;
@@ -13,7 +20,10 @@ export interface TrafficRow {
   /** For each bit, how often it has. */
   flips: number[];
   rate: number;
-  rateWindow: { start: number; count: number };
+  /** Undefined until a frame has come, after a time in which nobody watched. */
+  rateWindow: RateWindow | undefined;
+  /** Between two frames, in the window that gave the rate. */
+  longestGap: number;
 }
 
 /** Bits on the wire: those at the bus's bit rate, and those at the data bit rate of CAN FD. */
@@ -24,6 +34,8 @@ export interface WireBits {
 
 const MOST_ROWS = 2048;
 const RATE_WINDOW_MS = 1000;
+/** Frames that are closer than this may be one burst, or may have been bunched on their way. */
+const SHORTEST_TELLING_GAP_MS = 200;
 /** Between none and the worst case of a fifth. */
 const STUFFING = 1.1;
 
@@ -37,8 +49,12 @@ function wireBits({ ext, fd, brs, rtr, data: { length } }: CanFrame): WireBits {
 }
 
 /** Frames per second; 0 once the id has been silent for a few of its periods. */
-export function currentRate({ rate, seenAt }: TrafficRow, now: number): number {
-  return now - seenAt > Math.max(2 * RATE_WINDOW_MS, 3000 / rate) ? 0 : rate;
+export function currentRate(row: TrafficRow, now: number): number {
+  return isUnusualGap(row, now - row.seenAt, RATE_WINDOW_MS) ? 0 : row.rate;
+}
+
+function isUnusualGap({ longestGap, rateWindow }: TrafficRow, gap: number, least: number): boolean {
+  return gap > Math.max(least, 3 * longestGap, 3 * (rateWindow?.longestGap ?? 0));
 }
 
 /** A table of a bus's traffic, one row for each id. Its size is bounded, and a frame costs little. */
@@ -73,10 +89,20 @@ export class Traffic {
       changedAt: [],
       flips: [],
       rate: 0,
-      rateWindow: { start: now, count: 1 },
+      rateWindow: { start: now, count: 1, longestGap: 0 },
+      longestGap: 0,
     };
     this.rows.set(key, first);
     return first;
+  }
+
+  /** After a time in which nobody watched, rates and the load are measured afresh. */
+  skipGap(now: number): void {
+    for (const row of this.rows.values())
+      Object.assign(row, { rate: 0, rateWindow: undefined, longestGap: 0 });
+    this.bits = { nominal: 0, fast: 0 };
+    this.load = undefined;
+    this.loadStart = now;
   }
 
   /** Over the last second or so. */
@@ -106,14 +132,26 @@ function update(row: TrafficRow, frame: CanFrame, isSent: boolean, now: number):
   }
   row.frame = frame;
   row.isSent = isSent;
-  row.seenAt = now;
   row.count++;
-  // From frame to frame, so that slow messages get a steady figure too.
-  const elapsed = now - row.rateWindow.start;
-  const isFirstWindow = row.rateWindow.count === 1 && elapsed > RATE_WINDOW_MS / 5;
-  if (elapsed >= RATE_WINDOW_MS || isFirstWindow) {
-    row.rate = ((row.count - row.rateWindow.count) * 1000) / elapsed;
-    row.rateWindow = { start: now, count: row.count };
-  }
+  measureRate(row, now);
+  row.seenAt = now;
   return row;
+}
+
+/** From frame to frame, so that slow messages get a steady figure too. */
+function measureRate(row: TrafficRow, now: number): void {
+  const { rateWindow, count } = row;
+  const gap = now - row.seenAt;
+  if (rateWindow && isUnusualGap(row, gap, SHORTEST_TELLING_GAP_MS)) {
+    // The period has changed, and a mean over both would be neither.
+    row.rate = 1000 / gap;
+    row.longestGap = gap;
+  } else if (rateWindow) {
+    const elapsed = now - rateWindow.start;
+    rateWindow.longestGap = Math.max(rateWindow.longestGap, gap);
+    if (elapsed < (row.rate === 0 ? SHORTEST_TELLING_GAP_MS : RATE_WINDOW_MS)) return;
+    row.rate = ((count - rateWindow.count) * 1000) / elapsed;
+    row.longestGap = rateWindow.longestGap;
+  }
+  row.rateWindow = { start: now, count, longestGap: 0 };
 }

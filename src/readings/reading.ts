@@ -72,6 +72,15 @@ export class Reading<Use = unknown> {
     return Object.keys(this.values.signals);
   }
 
+  /** The signals of its page that the frame is too short for. */
+  get cutOffNames(): string[] {
+    const { frame, message, values } = this;
+    if (!values.short) return [];
+    const padded = { ...frame, data: Buffer.concat([frame.data], message.size) };
+    const whole = this.followed.processor.decode(padded);
+    return Object.keys(whole?.signals ?? {}).filter((name) => !Object.hasOwn(values.signals, name));
+  }
+
   /** Undefined if the frame does not hold the signal. Null if the sender says that it has no value. */
   value(name: string): SignalValue | null | undefined {
     return this.absence(name) ? null : this.number(name);

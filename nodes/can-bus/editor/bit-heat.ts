@@ -1,27 +1,61 @@
+import type { Endian } from "../../../src/signals/description/description";
 import { markBits, onBitDrag } from "../../editor/bit-drag";
 import { bitsOf, type Layout, layoutOf, spanBetween } from "../../editor/bit-span";
-import { button, element, note, t } from "../../editor/dom";
+import { button, element, fillSelect, note, t, valueOf } from "../../editor/dom";
 
 const BITS = [7, 6, 5, 4, 3, 2, 1, 0];
 const MOST_BYTES = 64;
+const ORDERS: Endian[] = ["little", "big"];
 
 /** A frame's bits, coloured by how often they change. Bits can be chosen, to make a signal of them. */
 export class BitHeat {
   private readonly grid = element("div", "can-heat");
   private readonly define = button(t("monitor.define"));
-  readonly view = element("div", "", this.grid, this.define, note(t("monitor.heatHint")));
+  private readonly order = fillSelect(
+    element("select").attr("aria-label", t("monitor.byteOrder")),
+    ORDERS.map((order) => [order, t(`monitor.orders.${order}`)] as const),
+    "little",
+  );
+  private readonly target = note("");
+  readonly view = element(
+    "div",
+    "",
+    this.grid,
+    element("div", "can-heat-actions", this.order, this.define),
+    note(t("monitor.heatHint")),
+    this.target,
+  );
   private cells: HTMLElement[] = [];
-  private chosen: Layout | undefined;
+  /** The bits at which the last drag began and ended. */
+  private dragged: { from: number; to: number } | undefined;
   private busiest = 0;
 
   constructor(onDefine: (layout: Layout) => void) {
     onBitDrag(this.grid, (from) => ({
-      layoutAt: (to) => layoutOf(spanBetween(from, to, "little"), "little"),
-      drop: (layout) => markBits(this.grid, bitsOf((this.chosen = layout))),
+      layoutAt: (to): Layout => {
+        this.dragged = { from, to };
+        return this.layout;
+      },
+      drop: () => this.mark(),
     }));
-    this.define.on("click", () =>
-      onDefine(this.chosen ?? layoutOf({ byte: this.busiest >> 3, bit: 0, bitLength: 8 }, "little")),
-    );
+    this.order.on("input", () => this.mark());
+    this.define.on("click", () => onDefine(this.layout));
+  }
+
+  /** Without a drag, it is the byte that changes most. */
+  private get layout(): Layout {
+    const { dragged } = this;
+    const endian = valueOf(this.order) === "big" ? "big" : "little";
+    const busiestByte = { byte: this.busiest >> 3, bit: 0, bitLength: 8 };
+    return layoutOf(dragged ? spanBetween(dragged.from, dragged.to, endian) : busiestByte, endian);
+  }
+
+  setHint(text: string): void {
+    if (this.target.text() !== text) this.target.text(text);
+  }
+
+  private mark(): void {
+    markBits(this.grid, this.dragged ? bitsOf(this.layout) : []);
   }
 
   /** `flips` counts the changes of each bit in `count` frames. */
@@ -40,6 +74,7 @@ export class BitHeat {
   }
 
   private build(size: number): void {
+    this.dragged = undefined;
     this.cells = Array.from(
       { length: size * 8 },
       (_, bit) => element("span").attr("data-bit", bit)[0] as HTMLElement,

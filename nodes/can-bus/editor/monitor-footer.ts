@@ -7,7 +7,19 @@ const BIT_RATES = [10, 20, 50, 100, 125, 250, 500, 800, 1000].map(
 );
 const ASSUMED_DATA_BIT_RATE = 2_000_000;
 
-function droppedText({ countsDrops, dropped }: Routes["monitor"]["reply"]["report"]): string {
+type Snapshot = Routes["monitor"]["reply"];
+type Report = Snapshot["report"];
+
+const USUAL_BIT_RATE = "500000";
+const COUNTERS = ["received", "sent", "errorFrames", "dropped", "unsent"] as const;
+
+function countedSince(report: Report, earlier: Report | undefined): Report {
+  const counted = { ...report };
+  for (const key of COUNTERS) counted[key] = Math.max(0, report[key] - (earlier?.[key] ?? 0));
+  return counted;
+}
+
+function droppedText({ countsDrops, dropped }: Report): string {
   if (countsDrops) return t("monitor.dropped", { dropped });
   return dropped > 0 ? t("monitor.droppedAtLeast", { dropped }) : t("monitor.dropsUnknown");
 }
@@ -19,7 +31,7 @@ export class MonitorFooter {
   private readonly bitrate = fillSelect(
     element("select").attr("title", t("monitor.bitrateTip")),
     BIT_RATES,
-    "500000",
+    USUAL_BIT_RATE,
   );
   private readonly counters = element("div", "can-hint");
   private readonly problem = element("div", "can-error");
@@ -31,10 +43,32 @@ export class MonitorFooter {
     this.problem,
   ).hide();
 
-  show(snapshot: Routes["monitor"]["reply"] | undefined): void {
+  private latest: Snapshot | undefined;
+  private atClear: Report | undefined;
+
+  constructor() {
+    this.bitrate.on("input", () => this.show(this.latest));
+  }
+
+  /** The counters begin again at 0. */
+  clear(): void {
+    this.atClear = this.latest?.report;
+    this.show(this.latest);
+  }
+
+  /** For another bus, or the same with other settings. */
+  reset(): void {
+    this.atClear = undefined;
+    fillSelect(this.bitrate, BIT_RATES, USUAL_BIT_RATE);
+    this.show(undefined);
+  }
+
+  show(snapshot: Snapshot | undefined): void {
+    this.latest = snapshot;
     this.view.toggle(snapshot !== undefined);
     if (!snapshot) return;
-    const { report, bitrate, bitsPerSecond, unlisted } = snapshot;
+    const { bitrate, bitsPerSecond, unlisted } = snapshot;
+    const report = countedSince(snapshot.report, this.atClear);
     const state =
       report.state === "connected" && report.controller !== "active" ? report.controller : report.state;
     this.state.text(t(`monitor.state.${state}`)).toggleClass("can-out-of-range", state !== "connected");
@@ -50,6 +84,7 @@ export class MonitorFooter {
         droppedText(report),
         report.lagMs >= 1000 && t("monitor.behind", { seconds: Math.round(report.lagMs / 1000) }),
         report.unsent > 0 && t("monitor.unsent", { unsent: report.unsent }),
+        this.atClear && t("monitor.sinceClear"),
         unlisted > 0 && t("monitor.unlisted", { unlisted }),
       ]),
     );

@@ -1,3 +1,4 @@
+import { shortCount } from "../../../src/base/numbers";
 import type { MonitorRow, PlottedSignal, ShownValue } from "../../api";
 import type { Layout } from "../../editor/bit-span";
 import { byteCells, valueCell } from "../../editor/describe";
@@ -6,10 +7,24 @@ import { BitHeat } from "./bit-heat";
 
 export interface RowListener {
   opened(row: RowView): void;
-  plot(signal: PlottedSignal, latest: ShownValue, isOn: boolean): void;
+  /** `ageMs` is how long ago the latest value came. */
+  plot(signal: PlottedSignal, latest: ShownValue, ageMs: number, isOn: boolean): void;
   isPlotted(signal: PlottedSignal): boolean;
   define(row: MonitorRow, layout: Layout): void;
+  /** Says which database would get a new signal. */
+  defineHint(): string;
 }
+
+interface SignalView {
+  cell: JQuery;
+  toggle: JQuery;
+  latest: ShownValue;
+  /** On the page's clock. */
+  heardAt: number;
+}
+
+/** A row without a period is dimmed once its last frame is older. */
+const NOTABLE_AGE_MS = 3000;
 
 function periodText(rate: number): string {
   const period = 1000 / rate;
@@ -32,7 +47,7 @@ export class RowView {
   private readonly values = element("div", "can-monitor-values");
   private readonly details = element("div", "can-monitor-details", this.values).hide();
   private heat: BitHeat | undefined;
-  private readonly signals = new Map<string, { cell: JQuery; toggle: JQuery }>();
+  private readonly signals = new Map<string, SignalView>();
   private readonly shown = new Map<JQuery, string>();
 
   constructor(
@@ -72,6 +87,7 @@ export class RowView {
       ...this.row,
       count: countsAfresh ? 0 : this.row.count,
       rate: 0,
+      ageMs: Infinity,
       changed: [],
       flips: undefined,
     });
@@ -88,7 +104,9 @@ export class RowView {
     }
     this.setText(this.marks, marks.join(" "));
     this.setText(this.period, periodText(rate));
-    this.setText(this.counter, String(this.count));
+    this.setText(this.counter, shortCount(this.count));
+    if (this.count >= 10_000) this.counter.attr("title", this.count);
+    this.view.toggleClass("can-silent", rate === 0 && row.ageMs > NOTABLE_AGE_MS);
     if (this.isNew(this.bytes, `${data} ${changed.join()}`))
       this.bytes.empty().append(byteCells(data, changed));
     this.showValues(values ?? []);
@@ -110,9 +128,17 @@ export class RowView {
   showValues(values: readonly ShownValue[]): void {
     for (const value of values) {
       const signal = { id: this.row.id, name: value.name };
-      const { cell, toggle } = this.signals.get(value.name) ?? this.addSignal(signal, value);
-      const isPlotted = this.listener.isPlotted(signal);
-      cell.empty().append(valueCell(value));
+      const shown = this.signals.get(value.name) ?? this.addSignal(signal, value);
+      shown.latest = value;
+      shown.heardAt = performance.now() - this.row.ageMs;
+      shown.cell.empty().append(valueCell(value));
+    }
+    this.showPlotted();
+  }
+
+  showPlotted(): void {
+    for (const [name, { toggle }] of this.signals) {
+      const isPlotted = this.listener.isPlotted({ id: this.row.id, name });
       toggle.toggleClass("selected", isPlotted).attr("aria-pressed", String(isPlotted));
     }
   }
@@ -122,14 +148,16 @@ export class RowView {
     if (!this.heat)
       this.details.append((this.heat = new BitHeat((layout) => this.listener.define(this.row, layout))).view);
     this.heat.show(this.row.data, this.row.flips ?? [], this.row.count);
+    this.heat.setHint(this.listener.defineHint());
   }
 
-  private addSignal(signal: PlottedSignal, value: ShownValue): { cell: JQuery; toggle: JQuery } {
+  private addSignal(signal: PlottedSignal, value: ShownValue): SignalView {
     const { name } = signal;
-    const toggle = toggleButton("line-chart", t("monitor.plotSignal", { name }), (isOn) =>
-      this.listener.plot(signal, value, isOn),
-    );
-    const parts = { cell: element("span"), toggle };
+    const toggle = toggleButton("line-chart", t("monitor.plotSignal", { name }), (isOn) => {
+      this.listener.plot(signal, parts.latest, performance.now() - parts.heardAt, isOn);
+      this.showPlotted();
+    });
+    const parts: SignalView = { cell: element("span"), toggle, latest: value, heardAt: 0 };
     this.signals.set(name, parts);
     this.values.append(
       element("div", "", element("span", "can-name", name).attr("title", name), parts.cell, toggle),

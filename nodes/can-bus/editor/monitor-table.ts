@@ -28,7 +28,8 @@ const ORDERS: Record<string, Order> = {
 export class MonitorTable {
   private readonly head = element("div", "can-monitor-head");
   private readonly list = element("div", "can-monitor-list");
-  readonly view = element("div", "can-monitor-table", this.head, this.list);
+  private readonly allHidden = element("div", "can-hint can-monitor-notice");
+  readonly view = element("div", "can-monitor-table", this.head, this.allHidden, this.list);
   private readonly rows = new Map<string, RowView>();
   private placed: RowView[] = [];
   private sorting = { column: "id", sign: 1 };
@@ -92,6 +93,7 @@ export class MonitorTable {
     this.rows.clear();
     this.list.empty();
     this.placed = [];
+    this.arrange();
   }
 
   /** In a pause, rows keep their bytes, but one that is opened needs to know which bits change. */
@@ -133,5 +135,8 @@ export class MonitorTable {
       const isSteady = this.hidesSteady && !isExpanded && this.updatedAt - changedAt > CHANGING_MS;
       view.prop("hidden", isSteady || !this.passes(row.id));
     }
+    const isAllHidden = rows.length > 0 && rows.every(({ view }) => view.prop("hidden") === true);
+    const cause = rows.some(({ row }) => this.passes(row.id)) ? "allSteady" : "noMatch";
+    this.allHidden.text(isAllHidden ? t(`monitor.${cause}`) : "");
   }
 }

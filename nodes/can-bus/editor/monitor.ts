@@ -1,13 +1,15 @@
 import type { Failure, Routes } from "../../api";
-import { offerConfigs, type RunningConfig, runningConfigs } from "../../editor/config-choice";
+import { forgetChoice, offerConfigs, type RunningConfig, runningConfigs } from "../../editor/config-choice";
 import { defineSignal } from "../../editor/define-signal";
 import { button, element, iconButton, pause, t, textInput, toggleButton, valueOf } from "../../editor/dom";
 import { ask, describe, failure, type KnownDatabase, latestOnly } from "../../editor/server";
+import { databaseFor } from "./decoding-database";
 import { MonitorFooter } from "./monitor-footer";
 import type { RowView } from "./monitor-row";
 import { MonitorTable } from "./monitor-table";
 import { Plot } from "./plot";
 import { SendForm } from "./send-form";
+import { keepButtonInSight } from "./sidebar-button";
 import { Trace } from "./trace";
 
 type Snapshot = Routes["monitor"]["reply"];
@@ -28,7 +30,8 @@ class Monitor {
   private readonly plot = new Plot();
   private readonly table = new MonitorTable({
     opened: (row) => void this.decodeIfStill(row),
-    plot: (signal, latest, isOn) => (isOn ? this.plot.add(signal, latest) : this.plot.remove(signal)),
+    plot: (signal, latest, ageMs, isOn) =>
+      isOn ? this.plot.add(signal, latest, ageMs) : this.plot.remove(signal),
     isPlotted: (signal) => this.plot.has(signal),
     define: ({ id, data }, layout) =>
       defineSignal({
@@ -38,12 +41,16 @@ class Monitor {
         size: data.length / 2,
         layout,
       }),
+    defineHint: () =>
+      this.database ? t("monitor.defineIn", { database: this.database.label }) : t("monitor.defineInNew"),
   });
   private readonly trace = new Trace((id) => this.table.passes(id));
   private readonly sendForm = new SendForm();
   private readonly footer = new MonitorFooter();
   private bus: RunningConfig | undefined;
   private database: RunningConfig | undefined;
+  private readonly viewer = Math.random().toString(36).slice(2);
+  private busId: string | undefined;
   /** Where the last reply ended. */
   private place: { session: string; since: number } | undefined;
   private describedVersion: string | undefined;
@@ -59,13 +66,17 @@ class Monitor {
   constructor() {
     const filter = textInput(t("monitor.filterTip"), "", t("monitor.filter")).on("input", () => {
       this.table.setFilter(valueOf(filter));
-      this.trace.refilter();
+      this.trace.changeFilter();
     });
     const steady = toggleButton("eye-slash", t("monitor.hideSteady"), (isOn) => this.table.hideSteady(isOn));
     const hold = toggleButton("pause", t("monitor.pause"), (isOn) => this.setPaused(isOn)).addClass(
       "can-monitor-pause",
     );
-    const clear = iconButton("trash", t("monitor.clear")).on("click", () => this.clear(true));
+    const clear = iconButton("trash", t("monitor.clear")).on("click", () => {
+      this.wantsClear = true;
+      this.footer.clear();
+      this.clear();
+    });
     const views = {
       table: this.table.view,
       plot: this.plot.view,
@@ -100,6 +111,7 @@ class Monitor {
         for (const each of Object.values(views)) each.prop("hidden", each !== view);
         made.addClass("selected").siblings().removeClass("selected");
         this.isTracing ||= name === "trace";
+        for (const row of this.table.expanded) row.showPlotted();
         this.plot.draw();
         this.trace.draw();
       });
@@ -113,8 +125,15 @@ class Monitor {
     this.trace.setPaused(isPaused);
   }
 
-  private clear(alsoInRuntime: boolean): void {
-    this.wantsClear = alsoInRuntime;
+  /** The old figures are of another bus, or of this one with other settings. */
+  private beginAfresh(): void {
+    this.wantsClear = false;
+    this.busId = undefined;
+    this.footer.reset();
+    this.clear();
+  }
+
+  private clear(): void {
     this.place = undefined;
     this.clears++;
     for (const view of [this.table, this.plot, this.trace]) view.clear();
@@ -138,9 +157,12 @@ class Monitor {
     const bus = this.bus?.id;
     const database = this.database?.id;
     this.bus = offerConfigs(this.busChoice, runningConfigs("can-bus"));
-    this.database = offerConfigs(this.databaseChoice, runningConfigs("can-dbc"), t("monitor.noDatabase"));
+    if (bus !== this.bus?.id) forgetChoice(this.databaseChoice);
+    const databases = runningConfigs("can-dbc");
+    const usual = databaseFor(this.bus, databases)?.id ?? "";
+    this.database = offerConfigs(this.databaseChoice, databases, t("monitor.noDatabase"), usual);
     this.sendForm.setTarget(this.bus, this.database?.id ?? "");
-    if (bus !== this.bus?.id) this.clear(false);
+    if (bus !== this.bus?.id) this.beginAfresh();
     if (bus !== this.bus?.id || database !== this.database?.id) this.plot.remove();
   }
 
@@ -149,25 +171,28 @@ class Monitor {
     const expanded = this.table.expanded.map(({ row }) => row.id);
     const clear = this.wantsClear;
     this.wantsClear = false;
-    const choices = { bus: this.bus.id, database: this.database?.id ?? "" };
+    const choices = { viewer: this.viewer, bus: this.bus.id, database: this.database?.id ?? "" };
     return ask("monitor", { ...choices, ...this.place, expanded, clear, plotted, trace: this.isTracing });
   }
 
   private take(reply: Snapshot | Failure, plotted: Plot["signals"]): void {
-    this.footer.show("error" in reply ? undefined : reply);
     if ("error" in reply) {
+      this.footer.show(undefined);
       this.notice.text(reply.error.message);
       if (!this.isPaused) this.table.update([], undefined);
       return;
     }
-    const hasGap = reply.missed > 0 || reply.session !== this.place?.session;
+    if (reply.busId !== (this.busId ?? reply.busId)) this.beginAfresh();
+    this.busId = reply.busId;
+    this.footer.show(reply);
+    const hasGap = reply.hasSlept || reply.missed > 0 || reply.session !== this.place?.session;
     this.place = { session: reply.session, since: reply.next };
     this.plot.take(plotted, reply.points ?? [], reply.time, hasGap);
     this.trace.take(reply.trace ?? [], hasGap);
     this.followDatabase(reply.databaseVersion);
     if (this.isPaused) this.table.showFlips(reply.rows);
     else this.table.update(reply.rows, reply.session);
-    this.notice.text(this.table.isEmpty ? t("monitor.quiet") : "");
+    this.notice.text(this.table.isEmpty ? t(this.isPaused ? "monitor.paused" : "monitor.quiet") : "");
   }
 
   private readonly takeDatabase = latestOnly((result: KnownDatabase | Failure | undefined) => {
@@ -208,6 +233,7 @@ export function addMonitorTab(): void {
     content: new Monitor().view[0],
   };
   RED.sidebar.addTab(tab);
+  keepButtonInSight(TAB_ID);
 }
 
 export function removeMonitorTab(): void {

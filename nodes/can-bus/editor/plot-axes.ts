@@ -14,14 +14,24 @@ export function ticksBetween(min: number, max: number, count: number): number[] 
 
 /** With some room around the values, also if all are the same. */
 export function rangeOf(points: readonly PlotPoint[]): [min: number, max: number] {
-  const values = points.map(([, value]) => value).filter(Number.isFinite);
+  const values = points.flatMap(([, value]) => value ?? []);
   const min = values.reduce((a, b) => Math.min(a, b), values[0] ?? 0);
   const max = values.reduce((a, b) => Math.max(a, b), values[0] ?? 0);
   const room = (max - min) / 12 || Math.abs(max) / 100 || 1;
   return [min - room, max + room];
 }
 
-/** An SVG path. Each value holds until the next, and NaN breaks the line. A pixel's points become one stroke. */
+/** The points from `start` to `end`, with the values that hold at those two times. */
+export function pointsBetween(points: readonly PlotPoint[], start: number, end: number): PlotPoint[] {
+  const inside = points.filter(([time]) => time >= start && time <= end);
+  const before = points.findLast(([time]) => time < start);
+  const last = inside.at(-1) ?? before;
+  if (!last) return [];
+  const first: PlotPoint[] = before ? [[start, before[1]]] : [];
+  return [...first, ...inside, [end, last[1]]];
+}
+
+/** An SVG path. Each value holds until the next, and null breaks the line. A pixel's points become one stroke. */
 export function stepPath(
   points: readonly PlotPoint[],
   xOf: (time: number) => number,
@@ -34,13 +44,14 @@ export function stepPath(
   };
   for (const [time, value] of points) {
     const x = Math.round(xOf(time));
-    const y = Math.round(yOf(value) * 10) / 10;
+    const y = value === null ? NaN : Math.round(yOf(value) * 10) / 10;
     if (column?.x === x && !Number.isNaN(y)) {
       column = { x, low: Math.min(column.low, y), high: Math.max(column.high, y), last: y };
       continue;
     }
     finish();
-    if (!Number.isNaN(y)) parts.push(column ? `H${x}` : `M${x} ${y}`);
+    if (column) parts.push(`H${x}`);
+    else if (!Number.isNaN(y)) parts.push(`M${x} ${y}`);
     column = Number.isNaN(y) ? undefined : { x, low: y, high: y, last: y };
   }
   finish();

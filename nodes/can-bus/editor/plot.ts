@@ -1,12 +1,14 @@
 import type { PlotPoint, PlottedSignal, ShownValue } from "../../api";
 import { valueCell } from "../../editor/describe";
 import { element, fillSelect, iconButton, note, t, valueOf } from "../../editor/dom";
-import { rangeOf, stepPath, ticksBetween, timeOfDay } from "./plot-axes";
+import { pointsBetween, rangeOf, stepPath, ticksBetween, timeOfDay } from "./plot-axes";
 
 const MOST_LANES = 8;
 const WINDOWS_S = [10, 60, 300];
 /** Five minutes at the most that the runtime gives. */
-const MOST_POINTS = 30_000;
+const MOST_POINTS = 45_000;
+/** A value that is older is shown with its age. */
+const NOTABLE_AGE_MS = 3000;
 const LEFT = 48;
 const RIGHT = 12;
 const BOTTOM = 16;
@@ -33,6 +35,19 @@ function shape(tag: string, attributes: Record<string, string | number>, text = 
 
 function isSame(a: PlottedSignal, b: PlottedSignal): boolean {
   return a.id === b.id && a.name === b.name;
+}
+
+function readingAt(
+  time: number,
+  points: readonly PlotPoint[],
+  { name, unit, decimals }: ShownValue,
+): JQuery[] {
+  const [heardAt = time, value = null] = points.findLast((point) => point[0] <= time) ?? [];
+  if (value === null) return [element("span", "", "–")];
+  const cell = valueCell({ name, value, unit, decimals });
+  const ageMs = time - heardAt;
+  if (ageMs < NOTABLE_AGE_MS) return [cell];
+  return [cell, element("span", "can-hint", ` ${t("monitor.age", { seconds: Math.round(ageMs / 1000) })}`)];
 }
 
 /** The chosen signals over time, each with a scale of its own. They share the time axis and the cursor. */
@@ -73,8 +88,14 @@ export class Plot {
     return this.lanes.some((lane) => isSame(lane.signal, signal));
   }
 
-  /** One more than it holds takes the place of the oldest. */
-  add(signal: PlottedSignal, sample: ShownValue): void {
+  /** `sample` is the signal's latest value, and came `ageMs` ago. */
+  add(signal: PlottedSignal, sample: ShownValue, ageMs: number): void {
+    if (this.lanes.length >= MOST_LANES) {
+      RED.notify(t("monitor.plotFull", { most: MOST_LANES }), "warning");
+      return;
+    }
+    const hasValue = typeof sample.value === "number" && !sample.isAbsent;
+    const points: PlotPoint[] = hasValue ? [[this.end - ageMs, Number(sample.value)]] : [];
     const reading = element("span", "can-plot-reading");
     const picture = shape("svg", {});
     const remove = iconButton("times", t("tree.remove")).on("click", () => this.remove(signal));
@@ -87,9 +108,8 @@ export class Plot {
       remove,
     );
     const view = element("div", "can-plot-lane", title).append(picture);
-    this.lanes.push({ signal, sample, points: [], view, reading, picture });
+    this.lanes.push({ signal, sample, points, view, reading, picture });
     this.area.append(view);
-    if (this.lanes.length > MOST_LANES) this.lanes.shift()?.view.remove();
     this.draw();
   }
 
@@ -102,7 +122,7 @@ export class Plot {
   clear(): void {
     for (const lane of this.lanes) {
       lane.points = [];
-      lane.frozen = undefined;
+      lane.frozen &&= [];
     }
     this.draw();
   }
@@ -121,7 +141,7 @@ export class Plot {
   ): void {
     if (time < this.end - 1000) this.clear();
     for (const lane of this.lanes) {
-      if (hasGap) lane.points.push([this.end, NaN]);
+      if (hasGap) lane.points.push([this.end, null]);
       for (const point of points[signals.indexOf(lane.signal)] ?? []) lane.points.push(point);
       if (lane.points.length > MOST_POINTS * 1.1) lane.points = lane.points.slice(-MOST_POINTS);
     }
@@ -144,13 +164,12 @@ export class Plot {
         : Math.max(end - span, Math.min(end, end + (this.cursorX - width + RIGHT) / perMs));
     this.cursorTime.text(end > 0 ? timeOfDay(cursor ?? end) : "");
     for (const lane of this.lanes) {
-      const points = (lane.frozen ?? lane.points).filter(([time]) => time >= end - span && time <= end);
+      const all = lane.frozen ?? lane.points;
+      const points = pointsBetween(all, end - span, end);
       const [min, max] = rangeOf(points);
       const floor = height - BOTTOM;
       const yOf = (value: number): number => floor - ((value - min) / (max - min)) * (floor - 4);
-      const [, value = NaN] = points.findLast(([time]) => time <= (cursor ?? end)) ?? [];
-      const { name, unit, decimals } = lane.sample;
-      lane.reading.empty().append(Number.isNaN(value) ? "–" : valueCell({ name, value, unit, decimals }));
+      lane.reading.empty().append(readingAt(cursor ?? end, all, lane.sample));
       lane.picture.setAttribute("height", String(height));
       lane.picture.replaceChildren(
         ...ticksBetween(min, max, floor / 30).flatMap((tick) => [

@@ -26,13 +26,16 @@ export class Repeats {
     });
   }
 
-  add(key: string, text: string): void {
+  /** The runtime has ended the one that it has `replaced`. */
+  add(key: string, text: string, replaced = ""): void {
     const problem = element("div", "can-error");
     const stop = button(icon("stop"), ` ${t("monitor.stop")}`);
     const view = element("div", "can-repeat", element("span", "", text), stop, problem);
     stop.on("click", () => void this.stop(key));
     this.all.set(key, { view, problem, text });
     this.list.append(view);
+    this.all.get(replaced)?.view.remove();
+    this.all.delete(replaced);
     this.notice ??= RED.notify(this.list, { type: "warning", fixed: true }) as HTMLDivElement & Notice;
     void this.keep();
   }

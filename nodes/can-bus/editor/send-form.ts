@@ -38,11 +38,17 @@ export class SendForm {
     this.message.on("input", () => {
       const message = this.chosenMessage();
       this.table.keepOnly(undefined);
+      this.result.empty();
       this.interval.val((message && periodOf(message)) ?? valueOf(this.interval));
       this.showMessage();
     });
     this.once.on("click", () => void this.send());
     this.repeat.on("click", () => void this.send(valueOf(this.interval).trim() || "0"));
+    this.view.on("keydown", "input[type=text]", ({ key, target, originalEvent }) => {
+      const pressed = this.interval.is(target as HTMLElement) ? this.repeat : this.once;
+      // A key that is held down would send many.
+      if (key === "Enter" && !originalEvent?.repeat) pressed[0]?.click();
+    });
     this.setMessages([]);
   }
 
@@ -69,9 +75,7 @@ export class SendForm {
     const { bus, database } = this;
     const message = valueOf(this.message);
     if (!bus) return;
-    const typed = valueOf(this.frame).trim();
-    // Bytes are easier to type with blanks between them.
-    const frame = /^\w+#/.test(typed) ? typed.replace(/\s/g, "") : typed;
+    const frame = valueOf(this.frame).trim();
     const what = message ? { database, message, values: this.table.values } : { frame };
     this.result.empty();
     const reply = await ask("send", { bus: bus.id, interval, ...what });
@@ -80,6 +84,7 @@ export class SendForm {
       this.repeats.add(
         reply.sender,
         t("monitor.repeating", { frame: reply.frame, interval: interval ?? "", bus: bus.label }),
+        reply.replaced,
       );
     else this.result.append(note(t("monitor.sent", { frame: reply.frame })));
   }

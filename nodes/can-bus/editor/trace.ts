@@ -22,10 +22,12 @@ export class Trace {
   private readonly spacer = element("div", "", this.text);
   private readonly scroller = element("div", "can-trace-lines", this.spacer);
   private readonly save = button(icon("download"), ` ${t("monitor.save")}`);
+  private readonly allHidden = element("div", "can-hint can-monitor-notice");
   readonly view = element(
     "div",
     "can-trace",
     element("div", "can-monitor-bar", this.save, this.facts),
+    this.allHidden,
     this.scroller,
   );
   private lines: string[] = [];
@@ -34,9 +36,17 @@ export class Trace {
   private frozen: string[] | undefined;
   private gaps = 0;
   private isCut = false;
+  /** It shows the newest lines as they come, until the user scrolls away from them. */
+  private isFollowing = true;
+  private scrolledTo: number | undefined;
 
   constructor(private readonly passes: (id: string) => boolean) {
-    this.scroller.on("scroll", () => this.drawLines());
+    this.scroller.on("scroll", ({ currentTarget: { scrollTop, clientHeight, scrollHeight } }) => {
+      // A scroll of our own is told later, when more lines may have come.
+      if (scrollTop !== this.scrolledTo)
+        this.isFollowing = scrollTop + clientHeight >= scrollHeight - LINE_HEIGHT;
+      this.drawLines();
+    });
     this.save.on("click", () => {
       const stamp = new Date().toISOString().slice(0, 19).replace(/\D/g, "");
       download(`trace-${stamp}.log`, `${this.shown.join("\n")}\n`);
@@ -48,7 +58,7 @@ export class Trace {
     this.frozen = this.frozen && [];
     this.gaps = 0;
     this.isCut = false;
-    this.refilter();
+    this.changeFilter();
   }
 
   setPaused(isPaused: boolean): void {
@@ -56,7 +66,13 @@ export class Trace {
     this.refilter();
   }
 
-  refilter(): void {
+  /** Other lines take the place of those that were being read. */
+  changeFilter(): void {
+    this.isFollowing = true;
+    this.refilter();
+  }
+
+  private refilter(): void {
     this.shown = this.passing(this.frozen ?? this.lines);
     this.draw();
   }
@@ -66,13 +82,12 @@ export class Trace {
     for (const line of lines) this.lines.push(line);
     const isFull = this.lines.length > MOST_LINES;
     // A tenth at a time, so that it is seldom done.
-    if (isFull) {
-      this.lines = this.lines.slice(-MOST_LINES * 0.9);
-      this.isCut = true;
-    }
+    const dropped = isFull ? this.lines.splice(0, this.lines.length - MOST_LINES * 0.9) : [];
+    this.isCut ||= isFull;
     if (this.frozen) return;
-    if (isFull) return this.refilter();
     for (const line of this.passing(lines)) this.shown.push(line);
+    const goneCount = this.shown.splice(0, this.passing(dropped).length).length;
+    if (goneCount > 0) this.scrollTo((this.scroller.scrollTop() ?? 0) - goneCount * LINE_HEIGHT);
     this.draw();
   }
 
@@ -87,8 +102,14 @@ export class Trace {
       ]),
     );
     this.spacer.height(length * LINE_HEIGHT);
-    if (!this.frozen) this.scroller.scrollTop(length * LINE_HEIGHT);
+    const isAllHidden = length === 0 && (this.frozen ?? this.lines).length > 0;
+    this.allHidden.text(isAllHidden ? t("monitor.noMatch") : "");
+    if (this.isFollowing) this.scrollTo(length * LINE_HEIGHT);
     this.drawLines();
+  }
+
+  private scrollTo(top: number): void {
+    this.scrolledTo = this.scroller.scrollTop(top).scrollTop();
   }
 
   private drawLines(): void {
