@@ -1,5 +1,6 @@
 import type { NodeAPI } from "node-red";
 import { CanError, problemOf } from "../../src/base/errors";
+import { readSettings } from "../../src/base/setting-declarations";
 import { FlowRequests, type Stop } from "../../src/cyclic/requested/flow-requests";
 import type { TransmitTable } from "../../src/cyclic/transmit-table";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
@@ -11,6 +12,7 @@ import { guarded, type Handler, useDatabase } from "../runtime/use-database";
 import { classify, type Input } from "./input";
 import { historyOf, InputsInDeploy } from "./inputs-in-deploy";
 import { readPlainFrames } from "./plain-frames";
+import { SETTINGS } from "./settings";
 import { useSender } from "./use-sender";
 
 /** A message on its way to the sender, with what it means by the table that it last met. */
@@ -23,9 +25,13 @@ interface Arrival {
 
 function setUp(context: NodeContext): InputHandler {
   const { node, settings } = context;
-  const waitsForValues = settings.flag("waitForValues");
+  // The other settings are read later, so that a stop is remembered even while the database is missing.
+  const { autostart, waitForValues: waitsForValues } = readSettings(
+    { autostart: SETTINGS.autostart, waitForValues: SETTINGS.waitForValues },
+    settings,
+  );
   const inDeploy = new InputsInDeploy();
-  const requests = context.remember(() => new FlowRequests(settings.flag("autostart", true)), {
+  const requests = context.remember(() => new FlowRequests(autostart), {
     noteStop: (state, msg, isHeld) => inDeploy.note(state, msg, isHeld),
     holdsInputs: waitsForValues ? "any" : "partial",
     forgetValues: (state) => state.forgetAllButStops(),

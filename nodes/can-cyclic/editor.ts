@@ -1,108 +1,61 @@
-import type { EditorNodeProperties } from "node-red";
-import { MAX_TIMER_MS } from "../../src/base/clock";
 import { followDatabaseField } from "../editor/database-field";
-import { t, valueOf } from "../editor/dom";
-import {
-  configNode,
-  field,
-  listLabel,
-  listOf,
-  optionalNumber,
-  PALETTE,
-  portDefaults,
-  showDefaults,
-  showRowsByChoice,
-} from "../editor/form";
-import { chosenNames, MessageRows, type RigProperties } from "../editor/message-rows";
-import { isFromPalette, preselecting } from "../editor/preselect";
-import { checkedAtDeploy, showDeployProblem } from "../editor/deploy-check";
-import { editRows } from "../editor/row-list";
+import { fillSelect, t, valueOf } from "../editor/dom";
+import { configNode, field, listLabel, PALETTE } from "../editor/form";
+import { chosenNames, MessageRows } from "../editor/message-rows";
+import { registerNode, type StoredNode } from "../editor/register-node";
+import { editList, storedRows } from "../editor/row-list";
 import { configNodes } from "../editor/scopes";
-import { FIRST_FRAME, frameRow, type PlainFrame, shownPart } from "./editor/frame-row";
+import { textOf } from "../editor/setting-fields";
+import { FRAME_COLUMNS } from "./frame-settings";
+import { SETTINGS } from "./settings";
 
-interface Properties extends EditorNodeProperties, RigProperties {
-  bus?: string;
-  database: string;
-  frames?: PlainFrame[];
-  autostart?: boolean;
-  waitForValues?: boolean;
-  range?: string;
-  inputTimeout?: string;
-  onTimeout?: string;
+type CyclicNode = StoredNode<typeof SETTINGS>;
+
+const FIRST_FRAME = { id: "", data: "00 00 00 00 00 00 00 00", cycleTime: "1000" };
+
+function framesOf({ frames }: CyclicNode): Record<string, unknown>[] {
+  return storedRows(SETTINGS.frames, frames);
 }
 
-function lacking(node: Properties): string | undefined {
-  if (listOf(node.frames).length > 0) return undefined;
-  if (!node.database) return t("noDatabase");
-  return chosenNames(node).length > 0 ? undefined : t("nothingChosen");
+/** The list of plain frames, and the choice between them and a database. Returns the function that gives them. */
+function editFrames(node: CyclicNode): () => object[] {
+  const stored = framesOf(node);
+  const hasDatabases = configNodes("can-dbc").length > 0 || chosenNames(node).length > 0;
+  const kinds = ["messages", "frames"].map((each) => [each, t(`kind.${each}`)] as const);
+  const kind = fillSelect(field("kind"), kinds, stored.length > 0 || !hasDatabases ? "frames" : "messages");
+  const isPlain = (): boolean => valueOf(kind) === "frames";
+  const show = (): void => void $("#can-plain-frames").toggle(isPlain());
+  kind.on("change", show);
+  show();
+  const edited = editList(SETTINGS, "frames", stored.length > 0 ? stored : [FIRST_FRAME], FIRST_FRAME);
+  return () => {
+    if (!isPlain()) return [];
+    // An empty list would stand for the other kind.
+    return edited().length > 0 ? edited() : [{ ...FIRST_FRAME }];
+  };
 }
 
-let rows: MessageRows | undefined;
-let editedFrames: () => PlainFrame[] = () => [];
-
-const preselect = preselecting(["bus", "database"]);
-
-RED.nodes.registerType<Properties>("can-cyclic", {
+registerNode(SETTINGS, {
   ...PALETTE,
-  icon: "can-cyclic.svg",
   paletteLabel: "CAN cyclic",
   inputs: 1,
   outputs: 1,
-  defaults: {
-    name: { value: "" },
-    bus: { value: "", type: "can-bus", required: false },
-    database: { value: "", type: "can-dbc", required: false },
-    ecu: { value: "" },
-    messages: { value: [], validate: checkedAtDeploy(lacking) },
-    frames: { value: [] },
-    autostart: { value: true },
-    waitForValues: { value: false },
-    range: { value: "error" },
-    inputTimeout: { value: "", validate: optionalNumber(0, MAX_TIMER_MS) },
-    onTimeout: { value: "stop" },
-    ...portDefaults({ outputs: 1 }),
+  deployCheck: "with its database",
+  editorLimits: {
+    messages: (node) =>
+      chosenNames(node).length + framesOf(node).length > 0 ? undefined : t("nothingChosen"),
   },
-  label() {
-    const ids = listOf(this.frames).map((frame) => shownPart(frame, "id"));
-    return this.name || `cyclic ${listLabel([...chosenNames(this), ...ids])}`.trim();
+  label(node) {
+    const ids = framesOf(node).map(({ id }) => textOf(FRAME_COLUMNS.id, id));
+    return `cyclic ${listLabel([...chosenNames(node), ...ids])}`;
   },
   inputLabels: () => t("port.input"),
   outputLabels: () => t("port.frame"),
-  onadd() {
-    preselect.onAdd(this);
-    if (isFromPalette(this)) Object.assign(this, { outputs: this.bus ? 0 : 1 });
+  onNew: (node) => void Object.assign(node, { outputs: node.bus ? 0 : 1 }),
+  prepare(node) {
+    const rows = new MessageRows(SETTINGS.messages, node);
+    followDatabaseField((known) => rows.offer(known?.database.messages));
+    return { messages: () => rows.settings, frames: editFrames(node) };
   },
-  oneditprepare() {
-    preselect.inDialog(this);
-    showDeployProblem(this);
-    showDefaults(this);
-    const showAction = (): void => {
-      field("onTimeout")
-        .closest(".form-row")
-        .toggle(valueOf(field("inputTimeout")).trim() !== "");
-    };
-    field("inputTimeout").on("input change", showAction);
-    showAction();
-    const frames = listOf(this.frames);
-    const hasDatabases = configNodes("can-dbc").length > 0 || chosenNames(this).length > 0;
-    field("kind").val(frames.length > 0 || !hasDatabases ? "frames" : "messages");
-    showRowsByChoice();
-    editedFrames = editRows(
-      $("#can-frames"),
-      frames.length > 0 ? frames : [FIRST_FRAME],
-      FIRST_FRAME,
-      frameRow,
-      t("frames.add"),
-    );
-    rows = new MessageRows(this, true);
-    followDatabaseField((known) => rows?.offer(known?.database.messages));
-  },
-  oneditsave() {
-    const isPlain = valueOf(field("kind")) === "frames";
-    [this.messages, this.frames] = isPlain ? [[], editedFrames()] : [rows?.settings, []];
-    if (isPlain) field("ecu").val("");
-    if (isPlain) field("waitForValues").prop("checked", false);
-    if (isPlain) field("database").val("_ADD_");
-    field("outputs").val(configNode(valueOf(field("bus"))) ? 0 : 1);
-  },
+  ports: () => ({ outputs: configNode(valueOf(field("bus"))) ? 0 : 1 }),
 });

@@ -1,29 +1,8 @@
-import {
-  BUS_ROW,
-  checkRow,
-  DATABASE_ROW,
-  heading,
-  hidden,
-  hint,
-  messageChoiceRows,
-  NAME_ROW,
-  RANGE_ROW,
-  row,
-  selectRow,
-  shortRow,
-} from "../editor/template-rows";
+import { dialogRows, listRow, selectRow } from "../editor/dialog-rows";
+import { SETTINGS } from "./settings";
 
-export default [
-  NAME_ROW,
-  BUS_ROW,
-  selectRow("kind", "envelope-o", ["messages", "frames"]),
-  `<div data-when="kind=messages">${DATABASE_ROW}${messageChoiceRows()}${RANGE_ROW}</div>`,
-  row(`${heading("list", "label.frames")}${hint("frames.hint")} <ol id="can-frames"></ol>`, {
-    when: "kind=frames",
-  }),
-  checkRow("autostart"),
-  checkRow("waitForValues", { when: "kind=messages" }),
-  shortRow("inputTimeout", "heartbeat"),
-  selectRow("onTimeout", "hand-stop-o", ["stop", "defaults"]),
-  hidden("outputs"),
-];
+export default dialogRows(SETTINGS, {
+  // The kind is no setting: a node sends plain frames if it has any.
+  after: { bus: selectRow("kind", "envelope-o") },
+  instead: { frames: `<div id="can-plain-frames">${listRow("frames", "list")}</div>` },
+});

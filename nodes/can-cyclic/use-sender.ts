@@ -1,4 +1,5 @@
 import { problemOf } from "../../src/base/errors";
+import { readSettings } from "../../src/base/setting-declarations";
 import type { Settings } from "../../src/base/settings";
 import { DEFAULT_STALL_LIMIT_MS } from "../../src/bus/bus-settings";
 import type { FlowRequests } from "../../src/cyclic/requested/flow-requests";
@@ -8,6 +9,7 @@ import { errorStatus } from "../runtime/status";
 import { reportOutages, useBus, whenOpen } from "../runtime/use-bus";
 import { KeptSender } from "./kept-sender";
 import { followSender } from "./sender-status";
+import { SETTINGS } from "./settings";
 
 const LOOK_MS = 1000;
 const END_TEXT = "Cyclic sending has stopped";
@@ -19,8 +21,8 @@ export function useSender(
   requests: FlowRequests,
 ): { kept: KeptSender; showState: () => void } {
   const { node, settings, status } = context;
-  const connection = settings.text("bus") ? useBus(context, "sent") : undefined;
-  const waitsForValues = settings.flag("waitForValues");
+  const { bus, waitForValues } = readSettings(SETTINGS, settings);
+  const connection = bus ? useBus(context, "sent") : undefined;
   // No flow can stop it or give it values meanwhile, just as in a stall.
   const timeoutMs = connection?.configuration.stallLimit ?? DEFAULT_STALL_LIMIT_MS;
   if (connection) reportOutages(context, connection);
@@ -37,7 +39,7 @@ export function useSender(
   const kept = context.keep({
     create: () => new KeptSender(node, senderSettings, requests, connection),
     suits: (each) => each.requests === requests && each.connection === connection,
-    leave: (each, { isFull }) => each.leave(isFull && !waitsForValues),
+    leave: (each, { isFull }) => each.leave(isFull && !waitForValues),
     adopt: limitWaitForDatabase,
     end: (each) => each.end(),
     timeoutMs,

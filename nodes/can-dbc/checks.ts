@@ -15,8 +15,9 @@ import { requireSignal, select } from "../../src/signals/selection";
 import { readPlainFrames } from "../can-cyclic/plain-frames";
 import { selectFor } from "../can-decode/selection";
 import { SETTINGS as DECODE_SETTINGS } from "../can-decode/settings";
-import { readEncodeOptions } from "../can-encode/encode-settings";
 import { SETTINGS as MAP_SETTINGS } from "../modbus-map/settings";
+import { SETTINGS as ENCODE_SETTINGS } from "../can-encode/settings";
+import { SETTINGS as WATCH_SETTINGS } from "../can-watch/settings";
 
 /** What a node's settings would fail with at deploy, found by the code that runs then. */
 
@@ -42,14 +43,11 @@ const CHECKS = {
     return new RegisterMap(processor, settings.registers, values, new Map()).problems;
   },
   "can-encode"(processor, settings) {
-    const { defaults = {}, range } = readEncodeOptions(settings);
-    const id = settings.raw("message");
-    const signal = settings.text("signal");
-    if (id === undefined) return [];
-    const nameOrId = typeof id === "number" ? id : settings.text("message");
+    const { message: nameOrId, signal, values, range } = readSettings(ENCODE_SETTINGS, settings);
+    if (nameOrId === undefined) return [];
     const [message = processor.getMessage(nameOrId)] = processor.findMessages(nameOrId);
     if (signal !== "") requireSignal(message, signal);
-    new MessageCodec(message, undefined, false).read(defaults, range);
+    new MessageCodec(message, undefined, false).read(values, range);
     return [];
   },
   "can-cyclic"(processor, settings) {
@@ -57,9 +55,9 @@ const CHECKS = {
     return new TransmitTable(chosen.processor, chosen.settings, new FlowRequests(true), nothing).problems;
   },
   "can-watch"(processor, settings) {
-    if (settings.raw("mode") !== "expect") return new Watchdog(settings, nothing).load(processor);
-    if (settings.raw("signal") !== undefined && settings.raw("value") !== undefined)
-      readCondition(processor, settings);
+    const { mode, signal, value } = readSettings(WATCH_SETTINGS, settings);
+    if (mode === "monitor") return new Watchdog(settings, nothing).load(processor);
+    if (signal !== "" && value !== undefined) readCondition(processor, settings);
     return [];
   },
 } satisfies Record<string, Check>;

@@ -10,7 +10,7 @@ import { isRecord } from "../../src/base/records";
 import { readSettings } from "../../src/base/setting-declarations";
 import { Settings } from "../../src/base/settings";
 import { FrameProcessor } from "../../src/signals/frame-processor";
-import { readEncodeOptions } from "../can-encode/encode-settings";
+import { ENCODING_SETTINGS } from "../can-encode/settings";
 import { withSummary } from "../runtime/error-summary";
 import { addRoute, SHOW_ALL, shownValues } from "../runtime/routes";
 import type { DatabaseNode } from "../runtime/use-database";
@@ -105,7 +105,11 @@ export function addDatabaseRoutes(RED: NodeAPI): void {
   });
 
   addRoute(RED, "encode", permissionFor, async (body) => {
-    const { defaults = {}, range, fill } = readEncodeOptions(new Settings(body.record("settings")));
+    const {
+      values: defaults,
+      range,
+      fill,
+    } = readSettings(ENCODING_SETTINGS, new Settings(body.record("settings")));
     const frame = (await databaseOf(RED, body)).processor.encode(
       body.text("message"),
       {},

@@ -1,4 +1,5 @@
 import type { NodeAPI } from "node-red";
+import { readSettings } from "../../src/base/setting-declarations";
 import { RequestedMessages } from "../../src/cyclic/requested/requested-messages";
 import { LastValues } from "../../src/cyclic/requested/last-values";
 import type { J1939Address } from "../../src/signals/j1939";
@@ -7,21 +8,15 @@ import type { InputHandler } from "../runtime/message";
 import { standingErrors } from "../runtime/standing-errors";
 import { errorStatus } from "../runtime/status";
 import { useDatabase } from "../runtime/use-database";
-import { readEncodeOptions } from "./encode-settings";
 import { readRequest } from "./request";
+import { encodeOptionsOf, SETTINGS } from "./settings";
 
 function setUp(context: NodeContext): InputHandler {
-  const { node, settings, status } = context;
-  // A number is a decimal id, whereas text is a name or a hex id.
-  const id = settings.raw("message");
-  const fixed = {
-    message: typeof id === "number" ? id : settings.text("message") || undefined,
-    signal: settings.text("signal"),
-  };
-  const { range, fill, defaults } = readEncodeOptions(settings);
-  if (defaults && fixed.message === undefined)
-    throw settings.invalid("message", "set where there are default values");
-  const requested = settings.flag("keepLast")
+  const { node, status } = context;
+  const settings = readSettings(SETTINGS, context.settings);
+  const fixed = { message: settings.message, signal: settings.signal };
+  const { range, fill, defaults } = encodeOptionsOf(settings);
+  const requested = settings.keepLast
     ? context.remember(() => new RequestedMessages(), {
         holdsInputs: "partial",
         forgetValues: (state) => state.forgetValues(),

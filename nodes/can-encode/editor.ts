@@ -1,26 +1,15 @@
-import type { EditorNodeProperties } from "node-red";
 import type { Database } from "../../src/database/database";
 import type { MessageDescription } from "../../src/signals/description/description";
 import type { Failure, Routes } from "../api";
 import { followDatabaseField } from "../editor/database-field";
 import { byteCells } from "../editor/describe";
 import { debounce, element, note, t, valueOf } from "../editor/dom";
-import { configLabel, field, optionalNumber, PALETTE, showDefaults } from "../editor/form";
+import { configLabel, field, PALETTE } from "../editor/form";
 import { offerMessages, offerSignals } from "../editor/message-select";
+import { registerNode } from "../editor/register-node";
 import { ask, latestOnly, textDatabase } from "../editor/server";
 import { SignalValues, type Values } from "../editor/signal-values";
-import { preselecting } from "../editor/preselect";
-import { checkedAtDeploy, showDeployProblem } from "../editor/deploy-check";
-
-interface Properties extends EditorNodeProperties {
-  database: string;
-  message?: string | number;
-  signal?: string;
-  values?: Values;
-  keepLast?: boolean;
-  range?: string;
-  fill?: string;
-}
+import { SETTINGS } from "./settings";
 
 type Preview = Routes["encode"]["reply"] | Failure | undefined;
 
@@ -39,15 +28,12 @@ class EncodeDialog {
     $("#can-preview").empty().append(previewView(reply)),
   );
 
-  constructor({ message = "", signal = "", values }: Properties) {
+  constructor(values: Values | undefined) {
     const preview = debounce(() => {
       this.preview();
     }, 150);
     this.table = new SignalValues($("#can-values"), values, preview);
-    // A number is a decimal id, and the drop-down's text would be read as hex.
-    const stored = typeof message === "number" ? `0x${message.toString(16)}` : message;
-    this.chosenMessage = offerMessages(field("message"), [], t("fromTopic"), stored);
-    offerSignals(field("signal"), undefined, t("signalMap"), signal);
+    this.chosenMessage = offerMessages(field("message"), [], t("fromTopic"));
     this.showMessage();
 
     field("range").add(field("fill")).on("change input", preview);
@@ -90,42 +76,20 @@ class EncodeDialog {
   }
 }
 
-let dialog: EncodeDialog | undefined;
-
-const preselect = preselecting(["database"]);
-
-RED.nodes.registerType<Properties>("can-encode", {
+registerNode(SETTINGS, {
   ...PALETTE,
-  icon: "can-encode.svg",
   paletteLabel: "CAN encode",
   inputs: 1,
   outputs: 1,
-  defaults: {
-    name: { value: "" },
-    database: { value: "", type: "can-dbc", required: true },
-    message: { value: "" },
-    signal: { value: "" },
-    values: { value: {}, validate: checkedAtDeploy() },
-    keepLast: { value: false },
-    range: { value: "error" },
-    fill: { value: "", validate: optionalNumber(0, 255) },
-  },
-  label() {
-    const chosen = [this.message, this.signal].filter((part) => part !== undefined && part !== "").join("/");
-    return this.name || `encode ${chosen || configLabel(this.database)}`.trim();
+  deployCheck: "with its database",
+  label({ message, signal, database }) {
+    const chosen = [message, signal].filter((part) => part !== undefined && part !== "").join("/");
+    return `encode ${chosen || configLabel(database)}`;
   },
   inputLabels: () => t("port.signals"),
   outputLabels: () => t("port.frame"),
-  onadd() {
-    preselect.onAdd(this);
-  },
-  oneditprepare() {
-    preselect.inDialog(this);
-    showDeployProblem(this);
-    showDefaults(this);
-    dialog = new EncodeDialog(this);
-  },
-  oneditsave() {
-    this.values = dialog?.table.values;
+  prepare({ values }) {
+    const dialog = new EncodeDialog(values as Values | undefined);
+    return { values: () => dialog.table.values };
   },
 });

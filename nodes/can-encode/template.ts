@@ -1,29 +1,17 @@
-import {
-  checkRow,
-  DATABASE_ROW,
-  heading,
-  hint,
-  icon,
-  NAME_ROW,
-  RANGE_ROW,
-  row,
-  selectRow,
-  shortRow,
-  text,
-} from "../editor/template-rows";
+import { dialogRows, heading, hint, icon, row, selectRow, text } from "../editor/dialog-rows";
+import { SETTINGS } from "./settings";
 
-const WITH_MESSAGE = { classes: "can-with-message" };
+const VALUES = row(`${heading("list", "label.values")}${hint("after.values")} <div id="can-values"></div>`);
+const PREVIEW = row(
+  `<label>${icon("eye")} ${text("preview")}</label> <div id="can-preview"></div>`,
+  "can-beside",
+);
 
-export default [
-  NAME_ROW,
-  DATABASE_ROW,
-  selectRow("message", "envelope-o", []),
-  selectRow("signal", "sign-in", [], WITH_MESSAGE),
-  row(`${heading("list", "label.values")}${hint("valuesHint")} <div id="can-values"></div>`, WITH_MESSAGE),
-  row(`<label>${icon("eye")} ${text("preview")}</label> <div id="can-preview"></div>`, {
-    classes: "can-with-message can-beside",
-  }),
-  checkRow("keepLast"),
-  RANGE_ROW,
-  shortRow("fill", "square-o"),
-];
+/** It is shown only while a message is chosen. */
+function withMessage(html: string): string {
+  return `<div class="can-with-message">${html}</div>`;
+}
+
+export default dialogRows(SETTINGS, {
+  instead: { signal: withMessage(selectRow("signal", "sign-in")), values: withMessage(VALUES + PREVIEW) },
+});

@@ -1,36 +1,14 @@
-import type { EditorNodeProperties } from "node-red";
-import { MAX_TIMER_MS } from "../../src/base/clock";
 import type { MessageDescription } from "../../src/signals/description/description";
 import { followDatabaseField } from "../editor/database-field";
 import { joinParts, rangeText } from "../editor/describe";
 import { t, valueOf } from "../editor/dom";
-import {
-  field,
-  listLabel,
-  optionalNumber,
-  PALETTE,
-  portDefaults,
-  showDefaults,
-  showRowsByChoice,
-} from "../editor/form";
-import { chosenNames, MessageRows, type RigProperties } from "../editor/message-rows";
+import { field, listLabel, PALETTE } from "../editor/form";
+import { chosenNames, MessageRows } from "../editor/message-rows";
 import { offerMessages, offerSignals } from "../editor/message-select";
+import { registerNode } from "../editor/register-node";
+import { textOf } from "../editor/setting-fields";
 import { valueInput } from "../editor/signal-values";
-import { preselecting } from "../editor/preselect";
-import { checkedAtDeploy, showDeployProblem } from "../editor/deploy-check";
-
-interface Properties extends EditorNodeProperties, RigProperties {
-  bus: string;
-  database: string;
-  mode?: string;
-  missingAfter?: string;
-  checkRange?: boolean;
-  signal?: string;
-  operator?: string;
-  value?: string;
-  tolerance?: string;
-  timeout?: string;
-}
+import { SETTINGS } from "./settings";
 
 /** The drop-downs behind the `signal` and `value` settings. Returns the function that gives them a database. */
 function setUpCondition(path: string): (messages?: readonly MessageDescription[]) => void {
@@ -66,60 +44,38 @@ function setUpCondition(path: string): (messages?: readonly MessageDescription[]
   };
 }
 
-let rows: MessageRows | undefined;
-
-const preselect = preselecting(["bus", "database"]);
-
-RED.nodes.registerType<Properties>("can-watch", {
+registerNode(SETTINGS, {
   ...PALETTE,
-  icon: "can-watch.svg",
   paletteLabel: "CAN watch",
   inputs: 0,
   outputs: 1,
-  defaults: {
-    name: { value: "" },
-    bus: { value: "", type: "can-bus", required: true },
-    database: { value: "", type: "can-dbc", required: true },
-    mode: { value: "monitor" },
-    ecu: { value: "" },
-    messages: { value: [], validate: checkedAtDeploy() },
-    missingAfter: { value: "", validate: optionalNumber(1, 1_000_000) },
-    checkRange: { value: true },
-    signal: { value: "" },
-    operator: { value: "==" },
-    value: { value: "" },
-    tolerance: { value: "", validate: optionalNumber(0, 1e15) },
-    timeout: { value: "", validate: optionalNumber(1, MAX_TIMER_MS) },
-    ...portDefaults({ inputs: 0, outputs: 1 }),
+  deployCheck: "with its database",
+  label(node) {
+    const { mode, signal, operator, value } = node;
+    if (mode !== "expect") return `watch ${listLabel(chosenNames(node))}`;
+    if (!signal) return "expect";
+    return `expect ${signal.split("/").pop()} ${operator || "=="} ${textOf(SETTINGS.value, value)}`;
   },
-  label() {
-    const { name, mode, signal, operator = "==", value = "" } = this;
-    if (mode !== "expect") return name || `watch ${listLabel(chosenNames(this))}`.trim();
-    return name || (signal ? `expect ${signal.split("/").pop()} ${operator} ${value}` : "expect");
+  inputLabels() {
+    if (this.mode !== "expect") return t("port.frames");
+    return t(this.bus ? "port.begin" : "port.beginOrFrames");
   },
-  inputLabels: () => t("port.begin"),
-  outputLabels(index: number) {
+  outputLabels(index) {
     return t(this.mode !== "expect" ? "port.events" : index === 0 ? "port.passed" : "port.failed");
   },
-  onadd() {
-    preselect.onAdd(this);
-  },
-  oneditprepare() {
-    preselect.inDialog(this);
-    showDeployProblem(this);
-    showDefaults(this);
-    showRowsByChoice();
-    rows = new MessageRows(this, false);
-    const offerForCondition = setUpCondition(this.signal ?? "");
+  onNew: (node) => void Object.assign(node, { inputs: node.bus ? 0 : 1 }),
+  prepare(node) {
+    const rows = new MessageRows(SETTINGS.messages, node);
+    const offerForCondition = setUpCondition(valueOf(field("signal")));
     followDatabaseField((known) => {
-      rows?.offer(known?.database.messages);
+      rows.offer(known?.database.messages);
       offerForCondition(known?.database.messages);
     });
+    return { messages: () => rows.settings };
   },
-  oneditsave() {
-    this.messages = rows?.settings;
-    const isExpect = valueOf(field("mode")) === "expect";
-    field("inputs").val(isExpect ? 1 : 0);
-    field("outputs").val(isExpect ? 2 : 1);
+  ports() {
+    if (valueOf(field("mode")) === "expect") return { inputs: 1, outputs: 2 };
+    const hasBus = !["", "_ADD_"].includes(valueOf(field("bus")));
+    return { inputs: hasBus ? 0 : 1, outputs: 1 };
   },
 });

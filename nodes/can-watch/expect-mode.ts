@@ -1,9 +1,11 @@
 import { attempt, type CanError, toError } from "../../src/base/errors";
+import { readSettings } from "../../src/base/setting-declarations";
 import { Settings } from "../../src/base/settings";
 import { ANY_FRAME } from "../../src/bus/filter";
 import type { CanFrame } from "../../src/frame/frame";
 import { type Condition, readCondition } from "../../src/rig/condition";
 import { Expectations, type OnVerdict, type Verdict } from "../../src/rig/expectation";
+import { CONDITION_SETTINGS } from "../../src/rig/settings";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import type { NodeContext } from "../runtime/define-node";
 import { holdsFrames } from "../runtime/frame-inputs";
@@ -17,13 +19,11 @@ import { asStep } from "./step";
 import { WiredSteps } from "./wired-steps";
 import { withoutBigint } from "./without-bigint";
 
-const CONDITION_SETTINGS = ["signal", "sender", "operator", "value", "tolerance", "timeout"];
-
 export function setUpExpect(context: NodeContext): InputHandler {
   const { node, settings, status } = context;
   const verdicts = new WeakMap<Message, Verdict>();
   const reported = asStep(context, verdicts);
-  const own = Object.fromEntries(CONDITION_SETTINGS.map((key) => [key, settings.raw(key)]));
+  const own = Object.fromEntries(Object.keys(CONDITION_SETTINGS).map((key) => [key, settings.raw(key)]));
   const events = { start: (): void => wired?.startFrames(), end: (): void => wired?.endFrames() };
   const source: FrameSource = new FrameSource(context, {
     bus: optionalBus(context),
@@ -73,6 +73,7 @@ export function setUpExpect(context: NodeContext): InputHandler {
     const problems: CanError[] = [];
     if (own.signal !== undefined && own.value !== undefined)
       attempt(problems, () => readCondition(processor, settings));
+    else attempt(problems, () => readSettings(CONDITION_SETTINGS, settings));
     reportProblems(problems);
     if (problems[0]) status.set("config", errorStatus(problems[0]));
     const input: InputHandler = (msg, send, done) => {

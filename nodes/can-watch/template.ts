@@ -1,45 +1,19 @@
-import {
-  BUS_ROW,
-  checkRow,
-  DATABASE_ROW,
-  hidden,
-  label,
-  messageChoiceRows,
-  NAME_ROW,
-  row,
-  selectRow,
-  shortRow,
-} from "../editor/template-rows";
+import { dialogRows, hiddenField, label, row } from "../editor/dialog-rows";
+import { SETTINGS } from "./settings";
 
-const MONITOR = { when: "mode=monitor" };
-const EXPECT = { when: "mode=expect" };
-
-const SIGNAL = `${label("can-expect-message", "line-chart", "signal")}
+const SIGNAL = `${label("can-expect-message", "line-chart", "label.signal")}
 <div class="can-condition"><select id="can-expect-message"></select><select id="can-expect-signal"></select></div>`;
 
-const CONDITION = `${label("node-input-operator", "check", "condition")}
+const CONDITION = `${label("node-input-operator", "check", "label.operator")}
 <div class="can-condition">
-  <select id="node-input-operator">
-    <option value="==">=</option>
-    <option value="!=">≠</option>
-    <option value="&lt;">&lt;</option>
-    <option value="&lt;=">≤</option>
-    <option value="&gt;">&gt;</option>
-    <option value="&gt;=">≥</option>
-  </select><span id="can-expect-value"></span><span class="can-hint" id="can-expect-facts"></span>
+  <select id="node-input-operator"></select>
+  <span id="can-expect-value"></span><span class="can-hint" id="can-expect-facts"></span>
 </div>`;
 
-export default [
-  NAME_ROW,
-  BUS_ROW,
-  DATABASE_ROW,
-  selectRow("mode", "eye", ["monitor", "expect"]),
-  messageChoiceRows(MONITOR),
-  shortRow("missingAfter", "clock-o", { ...MONITOR, standard: 3 }),
-  checkRow("checkRange", MONITOR),
-  row(SIGNAL, { ...EXPECT, classes: "can-beside" }),
-  row(CONDITION, { ...EXPECT, classes: "can-beside" }),
-  shortRow("tolerance", "arrows-h", { ...EXPECT, standard: 0 }),
-  shortRow("timeout", "clock-o", { ...EXPECT, standard: 1000 }),
-  hidden("signal", "value", "inputs", "outputs"),
-];
+export default dialogRows(SETTINGS, {
+  instead: {
+    signal: row(SIGNAL, "can-beside") + hiddenField("signal"),
+    operator: row(CONDITION, "can-beside"),
+    value: hiddenField("value"),
+  },
+});

@@ -4,7 +4,7 @@ import { Settings } from "../../src/base/settings";
 import { describeField, labelOf, variantOf } from "../setting-labels";
 import { note, optionalText, valueOf } from "./dom";
 import { blankOf, declarationIn, offerChoices, showValue, textOf, valueIn } from "./setting-fields";
-import { beforeDeploy, ifKnown, problemsOf } from "./setting-problems";
+import { beforeDeploy, ifKnown, isStray, problemsOf } from "./setting-problems";
 
 /** For each setting that has an editor of its own, the function that gives its value. */
 export type Editors = Partial<Record<string, () => unknown>>;
@@ -31,10 +31,7 @@ export class Dialog {
     private readonly idPrefix: string,
   ) {
     const stored = beforeDeploy(declared, node);
-    const isStray = (key: string): boolean =>
-      ifKnown(() => stored.active(key) && !stored.isOffered(key)) === true &&
-      (ifKnown(() => stored.isSet(key)) ?? true);
-    this.strays = new Set(Object.keys(declared).filter(isStray));
+    this.strays = new Set(Object.keys(declared).filter((key) => isStray(stored, key)));
     for (const [key, each] of Object.entries(declared)) {
       if (each.kind === "reference") continue;
       const setting = declarationIn(stored, key, each);

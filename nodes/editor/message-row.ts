@@ -1,108 +1,81 @@
+import type { Declarations, DeclaredSettings, Setting } from "../../src/base/setting-declarations";
+import { isProfile, PROTECTION_SETTINGS } from "../../src/cyclic/protection-settings";
 import type { MessageDescription } from "../../src/signals/description/description";
 import { periodOf } from "../../src/signals/description/send-type";
-import { button, element, fillSelect, icon, t, valueOf } from "./dom";
+import { button, element, icon, optionalText, t, valueOf } from "./dom";
 import { offerMessages, offerSignals } from "./message-select";
+import { blankOf, declarationIn, offerChoices, showValue, textOf, valueIn } from "./setting-fields";
+import { beforeDeploy, ifKnown, isStray } from "./setting-problems";
 import { SignalValues, type Values } from "./signal-values";
 
-/** A row of the `messages` setting of the rig's nodes. */
+/** A row of the `messages` setting of can-cyclic and can-watch. */
 export type RowSettings = { message?: string | number; values?: Values } & Record<string, unknown>;
 
-const ALGORITHMS = ["xor", "sum", "crc8", "e2e1", "e2e2", "e2e5", "e2e11"];
+const HEAD_COLUMNS = ["message", "cycleTime"];
+const SIGNAL_COLUMNS = ["counter", "checksum"];
 
-/** The algorithms that use each setting. */
-const USED_BY: Record<string, string[]> = {
-  counterMax: ["", "xor", "sum", "crc8"],
-  checksum: ALGORITHMS,
-  polynomial: ["crc8"],
-  init: ["xor", "sum", "crc8"],
-  xorOut: ["xor", "sum", "crc8"],
-  reflect: ["crc8"],
-  dataId: ["e2e1", "e2e5", "e2e11"],
-  dataIdMode: ["e2e1", "e2e11"],
-  dataIdList: ["e2e2"],
-};
+function inputFor(column: string, { kind, choices }: Setting): JQuery {
+  if (choices || SIGNAL_COLUMNS.includes(column)) return element("select");
+  return element("input").attr("type", kind === "flag" ? "checkbox" : "text");
+}
+
+function labelled(column: string, input: JQuery): JQuery {
+  const title = t(`column.messages.${column}`);
+  return input.is(":checkbox")
+    ? element("label", "", element("span"), input, title)
+    : element("label", "", element("span", "", title), input);
+}
 
 /** One message with its cycle time and, folded away, its counter, checksum and (for a sender) values. */
 export class MessageRow {
   readonly view: JQuery;
   private readonly inputs = new Map<string, JQuery>();
+  /** The columns that are set although they are not on offer. They stay in sight, since a deploy reads them. */
+  private readonly strays: string[];
   private readonly table: SignalValues | undefined;
   private shownMessage: MessageDescription | undefined;
-  private chosenMessage: () => MessageDescription | undefined;
+  private chosenMessage = (): MessageDescription | undefined => undefined;
 
   constructor(
-    private readonly stored: RowSettings,
-    isSender: boolean,
+    private readonly columns: Declarations,
+    stored: RowSettings,
   ) {
-    const message = this.select("message", []);
-    const cycleTime = this.text("cycleTime", "");
-    const details = element(
-      "div",
-      "can-row-details",
-      isSender ? this.labelled("rotate", this.checkbox("rotate")) : undefined,
-      this.labelled("counter", this.select("counter", [])),
-      this.labelled("counterMax", this.text("counterMax", t("rows.automatic"))),
-      this.labelled(
-        "algorithm",
-        this.select("algorithm", [
-          ["", t("rows.none")],
-          ...ALGORITHMS.map((name) => [name, t(`rows.algorithms.${name}`)] as const),
-        ]),
-      ),
-      this.labelled("checksum", this.select("checksum", [])),
-      this.labelled("polynomial", this.text("polynomial", "0x1D")),
-      this.labelled("init", this.text("init", "")),
-      this.labelled("xorOut", this.text("xorOut", "")),
-      this.labelled("reflect", this.checkbox("reflect")),
-      this.labelled("dataId", this.text("dataId", "0x123")),
-      this.labelled(
-        "dataIdMode",
-        this.select(
-          "dataIdMode",
-          ["both", "alternating", "low", "nibble"].map(
-            (mode) => [mode === "both" ? "" : mode, t(`rows.modes.${mode}`)] as const,
-          ),
-        ),
-      ),
-      this.labelled("dataIdList", this.text("dataIdList", t("rows.dataIdListHint"))),
-    ).hide();
-    if (isSender) {
+    const settings = beforeDeploy(columns, stored);
+    this.strays = Object.keys(columns).filter((column) => isStray(settings, column));
+    const details = element("div", "can-row-details").hide();
+    for (const [column, declared] of Object.entries(columns)) {
+      if (declared.kind === "special") continue;
+      const setting = declarationIn(settings, column, declared);
+      const input = inputFor(column, setting).attr({ name: column, "data-field": column });
+      showValue(input, setting, `choices.messages.${column}`, stored[column]);
+      this.inputs.set(column, input);
+      if (!HEAD_COLUMNS.includes(column)) details.append(labelled(column, input));
+    }
+    if ("values" in columns) {
       const values = element("div");
-      details.append(element("div", "can-hint", t("rows.values")), values);
+      details.append(element("div", "can-hint", t("column.messages.values")), values);
       this.table = new SignalValues(values, stored.values, () => undefined);
     }
     const toggle = button(icon("cog"), ` ${t("rows.details")}`).on("click", () => details.toggle());
-    this.view = element(
-      "div",
-      "can-message-row",
-      element("div", "can-row-head", message, cycleTime.addClass("can-cycle-time"), toggle),
-      details,
-    );
-    this.chosenMessage = (): undefined => undefined;
+    const cycleTime = this.input("cycleTime").addClass("can-cycle-time");
+    const head = element("div", "can-row-head", this.input("message"), cycleTime, toggle);
+    this.view = element("div", "can-message-row", head, details);
 
-    message.on("input", () => {
-      const chosen = this.chosenMessage();
-      // One that the database has lost was probably renamed. What does not fit the new one then stays in sight.
-      if (this.shownMessage) this.table?.keepOnly(chosen);
-      for (const input of this.shownMessage ? [this.input("counter"), this.input("checksum")] : [])
-        if (!chosen?.signals.some(({ name }) => name === valueOf(input))) input.val("");
-      this.showMessage();
-    });
-    this.input("algorithm").on("input", () => this.showAlgorithm());
+    this.input("message").on("input", () => this.changeMessage());
+    for (const column of ["counter", "algorithm"])
+      this.input(column).on("input", () => this.showProtection());
   }
 
+  /** Only what counts, and differs from a missing one. */
   get settings(): RowSettings {
-    const entries = [...this.inputs]
-      .filter(([name]) => this.isUsed(name))
-      .map(
-        ([name, input]) =>
-          [name, input.is(":checkbox") ? input.prop("checked") === true : valueOf(input).trim()] as const,
-      );
+    const { entered } = this;
+    const settings = beforeDeploy(this.columns, entered);
+    const kept = Object.entries(this.columns)
+      .filter(([column]) => this.inputs.has(column) && this.isShown(settings, column))
+      .filter(([column, declared]) => entered[column] !== blankOf(declarationIn(settings, column, declared)))
+      .map(([column]) => [column, entered[column]] as const);
     const values = this.table?.values ?? {};
-    return {
-      ...Object.fromEntries(entries.filter(([, value]) => value)),
-      ...(Object.keys(values).length > 0 && { values }),
-    };
+    return { ...Object.fromEntries(kept), ...(Object.keys(values).length > 0 && { values }) };
   }
 
   offer(messages: readonly MessageDescription[]): void {
@@ -110,80 +83,60 @@ export class MessageRow {
     this.showMessage();
   }
 
+  private get entered(): Record<string, unknown> {
+    const entries = [...this.inputs].map(([column, input]) => {
+      const value = valueIn(input);
+      return [column, typeof value === "string" ? value.trim() : value] as const;
+    });
+    return Object.fromEntries(entries);
+  }
+
+  private changeMessage(): void {
+    const chosen = this.chosenMessage();
+    // One that the database has lost was probably renamed. What does not fit the new one then stays in sight.
+    if (this.shownMessage) {
+      this.table?.keepOnly(chosen);
+      for (const input of SIGNAL_COLUMNS.map((column) => this.input(column)))
+        if (!chosen?.signals.some(({ name }) => name === valueOf(input))) input.val("");
+    }
+    this.showMessage();
+  }
+
   private showMessage(): void {
     const message = (this.shownMessage = this.chosenMessage());
     const period = message && periodOf(message);
-    this.input("cycleTime").attr({
-      placeholder: message ? (period ? `${period} ms` : t("rows.notCyclic")) : t("rows.cycleTime"),
-      title: t("rows.cycleTime"),
-    });
+    const title = t("column.messages.cycleTime");
+    const ofDatabase = period ? `${period} ms` : t("rows.notCyclic");
+    this.input("cycleTime").attr({ placeholder: message ? ofDatabase : title, title });
     this.input("rotate")
       .parent()
       .toggle(message?.signals.some(({ multiplex }) => multiplex) ?? true);
     this.table?.show(message);
-    this.showAlgorithm();
+    this.showProtection();
   }
 
-  private showAlgorithm(): void {
-    const algorithm = valueOf(this.input("algorithm"));
-    for (const name of Object.keys(USED_BY)) this.input(name).parent().toggle(this.isUsed(name));
-    for (const name of ["counter", "checksum"])
-      offerSignals(
-        this.input(name),
-        this.chosenMessage(),
-        t(algorithm.startsWith("e2e") ? "rows.standard" : "rows.none"),
-      );
-    this.input("init")
-      .add(this.input("xorOut"))
-      .attr("placeholder", algorithm === "crc8" ? "0xFF" : "0");
+  private showProtection(): void {
+    const settings = beforeDeploy(this.columns, this.entered);
+    const noSignal = t(isProfile(valueOf(this.input("algorithm"))) ? "rows.standard" : "rows.none");
+    for (const [column, declared] of Object.entries(PROTECTION_SETTINGS)) {
+      const input = this.input(column);
+      const setting = declarationIn(settings, column, declared);
+      input.parent().toggle(this.isShown(settings, column));
+      if (SIGNAL_COLUMNS.includes(column)) offerSignals(input, this.chosenMessage(), noSignal);
+      else if (setting.choices) offerChoices(input, setting, `choices.messages.${column}`, valueOf(input));
+      else if (!input.is(":checkbox"))
+        input.attr(
+          "placeholder",
+          optionalText(`placeholder.messages.${column}`) ?? textOf(setting, setting.ifMissing),
+        );
+    }
   }
 
-  private isUsed(name: string): boolean {
-    return USED_BY[name]?.includes(valueOf(this.input("algorithm"))) ?? true;
+  private isShown(settings: DeclaredSettings, column: string): boolean {
+    return this.strays.includes(column) || (ifKnown(() => settings.isOffered(column)) ?? true);
   }
 
-  private input(name: string): JQuery {
-    return this.inputs.get(name) ?? $();
-  }
-
-  private storedText(name: string): string {
-    const value = this.stored[name];
-    if (typeof value === "number") return name === "message" ? `0x${value.toString(16)}` : String(value);
-    if (Array.isArray(value))
-      return value.map((byte) => Number(byte).toString(16).padStart(2, "0")).join(" ");
-    // These are the defaults, which the drop-downs hold as blank.
-    return typeof value === "string" &&
-      `${name}=${value}` !== "algorithm=none" &&
-      `${name}=${value}` !== "dataIdMode=both"
-      ? value
-      : "";
-  }
-
-  private keep(name: string, input: JQuery): JQuery {
-    this.inputs.set(name, input);
-    return input.attr("name", name);
-  }
-
-  private text(name: string, placeholder: string): JQuery {
-    return this.keep(name, element("input").attr({ type: "text", placeholder }).val(this.storedText(name)));
-  }
-
-  private checkbox(name: string): JQuery {
-    return this.keep(
-      name,
-      element("input")
-        .attr("type", "checkbox")
-        .prop("checked", this.stored[name] === true),
-    );
-  }
-
-  private select(name: string, choices: readonly (readonly [string, string])[]): JQuery {
-    return this.keep(name, fillSelect(element("select"), choices, this.storedText(name)));
-  }
-
-  private labelled(name: string, input: JQuery): JQuery {
-    return input.is(":checkbox")
-      ? element("label", "", element("span"), input, t(`rows.${name}`))
-      : element("label", "", element("span", "", t(`rows.${name}`)), input);
+  private input(column: string): JQuery {
+    return this.inputs.get(column) ?? $();
   }
 }

@@ -1,58 +1,64 @@
+import type { Setting } from "../../src/base/setting-declarations";
+import { CHOICE_SETTINGS } from "../../src/cyclic/settings";
 import type { MessageDescription } from "../../src/signals/description/description";
 import { sendersOf } from "../../src/signals/description/send-type";
 import { fillSelect, t, valueOf } from "./dom";
-import { field, listOf } from "./form";
+import { field } from "./form";
 import { MessageRow, type RowSettings } from "./message-row";
+import { storedRows } from "./row-list";
 
-export interface RigProperties {
+interface MessageChoice {
   ecu?: string;
-  messages?: (RowSettings | string | number)[];
+  messages?: unknown;
 }
 
-function rowsOf({ messages }: RigProperties): RowSettings[] {
-  return listOf(messages).map((row) => (typeof row === "object" ? row : { message: row }));
+function rowsOf({ messages }: MessageChoice): RowSettings[] {
+  return storedRows(CHOICE_SETTINGS.messages, messages);
 }
 
 /** The ECU and the messages that are chosen, for a label. */
-export function chosenNames(node: RigProperties): string[] {
+export function chosenNames(node: MessageChoice): string[] {
   return [node.ecu ?? "", ...rowsOf(node).map(({ message }) => String(message ?? ""))].filter(Boolean);
 }
 
-/** The `ecu` and `messages` settings of the rig's nodes. */
+/** The `ecu` and `messages` settings of can-cyclic and can-watch. */
 export class MessageRows {
-  private readonly list = $("#can-message-rows");
-  private readonly rows = new Set<MessageRow>();
+  private readonly list = $("#can-messages");
+  private readonly ecu = field("ecu");
   private messages: readonly MessageDescription[] = [];
 
-  constructor(node: RigProperties, isSender: boolean) {
-    fillSelect(field("ecu"), [["", t("rows.noEcu")]], node.ecu ?? "");
+  constructor(declared: Setting, node: MessageChoice) {
+    this.offer();
     this.list.editableList({
       height: "auto",
       removable: true,
-      addButton: t("rows.add"),
+      addButton: t("rowName.messages"),
       addItem: (container: JQuery, _index: number, stored: RowSettings) => {
-        const row = new MessageRow(stored, isSender);
-        this.rows.add(row);
-        container.append(row.view);
+        const row = new MessageRow(declared.rows?.columns ?? {}, stored);
+        container.addClass("can-list-row").data("row", row).append(row.view);
         row.offer(this.messages);
       },
     });
-    for (const row of rowsOf(node)) this.list.editableList("addItem", { ...row });
+    for (const row of rowsOf(node)) this.list.editableList("addItem", row);
   }
 
+  /** Rows at the end that have no message yet are left out. */
   get settings(): RowSettings[] {
-    const present = [...this.rows].filter(({ view }) => view[0]?.isConnected);
-    return present.map(({ settings }) => settings).filter(({ message }) => message !== undefined);
+    const all = this.rows.map(({ settings }) => settings);
+    return all.slice(0, all.findLastIndex(({ message }) => message !== undefined) + 1);
   }
 
   offer(messages: readonly MessageDescription[] = []): void {
     this.messages = messages;
-    const ecus = new Set(messages.flatMap(sendersOf));
-    fillSelect(
-      field("ecu"),
-      [["", t("rows.noEcu")], ...[...ecus].sort().map((ecu) => [ecu, ecu] as const)],
-      valueOf(field("ecu")),
-    );
+    const ecus = [...new Set(messages.flatMap(sendersOf))].sort().map((ecu) => [ecu, ecu] as const);
+    fillSelect(this.ecu, [["", t("rows.noEcu")], ...ecus], valueOf(this.ecu));
     for (const row of this.rows) row.offer(messages);
+  }
+
+  private get rows(): MessageRow[] {
+    return this.list
+      .find(".can-list-row")
+      .toArray()
+      .map((container) => $(container).data("row") as MessageRow);
   }
 }

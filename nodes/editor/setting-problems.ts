@@ -33,6 +33,12 @@ export function ifKnown<Answer>(question: () => Answer): Answer | undefined {
   }
 }
 
+/** Whether it is set although it is not on offer. */
+export function isStray(settings: DeclaredSettings, key: string): boolean {
+  const isWithheld = ifKnown(() => settings.active(key) && !settings.isOffered(key)) === true;
+  return isWithheld && (ifKnown(() => settings.isSet(key)) ?? true);
+}
+
 function ownProblem(settings: DeclaredSettings, key: string): CanError[] {
   try {
     settings.read(key);

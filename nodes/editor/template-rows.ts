@@ -103,9 +103,3 @@ export const DATABASE_ROW = `${fieldRow("database", "database", textInput("datab
 <div class="can-indent" id="can-database-problem"></div>`;
 export const RANGE_ROW = selectRow("range", "arrows-h", ["error", "clamp", "ignore"]);
 export const FRESHNESS_ROWS = [shortRow("staleAfter", "hourglass-end"), shortRow("source", "microchip")];
-
-/** What `MessageRows` fills. */
-export function messageChoiceRows(options?: RowOptions): string {
-  const list = `${heading("list", "label.messages")}${hint("messagesHint")} <ol id="can-message-rows"></ol>`;
-  return selectRow("ecu", "microchip", [], options) + row(list, options);
-}

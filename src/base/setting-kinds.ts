@@ -1,3 +1,4 @@
+import { toUint8Array } from "./bytes";
 import { MAX_TIMER_MS } from "./clock";
 import {
   type Declarations,
@@ -92,6 +93,13 @@ export function numberAsHex(stored: unknown, digits = 2): string | undefined {
   return stored.toString(16).toUpperCase().padStart(digits, "0");
 }
 
+/** For `asText`, where a hand-written flow has a list of bytes. */
+function bytesAsHex(stored: unknown): string | undefined {
+  return Array.isArray(stored)
+    ? stored.map((byte) => numberAsHex(byte) ?? String(byte)).join(" ")
+    : undefined;
+}
+
 /** A number, or text that is read as hex. */
 export function hexNumber<Options extends SettingOptions<number> = None>(
   max: number,
@@ -131,6 +139,18 @@ export function parsedText<Value, Options extends SettingOptions<Value> = None>(
     return value;
   };
   return declare({ kind: "text", parse }, options);
+}
+
+/** Hex text, or a list of bytes. */
+export function bytes<Options extends SettingOptions<Uint8Array> = None>(
+  expected: string,
+  options?: Options & SettingOptions<Uint8Array>,
+): Optional<Uint8Array, Options> {
+  const parse: Setting["parse"] = (settings, key) => {
+    const stored = settings.raw(key);
+    return stored === undefined ? undefined : toUint8Array(stored, () => settings.invalid(key, expected));
+  };
+  return declare({ kind: "text", parse, asText: bytesAsHex }, options);
 }
 
 /** A list, or a text whose items have commas or blanks between them. */

@@ -1,9 +1,5 @@
 import { crcOf } from "../base/crc";
-import { toBytes } from "../base/bytes";
-import type { Settings } from "../base/settings";
-
-export const ALGORITHMS = ["none", "xor", "sum", "crc8", "e2e1", "e2e2", "e2e5", "e2e11"] as const;
-export type Algorithm = (typeof ALGORITHMS)[number];
+import type { ProtectionSettings } from "./protection-settings";
 
 /** What an algorithm does with a message, and where it expects things if no signal says. */
 export interface Checksum {
@@ -22,18 +18,13 @@ const PROFILE_1_CRC = crcOf({ width: 8, polynomial: 0x1d, init: 0, xorOut: 0 });
 const PROFILE_2_CRC = crcOf({ width: 8, polynomial: 0x2f, init: 0xff, xorOut: 0xff });
 const PROFILE_5_CRC = crcOf({ width: 16, polynomial: 0x1021, init: 0xffff, xorOut: 0 });
 
-function dataIdBytes(settings: Settings, max = 0xffff): [low: number, high: number] {
-  const dataId = settings.wholeNumber("dataId", 0, max);
-  if (dataId === undefined) throw settings.invalid("dataId", `the message's data id, from 0 to ${max}`);
+function dataIdBytes({ dataId = 0 }: ProtectionSettings): [low: number, high: number] {
   return [dataId & 0xff, dataId >> 8];
 }
 
-function profile1(
-  settings: Settings,
-  modes: readonly ("both" | "alternating" | "low" | "nibble")[],
-): Checksum {
-  const mode = settings.choice("dataIdMode", modes);
-  const [low, high] = dataIdBytes(settings, mode === "nibble" ? 0xfff : 0xffff);
+function profile1(settings: ProtectionSettings): Checksum {
+  const { dataIdMode: mode = "both" } = settings;
+  const [low, high] = dataIdBytes(settings);
   const prefix = (counter: number): number[] =>
     ({ both: [low, high], alternating: [counter % 2 ? high : low], low: [low], nibble: [low, 0] })[mode];
   return {
@@ -44,11 +35,7 @@ function profile1(
   };
 }
 
-function profile2(settings: Settings): Checksum {
-  const invalid = (): Error =>
-    settings.invalid("dataIdList", "16 bytes in hex, one for each value of the counter");
-  const list = toBytes(settings.raw("dataIdList"), invalid);
-  if (list.length !== 16) throw invalid();
+function profile2({ dataIdList: list = new Uint8Array() }: ProtectionSettings): Checksum {
   return {
     calculate: (data, counter) => PROFILE_2_CRC(data, list.subarray(counter, counter + 1)),
     wholeBytes: 1,
@@ -56,32 +43,25 @@ function profile2(settings: Settings): Checksum {
   };
 }
 
-export function readChecksum(algorithm: Exclude<Algorithm, "none">, settings: Settings): Checksum {
-  const byte = (key: string, fallback: number): number => settings.wholeNumber(key, 0, 0xff) ?? fallback;
+/** Undefined for the algorithm "none". */
+export function checksumOf(settings: ProtectionSettings): Checksum | undefined {
+  const { algorithm, polynomial, init = 0, xorOut = 0, reflect } = settings;
   switch (algorithm) {
+    case "none":
+      return undefined;
     case "xor":
-    case "sum": {
-      const init = byte("init", 0);
-      const xorOut = byte("xorOut", 0);
+    case "sum":
       return {
         calculate: (data) =>
           data.reduce((total, each) => (algorithm === "sum" ? total + each : total ^ each), init) ^ xorOut,
       };
-    }
     case "crc8": {
-      // SAE J1850 by default.
-      const parameters = {
-        polynomial: byte("polynomial", 0x1d),
-        init: byte("init", 0xff),
-        xorOut: byte("xorOut", 0xff),
-      };
-      const crc = crcOf({ width: 8, ...parameters, reflect: settings.flag("reflect") });
+      const crc = crcOf({ width: 8, polynomial, init, xorOut, reflect });
       return { calculate: (data) => crc(data), wholeBytes: 1 };
     }
     case "e2e1":
-      return profile1(settings, ["both", "alternating", "low", "nibble"]);
     case "e2e11":
-      return profile1(settings, ["both", "nibble"]);
+      return profile1(settings);
     case "e2e2":
       return profile2(settings);
     case "e2e5": {

@@ -1,8 +1,7 @@
 import { CanError, show } from "../base/errors";
-import type { Settings } from "../base/settings";
+import { readSettings } from "../base/setting-declarations";
 import type { CanFrame } from "../frame/frame";
 import type { FrameProcessor } from "../signals/frame-processor";
-import { RANGE_MODES, type RangeMode } from "../signals/plan/to-raw";
 import type { RequestedMessage } from "./requested/requested-messages";
 import { EncodedFrames } from "./requested/encoded-frames";
 import { PageEncoders } from "./requested/page-encoders";
@@ -10,16 +9,7 @@ import type { TaskPlan, Fault } from "./periodic-task";
 import type { ChosenMessage } from "./message-choice";
 import { MissingValues } from "./missing-values";
 import { Protection } from "./protection";
-
-/** The settings that hold for all of a sender's messages. */
-export interface ValueRules {
-  range: RangeMode;
-  waitsForValues: boolean;
-}
-
-export function readValueRules(settings: Settings): ValueRules {
-  return { range: settings.choice("range", RANGE_MODES), waitsForValues: settings.flag("waitForValues") };
-}
+import { CONTENT_COLUMNS, type SenderSettings } from "./settings";
 
 /** One message of a cyclic sender, in one version of the database. */
 export class CyclicMessage {
@@ -35,7 +25,7 @@ export class CyclicMessage {
   constructor(
     processor: FrameProcessor,
     { message, row, period }: ChosenMessage,
-    { range, waitsForValues }: ValueRules,
+    { range, waitForValues }: SenderSettings,
     readonly requested: RequestedMessage,
     notify: (text: string) => void,
   ) {
@@ -53,16 +43,12 @@ export class CyclicMessage {
       message: { name, id, size, signals: this.protection.signals },
       row: { ...row.values, values: undefined },
     };
-    this.encoders = new PageEncoders(
-      processor,
-      message,
-      { range, defaults: row.record("values") },
-      row.flag("rotate"),
-    );
+    const { values, rotate } = readSettings(CONTENT_COLUMNS, row);
+    this.encoders = new PageEncoders(processor, message, { range, defaults: values }, rotate);
     const atStart = new EncodedFrames(this.encoders, new Map());
     const [problem] = atStart.problems;
     if (problem) throw problem;
-    this.missing = waitsForValues ? new MissingValues(this.encoders, this.protection.fields) : undefined;
+    this.missing = waitForValues ? new MissingValues(this.encoders, this.protection.fields) : undefined;
     this.startFrames = this.missing?.in(atStart.frames, new Map()).length ? [] : atStart.frames;
     this.encoded = new EncodedFrames(this.encoders, requested.values(), notify);
   }

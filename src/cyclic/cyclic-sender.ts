@@ -1,12 +1,14 @@
 import { CanError } from "../base/errors";
+import { readSettings } from "../base/setting-declarations";
 import type { Settings } from "../base/settings";
 import type { FrameProcessor } from "../signals/frame-processor";
 import type { FlowRequests } from "./requested/flow-requests";
 import type { ValueChange } from "./requested/encoded-frames";
 import type { TaskChange, Fault } from "./periodic-task";
 import type { TaskRunner } from "./task-runner";
-import { type CyclicMessage, readValueRules } from "./cyclic-message";
+import type { CyclicMessage } from "./cyclic-message";
 import { InputTimeout } from "./input-timeout";
+import { SENDER_SETTINGS } from "./settings";
 import { TransmitTable, type Topic } from "./transmit-table";
 import { changeTable } from "./transmit-table-change";
 import { type Clock, MAX_TIMER_MS, SYSTEM_CLOCK } from "../base/clock";
@@ -49,8 +51,7 @@ export class CyclicSender {
     private readonly events: SenderEvents,
     clock: Clock = SYSTEM_CLOCK,
   ) {
-    readValueRules(settings);
-    this.timeout = new InputTimeout(settings, requests, clock, {
+    this.timeout = new InputTimeout(readSettings(SENDER_SETTINGS, settings), requests, clock, {
       isArmed: () => this.messages.some(({ requested }) => requests.isRunning(requested)),
       timeOut: (error) => this.timeOut(error),
     });

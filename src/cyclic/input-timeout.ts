@@ -1,8 +1,8 @@
-import { MAX_TIMER_MS, type Clock } from "../base/clock";
+import type { Clock } from "../base/clock";
 import { CanError } from "../base/errors";
-import type { Settings } from "../base/settings";
 import type { FlowRequests } from "./requested/flow-requests";
 import { whenOverdue } from "../base/deadline";
+import type { SenderSettings } from "./settings";
 
 export interface TimeoutSubject {
   /** With nothing to send, silence is no fault. */
@@ -21,15 +21,14 @@ export class InputTimeout {
   private cancel: (() => void) | undefined;
 
   constructor(
-    settings: Settings,
+    settings: SenderSettings,
     private readonly requests: FlowRequests,
     private readonly clock: Clock,
     private readonly subject: TimeoutSubject,
   ) {
-    const action = settings.choice("onTimeout", ["stop", "defaults"]);
-    this.limit = settings.number("inputTimeout", 0, MAX_TIMER_MS) || undefined;
-    this.waitsForValues = settings.flag("waitForValues");
-    this.action = this.limit === undefined ? undefined : action;
+    this.limit = settings.inputTimeout || undefined;
+    this.waitsForValues = settings.waitForValues;
+    this.action = this.limit === undefined ? undefined : settings.onTimeout;
   }
 
   /** Milliseconds for which the given values may still be sent. Undefined while there is no deadline. */

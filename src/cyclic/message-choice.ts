@@ -1,12 +1,13 @@
 import { attempt, CanError, show } from "../base/errors";
-import { MAX_TIMER_MS } from "../base/clock";
 import { addTo } from "../base/records";
+import { readSettings } from "../base/setting-declarations";
 import { Settings } from "../base/settings";
 import type { MessageDescription } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { periodOf, sendersOf } from "../signals/description/send-type";
 import { attemptMessage } from "../signals/selection";
 import { errorWithHint, suggestNearest } from "../base/suggest";
+import { CHOICE_SETTINGS, CYCLE_TIME, ROW_MESSAGE } from "./settings";
 
 export interface ChosenMessage {
   message: MessageDescription;
@@ -38,11 +39,12 @@ export interface MessageChoice {
 
 /** The messages of the `ecu` setting, and those of `messages`: names, or rows that have a `message`. */
 export function chooseMessages(processor: FrameProcessor, settings: Settings): MessageChoice {
+  const { ecu, messages } = readSettings(CHOICE_SETTINGS, settings);
   const errors: CanError[] = [];
   const rows = new Map<MessageDescription, Settings[]>();
-  for (const row of settings.rows("messages", "message")) {
-    const id = row.raw("message");
-    const message = attemptMessage(processor, typeof id === "number" ? id : row.text("message"), errors);
+  for (const row of messages) {
+    const named = attempt(errors, () => readSettings({ message: ROW_MESSAGE }, row));
+    const message = named && attemptMessage(processor, named.message, errors);
     if (message) addTo(rows, message, row);
   }
   const choose = ([message, [row, second]]: [MessageDescription, Settings[]]): ChosenMessage => {
@@ -52,10 +54,10 @@ export function chooseMessages(processor: FrameProcessor, settings: Settings): M
         `Setting messages names ${show(message.name)} more than once`,
         { summary: "A message is listed twice" },
       );
-    return { message, row, period: row.number("cycleTime", 1, MAX_TIMER_MS) ?? periodOf(message) };
+    const { cycleTime } = readSettings({ cycleTime: CYCLE_TIME }, row);
+    return { message, row, period: cycleTime ?? periodOf(message) };
   };
   const listed = [...rows].flatMap((entry) => attempt(errors, () => choose(entry)) ?? []);
-  const ecu = settings.text("ecu");
   const ofEcu = ecu === "" ? [] : (attempt(errors, () => messagesOfEcu(processor, ecu)) ?? []);
   return { listed, ofEcu: ofEcu.filter((message) => !rows.has(message)).map(withoutRow), errors };
 }

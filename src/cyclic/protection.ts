@@ -1,4 +1,5 @@
 import { CanError, show } from "../base/errors";
+import { readSettings } from "../base/setting-declarations";
 import type { Settings } from "../base/settings";
 import type { MessageDescription, SignalDescription } from "../signals/description/description";
 import {
@@ -12,7 +13,8 @@ import {
 } from "../signals/plan/field";
 import { requireSignal } from "../signals/selection";
 import { planSignal } from "../signals/plan/signal-plan";
-import { ALGORITHMS, type Checksum, readChecksum } from "./checksums";
+import { type Checksum, checksumOf } from "./checksums";
+import { PROTECTION_SETTINGS } from "./protection-settings";
 
 export interface Mismatch {
   expected: number | undefined;
@@ -27,8 +29,8 @@ function chosenSignal(
   message: MessageDescription,
   settings: Settings,
   key: string,
+  name: string,
 ): SignalDescription | undefined {
-  const name = settings.text(key);
   if (name === "") return undefined;
   const signal = requireSignal(message, name);
   const isMultiplexed = Object.keys(signal.multiplex ?? {}).length > 0;
@@ -47,11 +49,11 @@ function highestCount(signal: SignalDescription): number {
 
 function checksumFieldOf(
   signal: SignalDescription | undefined,
-  { wholeBytes, counter }: Checksum,
+  { wholeBytes }: Checksum,
   settings: Settings,
 ): Field {
-  if (!signal && wholeBytes && counter) return payloadField(0, wholeBytes * 8);
-  if (!signal) throw settings.invalid("checksum", "the signal that holds the checksum");
+  // Only a profile can do without a signal.
+  if (!signal) return payloadField(0, (wholeBytes ?? 1) * 8);
   const field = signalField(signal);
   if (!wholeBytes) return field;
   if (field.lowShift !== 0 || field.bitLength !== wholeBytes * 8) {
@@ -72,13 +74,11 @@ export class Protection {
   private readonly size: number;
 
   constructor(message: MessageDescription, settings: Settings) {
-    const algorithm = settings.choice("algorithm", ALGORITHMS);
-    const counterSignal = chosenSignal(message, settings, "counter");
-    const checksumSignal = chosenSignal(message, settings, "checksum");
+    const chosen = readSettings(PROTECTION_SETTINGS, settings);
+    const counterSignal = chosenSignal(message, settings, "counter", chosen.counter);
+    const checksumSignal = chosenSignal(message, settings, "checksum", chosen.checksum);
     this.signals = [counterSignal, checksumSignal].filter((signal) => signal !== undefined);
-    if (algorithm === "none" && checksumSignal)
-      throw settings.invalid("algorithm", "chosen for the checksum");
-    const method = algorithm === "none" ? undefined : readChecksum(algorithm, settings);
+    const method = checksumOf(chosen);
     this.checksum = method && { field: checksumFieldOf(checksumSignal, method, settings), method };
     this.size = message.size;
 
@@ -91,13 +91,11 @@ export class Protection {
         throw settings.invalid("counter", `a signal of ${standard.bitLength} bits in this profile`);
       this.counter = { field, max: standard.max };
     } else if (counterSignal) {
-      const max =
-        settings.wholeNumber("counterMax", 1, 2 ** counterSignal.bitLength - 1) ??
-        highestCount(counterSignal);
+      const max = chosen.counterMax ?? highestCount(counterSignal);
+      const full = 2 ** counterSignal.bitLength - 1;
+      if (max > full) throw settings.invalid("counterMax", `a number from 1 to ${full}`);
       this.counter = { field: signalField(counterSignal), max };
     }
-    if (counterSignal && counterSignal === checksumSignal)
-      throw settings.invalid("counter", "another signal than the checksum");
     if (this.fields.some((field) => bitsNeeded(field) > this.size * 8)) {
       throw new CanError(
         "CAN_INVALID_SETTING",

@@ -1,4 +1,5 @@
 import { CanError, orError, show } from "../base/errors";
+import { readSettings } from "../base/setting-declarations";
 import type { Settings } from "../base/settings";
 import { setOwn } from "../base/records";
 import type { MessageDescription, SignalDescription } from "../signals/description/description";
@@ -6,8 +7,9 @@ import type { FrameProcessor } from "../signals/frame-processor";
 import { SignalFinder } from "../signals/selection";
 import type { RequestedMessage } from "./requested/requested-messages";
 import type { FlowRequests } from "./requested/flow-requests";
-import { CyclicMessage, readValueRules } from "./cyclic-message";
+import { CyclicMessage } from "./cyclic-message";
 import { type ChosenMessage, chooseMessages } from "./message-choice";
+import { SENDER_SETTINGS } from "./settings";
 
 export type Topic = string | number | undefined;
 
@@ -28,7 +30,7 @@ export class TransmitTable {
     private readonly requests: FlowRequests,
     notify: (text: string) => void,
   ) {
-    const rules = readValueRules(settings);
+    const rules = readSettings(SENDER_SETTINGS, settings);
     requests.messages.follow(processor.messages);
     for (const choice of this.choose(settings)) {
       const requested = requests.messages.of(choice.message);

@@ -1,4 +1,4 @@
-import { MAX_TIMER_MS } from "../base/clock";
+import { readSettings } from "../base/setting-declarations";
 import type { Settings } from "../base/settings";
 import { readSenderChoice, type SenderChoice } from "../readings/senders";
 import type { MessageDescription, SignalValue } from "../signals/description/description";
@@ -8,9 +8,7 @@ import { DECIMAL } from "../signals/plan/scale";
 import { SignalFinder } from "../signals/selection";
 import { planSignal, type SignalPlan } from "../signals/plan/signal-plan";
 import { rawOfLabel, toRaw } from "../signals/plan/to-raw";
-
-const OPERATORS = ["==", "!=", "<", "<=", ">", ">="] as const;
-type Operator = (typeof OPERATORS)[number];
+import { CONDITION_SETTINGS, type Operator } from "./settings";
 
 export interface Condition {
   message: MessageDescription;
@@ -59,20 +57,23 @@ function compare(operator: Operator, gap: number, tolerance: number): boolean {
 
 /** From `signal`, `sender`, `operator`, `value`, `tolerance` and `timeout`. Throws if it could never be judged. */
 export function readCondition(processor: FrameProcessor, settings: Settings): Condition {
-  const path = settings.text("signal");
-  const given = settings.raw("value");
+  const {
+    signal: path,
+    operator,
+    value: given,
+    sender,
+    tolerance,
+    timeout,
+  } = readSettings(CONDITION_SETTINGS, settings);
   if (path === "") throw settings.invalid("signal", 'a signal, as "Message/Signal"');
   if (given === undefined) throw settings.invalid("value", "the value to compare with");
   const { message, signal } = new SignalFinder(processor).one(path);
-  const operator = settings.choice("operator", OPERATORS);
-  const tolerance = settings.number("tolerance", 0, Number.MAX_VALUE) ?? 0;
   // Of signals that share the name, one that has the label.
   const variants = message.signals.filter(({ name }) => name === signal.name).map(planSignal);
   const plan = variants.find((each) => rawOfLabel(each, given) !== undefined) ?? planSignal(signal);
   const labelledRaw = rawOfLabel(plan, given);
   const wanted = labelledRaw === undefined ? comparable(plan, given) : toValue(plan, labelledRaw);
   const isLabel = labelledRaw !== undefined;
-  const sender = settings.text("sender").trim();
   const within = tolerance ? ` ± ${tolerance}` : "";
   const from = sender ? ` from ${sender}` : "";
   return {
@@ -81,7 +82,7 @@ export function readCondition(processor: FrameProcessor, settings: Settings): Co
     sender: readSenderChoice(message, sender),
     operator,
     text: `${message.name}/${signal.name} ${operator} ${isLabel ? settings.text("value") : String(wanted)}${within}${from}`,
-    timeout: settings.number("timeout", 1, MAX_TIMER_MS) ?? 1000,
+    timeout,
     settings,
     // Several values can have one label.
     holds(value, label) {

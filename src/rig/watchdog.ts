@@ -6,17 +6,16 @@ import type { FrameFilter } from "../bus/filter";
 import { chooseMessages, withoutRow } from "../cyclic/message-choice";
 import { Protection } from "../cyclic/protection";
 import type { CanFrame } from "../frame/frame";
-import { MISSED_CYCLES } from "../readings/freshness";
 import { type FrameStream, Reader } from "../readings/reader";
 import type { Reading } from "../readings/reading";
 import { ANYONE, haveSameSenders, MOST_SENDERS, type Sender, tooManySenders } from "../readings/senders";
-import { SENDERS } from "../readings/settings";
 import { StreamTable } from "../readings/streams";
 import type { MessageDescription } from "../signals/description/description";
 import { idKeyOf } from "../signals/description/message-id";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { FrameChecks, type FrameFault } from "./frame-checks";
 import { Presence } from "./presence";
+import { WATCHDOG_SETTINGS } from "./settings";
 
 type Finding = { event: "missing" | "returned"; silentMs: number } | FrameFault;
 
@@ -39,6 +38,7 @@ export class Watchdog {
   private gaps = 0;
   private readonly checksRange: boolean;
   private readonly tellsSendersApart: boolean;
+  private readonly missedCycles: number;
   private readonly streams = new StreamTable(() => new FrameChecks(this.gaps));
 
   constructor(
@@ -47,8 +47,10 @@ export class Watchdog {
     private readonly clock: Clock = SYSTEM_CLOCK,
     private readonly stream: FrameStream = { clock },
   ) {
-    this.checksRange = settings.flag("checkRange", true);
-    this.tellsSendersApart = readSettings({ senders: SENDERS }, settings).senders === "each";
+    const { checkRange, senders, missingAfter } = readSettings(WATCHDOG_SETTINGS, settings);
+    this.checksRange = checkRange;
+    this.tellsSendersApart = senders === "each";
+    this.missedCycles = missingAfter;
   }
 
   get size(): number {
@@ -72,7 +74,6 @@ export class Watchdog {
   load(processor: FrameProcessor): CanError[] {
     const earlier = this.watched;
     this.close();
-    const multiple = this.settings.number("missingAfter", 1, 1_000_000) ?? MISSED_CYCLES;
     const { listed, ofEcu, errors } = chooseMessages(processor, this.settings);
     const isChosen = listed.length + ofEcu.length + errors.length > 0;
     const reader = new Reader<Watched>(processor, this.stream);
@@ -85,7 +86,7 @@ export class Watchdog {
       const protection = attempt(errors, () => new Protection(message, row));
       if (!protection) continue;
       const presences = this.presencesOf(message, known.get(keyOf(message)));
-      const entry = { message, protection, timeout: period && period * multiple, presences };
+      const entry = { message, protection, timeout: period && period * this.missedCycles, presences };
       this.watched.push(entry);
       reader.follow(message, entry);
       for (const presence of presences.values()) this.watch(entry, presence);
