@@ -18,6 +18,7 @@ import { SETTINGS as DECODE_SETTINGS } from "../can-decode/settings";
 import { SETTINGS as MAP_SETTINGS } from "../modbus-map/settings";
 import { SETTINGS as ENCODE_SETTINGS } from "../can-encode/settings";
 import { SETTINGS as WATCH_SETTINGS } from "../can-watch/settings";
+import { BUS_CHECKS } from "./bus-checks";
 
 /** What a node's settings would fail with at deploy, found by the code that runs then. */
 
@@ -26,6 +27,7 @@ type Check = (processor: FrameProcessor, settings: Settings) => CanError[];
 const nothing = (): void => undefined;
 
 const CHECKS = {
+  ...BUS_CHECKS,
   "can-bus"(_processor, settings) {
     configureBus(settings);
     return [];

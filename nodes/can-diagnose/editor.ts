@@ -11,6 +11,7 @@ registerNode(SETTINGS, {
   paletteLabel: "diagnose",
   inputs: 1,
   outputs: 2,
+  deployCheck: "with its bus",
   label({ requests }) {
     const asked = listLabel(listOf(requests ?? undefined).map((each) => titleOf(asRequest(each))));
     return asked ? `ask ${asked}` : "diagnose";

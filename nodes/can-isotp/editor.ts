@@ -10,6 +10,7 @@ registerNode(SETTINGS, {
   paletteLabel: "ISO-TP",
   inputs: 1,
   outputs: 1,
+  deployCheck: "with its bus",
   label: ({ txId }) => `ISO-TP ${textOf(SETTINGS.txId, txId)}`,
   inputLabels: () => t("port.send"),
   outputLabels: () => t("port.received"),

@@ -1,6 +1,6 @@
 import { hostname } from "node:os";
 import type { NodeAPI, NodeStatus } from "node-red";
-import { CanError, show } from "../../src/base/errors";
+import { show } from "../../src/base/errors";
 import { isValueMap } from "../../src/base/records";
 import { readSettings } from "../../src/base/setting-declarations";
 import type { ClaimState } from "../../src/protocols/j1939/claim";
@@ -15,6 +15,7 @@ import { Poller, runAll } from "../runtime/poller";
 import { goodStatus, idleStatus, warningStatus } from "../runtime/status";
 import { connectionOf } from "../runtime/use-bus";
 import { useEndpoint } from "../runtime/use-endpoint";
+import { listenOnly } from "./listen-only";
 import { Outputs } from "./outputs";
 import { SETTINGS } from "./settings";
 
@@ -25,10 +26,6 @@ function statusOf({ phase, address }: ClaimState, isListenOnly: boolean): NodeSt
   if (phase === "claiming") return warningStatus(`claiming ${address}`);
   if (phase === "lost") return { fill: "red", shape: "ring", text: "no address" };
   return isListenOnly ? goodStatus("listening only") : idleStatus("stopped");
-}
-
-function listenOnly(): CanError {
-  return new CanError("CAN_LISTEN_ONLY", "The bus is set to listen only, so nothing is sent or requested");
 }
 
 function setUp(context: NodeContext): InputHandler {

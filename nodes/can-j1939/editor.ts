@@ -11,6 +11,7 @@ registerNode(SETTINGS, {
   paletteLabel: "J1939",
   inputs: 1,
   outputs: PORTS.length,
+  deployCheck: "with its bus",
   label: ({ nmea2000, address }) => `${nmea2000 ? "NMEA 2000" : "J1939"} node ${address ?? ""}`,
   inputLabels: () => t("port.input"),
   outputLabels: (index) => t(`port.${PORTS[index]}`),
