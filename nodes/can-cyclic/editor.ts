@@ -57,5 +57,5 @@ registerNode(SETTINGS, {
     followDatabaseField((known) => rows.offer(known?.database.messages));
     return { messages: () => rows.settings, frames: editFrames(node) };
   },
-  ports: () => ({ outputs: configNode(valueOf(field("bus"))) ? 0 : 1 }),
+  outputCount: () => (configNode(valueOf(field("bus"))) ? 0 : 1),
 });

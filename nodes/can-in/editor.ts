@@ -17,5 +17,5 @@ registerNode(SETTINGS, {
   },
   outputLabels: (index) => t(index === 0 ? "port.frame" : "port.state"),
   prepare: ({ filters }) => ({ filters: editList(SETTINGS, "filters", filters) }),
-  ports: () => ({ outputs: valueIn(field("stateOutput")) === false ? 1 : 2 }),
+  outputCount: () => (valueIn(field("stateOutput")) === false ? 1 : 2),
 });

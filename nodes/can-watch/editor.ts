@@ -1,6 +1,7 @@
 import type { MessageDescription } from "../../src/signals/description/description";
 import { followDatabaseField } from "../editor/database-field";
 import { joinParts, rangeText } from "../editor/describe";
+import { NO_CONFIG_NODE } from "../editor/dialog";
 import { t, valueOf } from "../editor/dom";
 import { field, listLabel, PALETTE } from "../editor/form";
 import { chosenNames, MessageRows } from "../editor/message-rows";
@@ -44,6 +45,14 @@ function setUpCondition(path: string): (messages?: readonly MessageDescription[]
   };
 }
 
+function isExpectChosen(): boolean {
+  return valueOf(field("mode")) === "expect";
+}
+
+function isBusChosen(): boolean {
+  return !["", NO_CONFIG_NODE].includes(valueOf(field("bus")));
+}
+
 registerNode(SETTINGS, {
   ...PALETTE,
   paletteLabel: "CAN watch",
@@ -73,9 +82,6 @@ registerNode(SETTINGS, {
     });
     return { messages: () => rows.settings };
   },
-  ports() {
-    if (valueOf(field("mode")) === "expect") return { inputs: 1, outputs: 2 };
-    const hasBus = !["", "_ADD_"].includes(valueOf(field("bus")));
-    return { inputs: hasBus ? 0 : 1, outputs: 1 };
-  },
+  inputCount: () => (isExpectChosen() || !isBusChosen() ? 1 : 0),
+  outputCount: () => (isExpectChosen() ? 2 : 1),
 });

@@ -10,7 +10,7 @@ import { beforeDeploy, ifKnown, isStray, problemsOf } from "./setting-problems";
 export type Editors = Partial<Record<string, () => unknown>>;
 
 /** What Node-RED's list of config nodes holds when none is chosen. */
-const NO_CONFIG_NODE = "_ADD_";
+export const NO_CONFIG_NODE = "_ADD_";
 
 export function problemText(problem: CanError, settings: DeclaredSettings): string {
   return ifKnown(() => describeField(problem, optionalText, settings)) ?? problem.message;

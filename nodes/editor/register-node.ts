@@ -37,8 +37,9 @@ export interface NodeEditor<Node> extends Looks {
   button?: object;
   /** Sets up what is written by hand in the dialog. */
   prepare?(node: Node): Editors | undefined;
-  /** For a node whose settings decide its number of ports. It is asked when the dialog is saved. */
-  ports?(node: Node): { inputs?: number; outputs: number };
+  /** For a node whose settings decide its number of inputs or outputs. They are asked when the dialog is saved. */
+  inputCount?(node: Node): number;
+  outputCount?(node: Node): number;
   /** For a node that has come from the palette. */
   onNew?(node: Node): void;
   /** Which bus or database a new node may be given, where the flow has only one. */
@@ -94,6 +95,9 @@ export function registerNode<Declared extends Declarations>(
     if (problem !== undefined || !deployCheck || key !== bearer || !isRight(settings)) return problem;
     return deployProblem(node);
   };
+  // Node-RED changes a node's ports only for a field.
+  const addField = (key: string, value: number): void =>
+    void $("<input>", { type: "hidden", id: `${idPrefix}-${key}`, value }).appendTo(`#${NODE_TYPE}-form`);
   const initial = initialValues(declared);
   const defaultOf = (key: string, { refersTo, required }: Setting): object => ({
     value: initial[key],
@@ -111,7 +115,8 @@ export function registerNode<Declared extends Declarations>(
     icon: `${NODE_TYPE}.svg`,
     defaults: {
       ...Object.fromEntries(Object.entries(declared).map(([key, each]) => [key, defaultOf(key, each)])),
-      ...(editor.ports && { inputs: { value: inputs }, outputs: { value: outputs } }),
+      ...(editor.inputCount && { inputs: { value: inputs } }),
+      ...(editor.outputCount && { outputs: { value: outputs } }),
     },
     label(this: Node): string {
       return String(Reflect.get(this, "name") || editor.label(this).trim());
@@ -127,10 +132,8 @@ export function registerNode<Declared extends Declarations>(
     },
     oneditsave(this: Node): void {
       dialog?.save();
-      for (const [side, count] of Object.entries(editor.ports?.(this) ?? {}))
-        $("<input>", { type: "hidden", id: `${idPrefix}-${side}`, value: count }).appendTo(
-          `#${NODE_TYPE}-form`,
-        );
+      if (editor.inputCount) addField("inputs", editor.inputCount(this));
+      if (editor.outputCount) addField("outputs", editor.outputCount(this));
     },
     oneditcancel(this: Node): void {
       dialog?.close();

@@ -51,8 +51,8 @@ registerNode(SETTINGS, {
   inputLabels: () => t("port.in"),
   outputLabels: (index) => t(index === 0 ? "port.writes" : "port.responses"),
   prepare: ({ registers }) => ({ registers: editTable(storedRows(SETTINGS.registers, registers)) }),
-  ports(node) {
+  outputCount(node) {
     const isSecondWired = RED.nodes.filterLinks({ source: node, sourcePort: 1 }).length > 0;
-    return { outputs: valueIn(field("listen")) === true && !isSecondWired ? 1 : 2 };
+    return valueIn(field("listen")) === true && !isSecondWired ? 1 : 2;
   },
 });
