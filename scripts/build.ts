@@ -52,9 +52,9 @@ function editorScript(type: string): string {
 function template(type: string): string {
   // Only a dialog with parts that are written by hand has a template.
   const rows = existsSync(join(ROOT, "nodes", type, "template.ts"))
-    ? [(load(`../nodes/${type}/template`) as { default: string | string[] }).default].flat()
-    : [dialogRows((load(`../nodes/${type}/settings`) as NodeSettingsModule).SETTINGS)];
-  return [`<div class="can-form" id="${type}-form">`, ...rows, "</div>"].join("\n");
+    ? (load(`../nodes/${type}/template`) as { default: string }).default
+    : dialogRows((load(`../nodes/${type}/settings`) as NodeSettingsModule).SETTINGS);
+  return [`<div class="can-form" id="${type}-form">`, rows, "</div>"].join("\n");
 }
 
 function editorHtml(type: string): string {

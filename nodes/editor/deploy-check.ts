@@ -1,6 +1,6 @@
 import { addTo } from "../../src/base/records";
 import { debounce, note } from "./dom";
-import { configNode, validator } from "./form";
+import { configNode } from "./form";
 import { configNodes, type PlacedNode, resolveVariable, variableIn } from "./scopes";
 import { ask, askOfDatabase, databaseSettings } from "./server";
 
@@ -110,16 +110,6 @@ export function startDeployChecks(given: DeployCheck, keys?: string[]): void {
   askedKeys = keys;
   RED.events.on("deploy", checkAll);
   window.addEventListener("focus", checkAll);
-}
-
-/** For a setting that has no field of its own. `first` goes before the database. */
-export function checkedAtDeploy<Node>(
-  first?: (node: Node) => string | undefined,
-): (this: Node, value: unknown) => boolean {
-  startDeployChecks(needs);
-  return validator(function (this: Node) {
-    return first?.(this) ?? deployProblem(this as object);
-  });
 }
 
 /** Says at the top of the dialog why the node has its triangle. */
