@@ -1,4 +1,7 @@
+import { CanError, orError } from "../../src/base/errors";
 import { getOwn, isRecord } from "../../src/base/records";
+import type { DeclaredSettings } from "../../src/base/setting-declarations";
+import { declaredSettings } from "./declarations";
 
 /**
  * A dialog writes out the defaults that an imported or older node lacks, and turns its numbers into text.
@@ -10,21 +13,6 @@ const NOT_SETTINGS = new Set([
   ...["x", "y", "z", "g", "d", "l", "name", "info", "icon", "inputLabels", "outputLabels"],
   ...["wires", "outputs"],
 ]);
-
-/** For the nodes that run on through a deploy: what a missing setting means, unless that is false or empty. */
-const USUAL: Record<string, Record<string, unknown>> = {
-  "can-bus": {
-    driver: "virtual",
-    binding: "auto",
-    longWidth: "native",
-    firmware: "auto",
-    frameType: "standard",
-  },
-  "can-cyclic": { autostart: true, range: "error", onTimeout: "stop" },
-  "can-isotp": { addressing: "normal" },
-  "can-diagnose": { addressing: "normal", txId: "7DF" },
-  "can-j1939": { receive: "all" },
-};
 
 /** In a row's other fields, text may be read as hex or as a label, and so differ from the number. */
 const DECIMAL_FIELDS = new Set(["cycleTime", "counterMax", "interval"]);
@@ -50,14 +38,25 @@ function comparable(value: unknown): unknown {
   return typeof value === "number" ? String(value) : value;
 }
 
+/** What a missing one means. Undefined if that is false or empty, or follows from the other settings. */
+function usualValue(settings: DeclaredSettings, key: string): unknown {
+  const declared = getOwn(settings.declared, key);
+  const active = orError(() => settings.active(key));
+  if (active instanceof CanError) return undefined;
+  const [firstVariant] = Object.values(declared?.variants?.settings ?? {});
+  const setting = active ?? firstVariant ?? declared;
+  if (setting?.implied?.(settings.stored.with(key, undefined)) !== undefined) return undefined;
+  return isEmpty(setting?.ifMissing) ? undefined : comparable(setting?.ifMissing);
+}
+
 /** A form of a node's settings that is the same for all ways to write them. */
 export function comparableSettings(definition: object, ignored: readonly string[] = []): object {
-  const usual = getOwn(USUAL, String(Reflect.get(definition, "type")));
+  const settings = declaredSettings(String(Reflect.get(definition, "type")), definition);
   const counts = ([key, value]: [string, unknown]): boolean => {
     // Node-RED's own additions begin with an underscore.
     if (NOT_SETTINGS.has(key) || ignored.includes(key) || key.startsWith("_")) return false;
-    const ifMissing = getOwn(usual, key);
-    return ifMissing === undefined ? !isEmpty(value) : value !== ifMissing && value !== "";
+    const usual = usualValue(settings, key);
+    return usual === undefined ? !isEmpty(value) : comparable(value) !== usual && value !== "";
   };
   const entries = Object.entries(definition).filter(counts);
   return Object.fromEntries(entries.map(([key, value]) => [key, comparable(value)]));

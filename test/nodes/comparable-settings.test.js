@@ -17,3 +17,15 @@ describe("settings that only look alike", () => {
     });
   }
 });
+
+describe("a setting that is written out", () => {
+  const of = (settings) => comparableSettings({ type: "can-isotp", txId: "7E0", ...settings });
+
+  it("is no change if it holds what a missing one means", () => {
+    assert.deepEqual(of({ addressing: "normal", queueSize: "100", maxWait: 30000 }), of({}));
+  });
+
+  it("is a change if the other settings gave the missing one another meaning", () => {
+    assert.notDeepEqual(of({ txAddress: "12", addressing: "normal" }), of({ txAddress: "12" }));
+  });
+});
