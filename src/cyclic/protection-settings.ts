@@ -36,7 +36,9 @@ export const PROTECTION_SETTINGS = {
   }),
   algorithm: choice(ALGORITHMS, {
     check: (algorithm, { checksum }: Others) =>
-      algorithm === "none" && checksum !== "" ? "chosen for the checksum" : undefined,
+      algorithm === "none" && checksum !== ""
+        ? "set to an algorithm where there is a checksum signal"
+        : undefined,
   }),
   checksum: exactText({
     required: "the signal that holds the checksum",
