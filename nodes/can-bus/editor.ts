@@ -2,9 +2,9 @@ import { DRIVER_SETTINGS } from "../../src/bus/drivers";
 import { baseName, configNode } from "../editor/form";
 import { registerNode, type StoredNode } from "../editor/register-node";
 import { searchLongLists, stopSearchingLongLists } from "../editor/search-select";
+import { followDriver, offerOwnInterface } from "./editor/driver-choice";
 import { offerFoundChannels } from "./editor/found-channels";
 import { addMonitorTab, removeMonitorTab } from "./editor/monitor";
-import { guideNewBus } from "./editor/new-bus";
 import { SETTINGS } from "./settings";
 
 function label(node: StoredNode<typeof SETTINGS>): string {
@@ -21,7 +21,8 @@ registerNode(SETTINGS, {
   deployCheck: "alone",
   label,
   prepare({ id }): undefined {
-    if (!configNode(id)) guideNewBus();
+    followDriver();
+    if (!configNode(id)) offerOwnInterface();
     offerFoundChannels();
   },
   onpaletteadd() {

@@ -3,6 +3,7 @@ import type { Declarations, DeclaredSettings, Setting } from "../../src/base/set
 import { Settings } from "../../src/base/settings";
 import { describeField, labelOf, variantOf } from "../setting-labels";
 import { note, optionalText, valueOf } from "./dom";
+import { LISTED_ROWS } from "./row-list";
 import { blankOf, declarationIn, offerChoices, showValue, textOf, valueIn } from "./setting-fields";
 import { beforeDeploy, ifKnown, isStray, problemsOf } from "./setting-problems";
 
@@ -143,7 +144,7 @@ export class Dialog {
 /** Node-RED marks only the fields that are named after a setting. */
 function showProblems(row: JQuery, settings: DeclaredSettings, key: string): void {
   const problems = problemsOf(settings, key);
-  const listed = row.find(".can-list-row");
+  const listed = row.find(LISTED_ROWS);
   listed.find(".can-wrong").removeClass("can-wrong input-error");
   for (const { details } of problems) {
     const [, index, column] = details?.field ?? [];

@@ -1,17 +1,24 @@
 import type { Declarations, Setting } from "../../src/base/setting-declarations";
 import { element, optionalText, t, textInput, valueOf } from "./dom";
 import { listOf } from "./form";
-import { showValue } from "./setting-fields";
+import { blankOf, showValue } from "./setting-fields";
 
 type Row = Record<string, unknown>;
 
-/** A list whose rows change their items in place. Returns the function that gives them in order. */
+/** The rows that count, which are those that are saved. */
+export const LISTED_ROWS = ".can-list-row:not(.can-left-out)";
+
+/**
+ * A list whose rows change their items in place. Returns the function that gives them in order.
+ * A row that is added and left blank is not among them: as a filter, it would pass every frame.
+ */
 export function editRows<Item extends object>(
   container: JQuery,
   items: readonly Item[],
   usual: Item,
   rowOf: (item: Item) => JQuery,
   addText = t("requests.add"),
+  isBlank: (item: Item) => boolean = (): boolean => false,
 ): () => Item[] {
   const list = container.editableList({
     height: "auto",
@@ -21,12 +28,15 @@ export function editRows<Item extends object>(
     addItem(row: JQuery, _index: number, { given = usual }: { given?: Item }) {
       const item = { ...given };
       row.addClass("can-list-row").data("item", item).append(rowOf(item));
+      const markBlank = (): void => void row.toggleClass("can-left-out", given === usual && isBlank(item));
+      row.on("input", markBlank);
+      markBlank();
     },
   });
   for (const given of items) list.editableList("addItem", { given });
   return () =>
     container
-      .find(".can-list-row")
+      .find(LISTED_ROWS)
       .toArray()
       .map((row) => $(row).data("item") as Item);
 }
@@ -57,5 +67,7 @@ export function editList(declared: Declarations, key: string, stored: unknown, u
   const columns = Object.entries(setting.rows.columns).filter(([, { kind }]) => kind !== "special");
   const lineOf = (row: Row): JQuery =>
     element("div", "can-request-fields", ...columns.map(([name, each]) => columnField(key, name, each, row)));
-  return editRows($(`#can-${key}`), storedRows(setting, stored), usual, lineOf, t(`rowName.${key}`));
+  const isBlank = (row: Row): boolean =>
+    columns.every(([name, each]) => (row[name] ?? blankOf(each)) === blankOf(each));
+  return editRows($(`#can-${key}`), storedRows(setting, stored), usual, lineOf, t(`rowName.${key}`), isBlank);
 }

@@ -4,7 +4,7 @@ import { choice, exactText, flag, number, rows, text, wholeNumber } from "../bas
 
 /** The editor uses this file too. */
 
-const REGISTER_TYPES = ["uint16", "int16", "uint32", "int32", "float32"] as const;
+export const REGISTER_TYPES = ["uint16", "int16", "uint32", "int32", "float32"] as const;
 export type RegisterType = (typeof REGISTER_TYPES)[number];
 
 const LAST_ADDRESS = 0xffff;

@@ -1,11 +1,5 @@
+import { INTEGER_LIMITS } from "./register-fit";
 import { type RegisterRow, wordsOf } from "./register-table";
-
-const LIMITS = {
-  uint16: [0, 2 ** 16 - 1],
-  int16: [-(2 ** 15), 2 ** 15 - 1],
-  uint32: [0, 2 ** 32 - 1],
-  int32: [-(2 ** 31), 2 ** 31 - 1],
-} as const;
 
 /** 1.005 × 100 is a little less than 100.5. */
 function tidy(value: number): number {
@@ -24,7 +18,7 @@ export function toWords(row: RegisterRow, value: number): number[] | undefined {
     if (!Number.isFinite(Math.fround(scaled))) return undefined;
     bytes.writeFloatBE(scaled);
   } else {
-    const [min, max] = LIMITS[row.type];
+    const [min, max] = INTEGER_LIMITS[row.type];
     const whole = Math.sign(scaled) * Math.round(Math.abs(scaled));
     if (!(whole >= min && whole <= max)) return undefined;
     bytes.writeUInt32BE(whole >>> 0);

@@ -45,8 +45,12 @@ describe("the ethernet driver", () => {
       const outages = [];
       bus.connection.on("state", () => bus.connection.error && outages.push(bus.connection.error.message));
       await sleep(700);
-      assert.deepEqual(outages, []);
+      assert.deepEqual(
+        { outages, controller: bus.connection.report().controller },
+        { outages: [], controller: protocol === "udp" ? "silent" : "active" },
+      );
       peer.write(FIRST);
+      await until(() => outages.length > 0);
       await until(
         () => bus.connection.state === "connected" && bus.connection.report().controller === "silent",
       );
@@ -62,7 +66,7 @@ describe("the ethernet driver", () => {
     it(`waits for a converter that is away over ${protocol}`, async () => {
       const { peer, bus } = await withConverter(protocol);
       await peer.close();
-      await until(() => /ECONNREFUSED/.test(bus.connection.error?.message));
+      await until(() => /ECONNREFUSED.*Check the port/.test(bus.connection.error?.message));
       const { received } = await converter(protocol, peer.port);
       await bus.reaches("connected");
       await bus.send(TEXTS[0]);

@@ -102,7 +102,7 @@ describe("the socketcand driver", () => {
     const server = await socketcand();
     const bus = await openBus(on(server));
     await server.close();
-    await until(() => /ECONNREFUSED/.test(bus.connection.error?.message));
+    await until(() => /ECONNREFUSED.*Check the port/.test(bus.connection.error?.message));
     const { onBus } = await socketcand(server.port);
     await bus.reaches("connected");
     await bus.send("00000123#AA");

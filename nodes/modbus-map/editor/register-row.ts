@@ -1,6 +1,7 @@
-import { REGISTER_COLUMNS, wordsOf } from "../../../src/gateway/register-table";
-import type { MessageDescription } from "../../../src/signals/description/description";
-import { element, t, valueOf } from "../../editor/dom";
+import { holdsAllOf, typeFor } from "../../../src/gateway/register-fit";
+import { REGISTER_COLUMNS, REGISTER_TYPES, wordsOf } from "../../../src/gateway/register-table";
+import type { MessageDescription, SignalDescription } from "../../../src/signals/description/description";
+import { element, note, t, valueOf } from "../../editor/dom";
 import { offerMessages, offerSignals } from "../../editor/message-select";
 import { columnField } from "../../editor/row-list";
 
@@ -19,8 +20,13 @@ function captioned(name: keyof StoredRow, input: JQuery): JQuery {
   return element("label", "", t(`column.registers.${name}`), input.attr("data-field", name));
 }
 
-/** The two lists behind `signal`. Returns the function that gives them a database. */
-function signalChoice(container: JQuery, row: StoredRow): (messages: readonly MessageDescription[]) => void {
+interface SignalChoice {
+  offer(messages: readonly MessageDescription[]): void;
+  chosen(): SignalDescription | undefined;
+}
+
+/** The two lists behind `signal`. */
+function signalChoice(container: JQuery, row: StoredRow): SignalChoice {
   const [messageSelect, signalSelect] = ["message", "signal"].map((name) =>
     element("select")
       .attr({ "data-field": name, "aria-label": t(`column.registers.${name}`) })
@@ -38,10 +44,37 @@ function signalChoice(container: JQuery, row: StoredRow): (messages: readonly Me
     row.signal =
       valueOf(signalSelect) && [messageSelect, signalSelect].map(valueOf).filter(Boolean).join("/");
   });
-  return (messages) => {
-    chosen = offerMessages(messageSelect, messages, t("rows.choose"));
-    offerSignals(signalSelect, chosen(), t("chooseSignal"));
+  return {
+    offer(messages): void {
+      chosen = offerMessages(messageSelect, messages, t("rows.choose"));
+      offerSignals(signalSelect, chosen(), t("chooseSignal"));
+    },
+    chosen: () => chosen()?.signals.find(({ name }) => name === valueOf(signalSelect)),
   };
+}
+
+/** Keeps the type in step with the signal and the scale until the user chooses one. Returns the function that judges it. */
+function followFit(view: JQuery, type: JQuery, row: StoredRow, choice: SignalChoice): () => void {
+  const warning = note("", "error").addClass("can-register-fit").appendTo(view);
+  const isNew = !row.signal;
+  let isChosen = false;
+  const scale = (): number => Number(row.scale ?? "") || 1;
+  const fits = (): boolean => {
+    const signal = choice.chosen();
+    const current = REGISTER_TYPES.find((each) => each === valueOf(type));
+    return !signal || !current || holdsAllOf(current, signal, scale());
+  };
+  const judge = (): void => void warning.text(fits() ? "" : t("doesNotFit"));
+  view.on("input", ({ target }) => {
+    const signal = choice.chosen();
+    const field = $(target).attr("data-field") ?? "";
+    isChosen ||= field === "type";
+    const mayChange = !isChosen && ["message", "signal", "scale"].includes(field) && (isNew || !fits());
+    // Only the field's own handlers, since this is not the user's choice.
+    if (signal && mayChange) type.val(typeFor(signal, scale())).triggerHandler("input");
+    judge();
+  });
+  return judge;
 }
 
 /** The view changes `row` as the user works. */
@@ -63,7 +96,12 @@ export function registerRow(row: StoredRow): {
   showOrder();
   const fields = { address: fieldOf("address"), type, wordOrder, scale: fieldOf("scale"), writable };
   const labelled = Object.entries(fields).map(([name, input]) => captioned(name as keyof StoredRow, input));
-  const offer = signalChoice(signal, row);
-  signal.append(fieldOf("sender"));
-  return { view: element("div", "can-register", signal, ...labelled), offer };
+  const choice = signalChoice(signal, row);
+  const view = element("div", "can-register", signal.append(fieldOf("sender")), ...labelled);
+  const judgeFit = followFit(view, type, row, choice);
+  const offer = (messages: readonly MessageDescription[]): void => {
+    choice.offer(messages);
+    judgeFit();
+  };
+  return { view, offer };
 }

@@ -3,7 +3,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { orError } from "../../base/errors";
 import { loadLibc } from "../libc";
 import { type Address, isLoopback } from "./address";
-import { causeOf, type Link, type LinkEvents } from "./link";
+import { causeOf, CLOSED, type Link, type LinkEvents, TIMED_OUT } from "./link";
 
 const CONNECT_TIMEOUT_MS = 3000;
 const KEEP_ALIVE_MS = 2000;
@@ -28,13 +28,13 @@ export function openTcp({ host, port }: Address, events: LinkEvents): Link {
     keepAlive: true,
     keepAliveInitialDelay: KEEP_ALIVE_MS,
   });
-  const timeout = setTimeout(() => socket.destroy(new Error("timed out")), CONNECT_TIMEOUT_MS);
+  const timeout = setTimeout(() => socket.destroy(new Error(TIMED_OUT)), CONNECT_TIMEOUT_MS);
   const closed = new Promise<void>((resolve) => socket.on("close", () => resolve()));
   const connected = new Promise<void>((resolve) => socket.on("connect", resolve));
   if (!isLoopback(host)) socket.on("connect", () => limitRetries(socket));
   socket.on("data", (chunk) => events.data(chunk));
   socket.on("error", (error) => events.lost(causeOf(error)));
-  for (const event of ["end", "close"]) socket.on(event, () => events.lost("it was closed"));
+  for (const event of ["end", "close"]) socket.on(event, () => events.lost(CLOSED));
   return {
     opened: Promise.race([connected, closed]).then(() => clearTimeout(timeout)),
     hasRoom: () => socket.writable && socket.writableLength === 0,

@@ -7,7 +7,7 @@ import { arrived, type Device, deviceError, type DeviceEvents, unavailable } fro
 import type { Pacer } from "../../flow/pacer";
 import { Timeout } from "../../flow/timeout";
 import { type Address, hostAndPort } from "../../network/address";
-import type { Link, LinkEvents } from "../../network/link";
+import { describeLoss, type Link, type LinkEvents } from "../../network/link";
 import { pacerFor } from "../../network/pacing";
 import type { NetworkSettings } from "../../network/settings";
 import { openTcp } from "../../network/tcp-link";
@@ -44,12 +44,13 @@ export class EthernetDevice implements Device {
     });
     const linkEvents: LinkEvents = {
       data: (chunk) => this.receive(chunk),
-      lost: (cause) => this.lose(`No connection to the ${this.name} (${cause})`),
+      lost: (cause) => this.lose(describeLoss(this.name, cause)),
     };
     const isTcp = address.protocol === "tcp";
     this.reader = isTcp ? new ChunkSplitter(takeEthernet) : new DatagramReader();
     this.link = isTcp ? openTcp(address, linkEvents) : openUdp(address, localPort, linkEvents);
-    if (setup.isSilent) events.controller("silent");
+    // UDP has no connection that would show that anyone is there.
+    if (setup.isSilent || !isTcp) events.controller("silent");
   }
 
   send(frame: CanFrame): boolean {

@@ -6,7 +6,7 @@ import type { Pacer } from "../../flow/pacer";
 import { Timeout } from "../../flow/timeout";
 import { Receipts } from "../../flow/receipts";
 import { type Address, hostAndPort } from "../../network/address";
-import type { Link } from "../../network/link";
+import { describeLoss, type Link } from "../../network/link";
 import { pacerFor } from "../../network/pacing";
 import type { NetworkSettings } from "../../network/settings";
 import { openTcp } from "../../network/tcp-link";
@@ -68,7 +68,7 @@ export class SocketcandDevice implements Device {
     this.waits.greeting.renew();
     this.link = openTcp(address, {
       data: (chunk) => this.receive(chunk.toString("latin1")),
-      lost: (cause) => this.lose(`No connection to the ${this.name} (${cause})`),
+      lost: (cause) => this.lose(describeLoss(this.name, cause)),
     });
   }
 

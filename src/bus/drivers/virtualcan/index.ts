@@ -4,7 +4,7 @@ import { type CanFrame, copyFrame } from "../../../frame/frame";
 import { LineSplitter } from "../../../base/line-splitter";
 import { arrived, type Device, deviceError, type DeviceEvents, type Driver, unavailable } from "../../device";
 import { type Address, hostAndPort, isLoopback } from "../../network/address";
-import type { LinkEvents } from "../../network/link";
+import { describeLoss, type LinkEvents } from "../../network/link";
 import { openTcp } from "../../network/tcp-link";
 import { formatLine, LONGEST_LINE, parseLine } from "./protocol";
 import { shareServer } from "./server";
@@ -17,9 +17,7 @@ function listener(address: Address, events: DeviceEvents): LinkEvents {
   const lines = new LineSplitter("\n", LONGEST_LINE);
   return {
     lost: (cause) =>
-      events.lost(
-        unavailable(`No connection to the virtualcan server at ${hostAndPort(address)} (${cause})`),
-      ),
+      events.lost(unavailable(describeLoss(`virtualcan server at ${hostAndPort(address)}`, cause))),
     data(chunk) {
       const timestamp = wallClock();
       for (const line of lines.push(chunk.toString("latin1"))) {
