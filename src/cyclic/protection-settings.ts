@@ -37,7 +37,7 @@ export const PROTECTION_SETTINGS = {
   algorithm: choice(ALGORITHMS, {
     check: (algorithm, { checksum }: Others) =>
       algorithm === "none" && checksum !== ""
-        ? "set to an algorithm where there is a checksum signal"
+        ? "chosen where there is a checksum signal"
         : undefined,
   }),
   checksum: exactText({
