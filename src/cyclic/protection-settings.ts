@@ -36,9 +36,7 @@ export const PROTECTION_SETTINGS = {
   }),
   algorithm: choice(ALGORITHMS, {
     check: (algorithm, { checksum }: Others) =>
-      algorithm === "none" && checksum !== ""
-        ? "chosen where there is a checksum signal"
-        : undefined,
+      algorithm === "none" && checksum !== "" ? "chosen where there is a checksum signal" : undefined,
   }),
   checksum: exactText({
     required: "the signal that holds the checksum",
