@@ -26,7 +26,8 @@ registerNode(SETTINGS, {
   editorLimits: {
     text: ({ source, text }) =>
       source === "text" && text && !fitsRequest(text) ? t("server.tooLarge") : undefined,
-    additions: (node) => additionsProblem((node as Properties).additions),
+    additions: ({ additions }) =>
+      additions === "" ? undefined : additionsProblem(additions as Properties["additions"]),
   },
   label({ source, fileName, files, text, additions }) {
     const file =

@@ -17,7 +17,8 @@ export interface Additions extends Descriptions {
 
 const TITLE = "Own signals";
 
-function additionsFault(additions: unknown): Fault | undefined {
+/** What is wrong with them as a whole, before their messages are looked at. The editor uses it too. */
+export function additionsFault(additions: unknown): Fault | undefined {
   if (!isRecord(additions)) return descriptionsShape(additions);
   const { keys, ...descriptions } = additions;
   const hasWrongKeys = keys !== undefined && !keyMarksRule.test(keys);

@@ -1,5 +1,5 @@
 import type { FieldPath } from "../../../src/base/errors";
-import type { Additions } from "../../../src/database/additions";
+import { type Additions, additionsFault } from "../../../src/database/additions";
 import { keyMarksRule } from "../../../src/database/key-marks";
 import { messageShape, signalShape } from "../../../src/signals/description/description-shapes";
 import type { Fault } from "../../../src/signals/description/fault";
@@ -10,6 +10,8 @@ import { wrongField } from "./signals/field-labels";
 /** The first thing that is wrong with the user's own signals, as far as can be told without the file. */
 export function additionsProblem(additions: Additions | undefined): string | undefined {
   if (additions?.keys !== undefined && !keyMarksRule.test(additions.keys)) return t("key.unreadable");
+  const ofTheWhole = additions == null ? undefined : additionsFault(additions);
+  if (ofTheWhole) return `${t("tabs.own")}: ${ofTheWhole.text}`;
   const messages = listOf(additions?.messages);
   const explain = (path: FieldPath, fault: Fault | undefined): string | undefined => {
     if (!fault) return undefined;
