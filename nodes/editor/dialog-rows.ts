@@ -38,7 +38,7 @@ export function heading(iconName: string, key: string): string {
 }
 
 /** Where the dialog says what is wrong with a setting that has an editor of its own. */
-export const PROBLEMS = '<div class="can-problems"></div>';
+const PROBLEMS = '<div class="can-problems"></div>';
 
 function idOf(key: string): string {
   return `node-input-${key}`;

@@ -1,6 +1,6 @@
 import { CanError, orError } from "../../src/base/errors";
-import { getOwn, isRecord } from "../../src/base/records";
-import type { DeclaredSettings } from "../../src/base/setting-declarations";
+import { isRecord } from "../../src/base/records";
+import type { DeclaredSettings, Setting } from "../../src/base/setting-declarations";
 import { declaredSettings } from "./declarations";
 
 /**
@@ -8,56 +8,46 @@ import { declaredSettings } from "./declarations";
  * That must not count as a change, or a look into the dialog would interrupt the bus.
  */
 
-/** What places a node and connects it, as opposed to what it is set to do. */
-const NOT_SETTINGS = new Set([
-  ...["x", "y", "z", "g", "d", "l", "name", "info", "icon", "inputLabels", "outputLabels"],
-  ...["wires", "outputs"],
-]);
-
-/** In a row's other fields, text may be read as hex or as a label, and so differ from the number. */
-const DECIMAL_FIELDS = new Set(["cycleTime", "counterMax", "interval"]);
-
 function isEmpty(value: unknown): boolean {
-  const isEmptyList = Array.isArray(value) && value.length === 0;
-  return value == null || value === "" || value === false || isEmptyList;
+  return value == null || value === "" || (typeof value === "object" && Object.keys(value).length === 0);
 }
 
-function comparableRow(row: unknown): unknown {
-  if (!isRecord(row)) return row;
-  const fields = Object.entries(row).filter(([, value]) => !isEmpty(value));
-  const [only, other] = fields;
-  // A message's name is short for a row that has nothing else.
-  if (only?.[0] === "message" && !other) return only[1];
-  return Object.fromEntries(
-    fields.map(([key, value]) => [key, DECIMAL_FIELDS.has(key) ? Number(value) : value]),
-  );
+/** For a value whose meaning is not known. In a list's objects, a blank field is as good as none. */
+function asWritten(stored: unknown): unknown {
+  if (isEmpty(stored)) return undefined;
+  if (!Array.isArray(stored)) return stored;
+  const withoutBlanks = (item: object): object =>
+    Object.fromEntries(Object.entries(item).filter(([, value]) => !isEmpty(value)));
+  return stored.map((item: unknown) => (isRecord(item) ? withoutBlanks(item) : item));
 }
 
-function comparable(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(comparableRow);
-  return typeof value === "number" ? String(value) : value;
+/** For a setting that is wrong, or that depends on a variable which has not been replaced. */
+function unread(declared: Setting, stored: unknown): unknown {
+  const [{ ifMissing } = declared] = Object.values(declared.variants?.settings ?? {});
+  if (isEmpty(stored) || stored === ifMissing) return undefined;
+  return { unread: typeof stored === "number" ? String(stored) : stored };
 }
 
-/** What a missing one means. Undefined if that is false or empty, or follows from the other settings. */
-function usualValue(settings: DeclaredSettings, key: string): unknown {
-  const declared = getOwn(settings.declared, key);
-  const active = orError(() => settings.active(key));
-  if (active instanceof CanError) return undefined;
-  const [firstVariant] = Object.values(declared?.variants?.settings ?? {});
-  const setting = active ?? firstVariant ?? declared;
-  if (setting?.implied?.(settings.stored.with(key, undefined)) !== undefined) return undefined;
-  return isEmpty(setting?.ifMissing) ? undefined : comparable(setting?.ifMissing);
+function meaningOf(settings: DeclaredSettings, key: string): unknown {
+  const kind = settings.active(key)?.kind;
+  if (kind === undefined) return undefined;
+  if (kind === "rows") return settings.rowsOf(key).map((row) => meaningsOf(row));
+  // What these are read into need not be plain data.
+  return kind === "special" ? asWritten(settings.stored.raw(key)) : settings.read(key);
+}
+
+function meaningsOf(settings: DeclaredSettings, ignored: readonly string[] = []): object {
+  const meanings: Record<string, unknown> = {};
+  for (const [key, declared] of Object.entries(settings.declared)) {
+    if (ignored.includes(key)) continue;
+    const meaning = orError(() => meaningOf(settings, key));
+    meanings[key] = meaning instanceof CanError ? unread(declared, settings.stored.raw(key)) : meaning;
+  }
+  return meanings;
 }
 
 /** A form of a node's settings that is the same for all ways to write them. */
 export function comparableSettings(definition: object, ignored: readonly string[] = []): object {
-  const settings = declaredSettings(String(Reflect.get(definition, "type")), definition);
-  const counts = ([key, value]: [string, unknown]): boolean => {
-    // Node-RED's own additions begin with an underscore.
-    if (NOT_SETTINGS.has(key) || ignored.includes(key) || key.startsWith("_")) return false;
-    const usual = usualValue(settings, key);
-    return usual === undefined ? !isEmpty(value) : comparable(value) !== usual && value !== "";
-  };
-  const entries = Object.entries(definition).filter(counts);
-  return Object.fromEntries(entries.map(([key, value]) => [key, comparable(value)]));
+  const type = String(Reflect.get(definition, "type"));
+  return { type, settings: meaningsOf(declaredSettings(type, definition), ["name", ...ignored]) };
 }

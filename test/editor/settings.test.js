@@ -40,6 +40,8 @@ async function starts() {
       },
     },
     "can-cyclic": { base: { database: "db", autostart: false, messages: [{ message: "Motion" }] } },
+    "can-encode": { base: { message: "Motion" } },
+    "can-watch": { base: { messages: [{ message: "Motion" }], signal: "Motion/Speed", value: "1" } },
     "can-diagnose": { also: addressed },
     "can-isotp": { base: { txId: "7E0", rxId: "7E8" }, also: addressed },
     "can-j1939": { base: { requests: [{ pgn: "65260" }] } },

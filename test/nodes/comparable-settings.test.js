@@ -2,20 +2,38 @@ const { assert, ROOT } = require("../support/helpers");
 
 const { comparableSettings } = require(`${ROOT}/dist/nodes/runtime/comparable-settings`);
 
-describe("settings that only look alike", () => {
-  for (const [before, after] of [
-    [{}, { autostart: false }],
-    [{}, { waitForValues: true }],
-    [{}, { inputTimeout: 500 }],
-    [{ messages: [256] }, { messages: ["256"] }],
-    [{ messages: [{ message: "A", dataId: 10 }] }, { messages: [{ message: "A", dataId: "10" }] }],
-    [{ messages: [{ message: "A", values: { On: false } }] }, { messages: [{ message: "A", values: {} }] }],
-  ]) {
-    it(`count as changed: ${JSON.stringify(before)} and ${JSON.stringify(after)}`, () => {
-      const of = (settings) => comparableSettings({ type: "can-cyclic", ...settings });
-      assert.notDeepEqual(of(before), of(after));
-    });
+function compare(title, assertion, cases) {
+  for (const [type, before, after] of cases) {
+    it(`${title}: ${JSON.stringify(before)} and ${JSON.stringify(after)}`, () =>
+      assertion(comparableSettings({ type, ...before }), comparableSettings({ type, ...after })));
   }
+}
+
+describe("settings that look alike", () => {
+  const row = (fields) => ({ messages: [{ message: "A", algorithm: "e2e1", checksum: "Sum", ...fields }] });
+
+  compare("count as changed", assert.notDeepEqual, [
+    ["can-cyclic", {}, { autostart: false }],
+    ["can-cyclic", {}, { waitForValues: true }],
+    ["can-cyclic", {}, { inputTimeout: 500 }],
+    ["can-cyclic", { messages: [256] }, { messages: ["256"] }],
+    ["can-cyclic", row({ values: { On: false } }), row({ values: {} })],
+    ["can-isotp", { txId: 701 }, { txId: "701" }],
+    ["can-bus", {}, { maxAge: 1000 }],
+    ["can-bus", { queueSize: "${A}" }, { queueSize: "${B}" }],
+    ["can-bus", { driver: "${DRIVER}", channel: "a" }, { driver: "${DRIVER}", channel: "b" }],
+    ["can-bus", {}, { type: "inject" }],
+  ]);
+
+  compare("count as the same", assert.deepEqual, [
+    ["can-cyclic", {}, { autostart: true, range: "error", name: "Heater", x: 20 }],
+    ["can-cyclic", { messages: ["A"] }, { messages: [{ message: "A", cycleTime: "", values: {} }] }],
+    ["can-cyclic", row({ cycleTime: 10 }), row({ cycleTime: "10" })],
+    ["can-isotp", { txId: 0x701 }, { txId: "701" }],
+    ["can-bus", {}, { driver: "virtual", channel: "can0", queueSize: "10000", fd: false }],
+    ["can-bus", { driver: "socketcan" }, { driver: "socketcan", binding: "auto", baudRate: "9600" }],
+    ["can-bus", { driver: "${DRIVER}" }, { driver: "${DRIVER}", binding: "auto", fd: false, bitrate: "" }],
+  ]);
 });
 
 describe("a setting that is written out", () => {

@@ -16,6 +16,11 @@ describe("a bus's status", () => {
     flow.send("out", { payload: "123#" });
     await flow.status("in", /^own frames hidden$/);
   });
+
+  it("names a wrong setting by the label that it has with this driver", async () => {
+    const flow = await start({ driver: "slcan", channel: "" });
+    await flow.status("in", /^missing Serial port$/);
+  });
 });
 
 describe("can-decode's frame and timestamp", () => {
