@@ -9,13 +9,13 @@ import { FlowRequests } from "../../src/cyclic/requested/flow-requests";
 import { readCondition } from "../../src/rig/condition";
 import { TransmitTable } from "../../src/cyclic/transmit-table";
 import { Watchdog } from "../../src/rig/watchdog";
-import { MessageCodec } from "../../src/signals/codec/message-codec";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
-import { requireSignal, select } from "../../src/signals/selection";
+import { select } from "../../src/signals/selection";
 import { readPlainFrames } from "../can-cyclic/plain-frames";
 import { selectFor } from "../can-decode/selection";
 import { SETTINGS as DECODE_SETTINGS } from "../can-decode/settings";
 import { SETTINGS as MAP_SETTINGS } from "../modbus-map/settings";
+import { misfitsOf } from "../can-encode/misfits";
 import { SETTINGS as ENCODE_SETTINGS } from "../can-encode/settings";
 import { SETTINGS as WATCH_SETTINGS } from "../can-watch/settings";
 import { BUS_CHECKS } from "./bus-checks";
@@ -44,14 +44,7 @@ const CHECKS = {
     const values = new LatestValues(processor, settings, {});
     return new RegisterMap(processor, settings.registers, values, new Map()).problems;
   },
-  "can-encode"(processor, settings) {
-    const { message: nameOrId, signal, values, range } = readSettings(ENCODE_SETTINGS, settings);
-    if (nameOrId === undefined) return [];
-    const [message = processor.getMessage(nameOrId)] = processor.findMessages(nameOrId);
-    if (signal !== "") requireSignal(message, signal);
-    new MessageCodec(message, undefined, false).read(values, range);
-    return [];
-  },
+  "can-encode": (processor, settings) => misfitsOf(processor, readSettings(ENCODE_SETTINGS, settings)),
   "can-cyclic"(processor, settings) {
     const chosen = readPlainFrames(settings) ?? { processor, settings };
     return new TransmitTable(chosen.processor, chosen.settings, new FlowRequests(true), nothing).problems;

@@ -8,6 +8,7 @@ import type { InputHandler } from "../runtime/message";
 import { standingErrors } from "../runtime/standing-errors";
 import { errorStatus } from "../runtime/status";
 import { useDatabase } from "../runtime/use-database";
+import { misfitsOf } from "./misfits";
 import { readRequest } from "./request";
 import { encodeOptionsOf, SETTINGS } from "./settings";
 
@@ -23,18 +24,18 @@ function setUp(context: NodeContext): InputHandler {
       })
     : undefined;
   const reportProblems = standingErrors(node);
-  const showProblems = ({ gone, problems }: LastValues): void => {
-    reportProblems([...gone, ...problems]);
-    status.set("activity", problems[0] && errorStatus(problems[0]));
-  };
 
   return useDatabase(context, (processor) => {
     // So that a wrong name shows at deploy, not at the first message.
-    if (fixed.message !== undefined && processor.findMessages(fixed.message).length === 0)
-      processor.getMessage(fixed.message);
+    const misfits = misfitsOf(processor, settings);
     const lastValues =
       requested && new LastValues(processor, requested, { range, fill, defaults }, (text) => node.warn(text));
-    if (lastValues) showProblems(lastValues);
+    const showProblems = (): void => {
+      const problems = [...misfits, ...(lastValues?.problems ?? [])];
+      reportProblems([...(lastValues?.gone ?? []), ...problems]);
+      status.set("activity", problems[0] && errorStatus(problems[0]));
+    };
+    showProblems();
 
     return (msg, send, done) => {
       const { nameOrId, values } = readRequest(processor, fixed, msg);
@@ -43,7 +44,7 @@ function setUp(context: NodeContext): InputHandler {
       msg.payload = lastValues
         ? lastValues.encode(nameOrId, values, j1939)
         : processor.encode(nameOrId, values, { range, fill, defaults, j1939 });
-      if (lastValues && hadProblems) showProblems(lastValues);
+      if (hadProblems) showProblems();
       send(msg);
       done();
     };

@@ -15,6 +15,14 @@ const ABOUT_THE_WORLD = [
   "MODBUS_CANNOT_LISTEN",
 ];
 
+const CRC = { message: "EngineStatus", algorithm: "crc8", checksum: "Checksum" };
+/** The rows in which the columns of a counter and a checksum count, by a column or an algorithm. */
+const PROTECTED = {
+  counterMax: { message: "EngineStatus", counter: "Counter" },
+  ...Object.fromEntries(["xor", "sum", "crc8", "polynomial", "reflect"].map((name) => [name, CRC])),
+  ...Object.fromEntries(["e2e1", "e2e11"].map((name) => [name, { dataId: 1 }])),
+};
+
 /** What each type needs besides its bus and database. No node uses the buses that are tried, so none is opened. */
 async function starts() {
   const port = await freePort();
@@ -39,9 +47,15 @@ async function starts() {
         bus: ["", {}],
       },
     },
-    "can-cyclic": { base: { database: "db", autostart: false, messages: [{ message: "Motion" }] } },
+    "can-cyclic": {
+      base: { database: "db", autostart: false, messages: [{ message: "Motion" }] },
+      also: { ...PROTECTED, frames: { messages: [], frames: [{ id: "305", data: "00", cycleTime: 1000 }] } },
+    },
     "can-encode": { base: { message: "Motion" } },
-    "can-watch": { base: { messages: [{ message: "Motion" }], signal: "Motion/Speed", value: "1" } },
+    "can-watch": {
+      base: { messages: [{ message: "Motion" }], signal: "Motion/Speed", value: "1" },
+      also: PROTECTED,
+    },
     "can-diagnose": { also: addressed },
     "can-isotp": { base: { txId: "7E0", rxId: "7E8" }, also: addressed },
     "can-j1939": { base: { requests: [{ pgn: "65260" }] } },
@@ -120,6 +134,9 @@ describe("the editor and a deploy", () => {
       ]);
       await red.deploy(flow);
       await show(flow);
+      // The editor gathers its questions to the runtime for 100 ms.
+      await page.evaluate(() => new Promise((resolve) => setTimeout(resolve, 150)));
+      await page.waitForFunction(() => $.active === 0);
 
       let disagreements, atDeploy;
       const agree = async () => {
@@ -135,7 +152,7 @@ describe("the editor and a deploy", () => {
           }));
         return disagreements.length === 0;
       };
-      // Both give some of their verdicts later. If the wait ends in vain, the assertion says where they differ.
+      // A deploy gives some of its verdicts later. If the wait ends in vain, the assertion says where they differ.
       await until(agree).catch((error) => disagreements ?? Promise.reject(error));
       assert.deepEqual(disagreements, []);
 
