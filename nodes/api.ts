@@ -3,6 +3,7 @@ import type { BusReport } from "../src/bus/report";
 import type { FoundChannel } from "../src/bus/device";
 import type { WireBits } from "../src/bus/traffic";
 import type { Database } from "../src/database/database";
+import type { FoundLog } from "../src/logs/find-logs";
 
 /** What the editor and the admin routes say to each other: see docs/editor.md. */
 
@@ -83,7 +84,13 @@ export interface Routes {
   };
   play: {
     request: { node: string };
-    reply: { command: string };
+    /** A start is answered once frames flow. `isWaiting` says that none has come yet, and there is no error either. */
+    reply: { command: string; isWaiting?: boolean };
+  };
+  logs: {
+    request: Record<string, never>;
+    /** The newest first. `unlisted` older ones are left out. */
+    reply: { logs: FoundLog[]; unlisted: number };
   };
   send: {
     request: { bus: string; interval?: string } & (

@@ -51,7 +51,7 @@ registerNode(SETTINGS, {
   },
   inputLabels: () => t("port.input"),
   outputLabels: () => t("port.frame"),
-  onNew: (node) => void Object.assign(node, { outputs: node.bus ? 0 : 1 }),
+  leftToUser: ["bus"],
   prepare(node) {
     const rows = new MessageRows(SETTINGS.messages, node);
     followDatabaseField((known) => rows.offer(known?.database.messages));

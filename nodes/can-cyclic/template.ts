@@ -1,8 +1,8 @@
-import { dialogRows, listRow, selectRow } from "../editor/dialog-rows";
+import { dialogRows, hintRow, listRow, selectRow } from "../editor/dialog-rows";
 import { SETTINGS } from "./settings";
 
 export default dialogRows(SETTINGS, {
   // The kind is no setting: a node sends plain frames if it has any.
-  after: { bus: selectRow("kind", "envelope-o") },
+  after: { bus: hintRow("after.bus") + selectRow("kind", "envelope-o") },
   instead: { frames: `<div id="can-plain-frames">${listRow("frames", "list")}</div>` },
 });

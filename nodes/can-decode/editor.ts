@@ -52,7 +52,7 @@ registerNode(SETTINGS, {
   outputs: 2,
   deployCheck: "with its database",
   // With a bus it would decode each frame twice, once a CAN in is wired to it.
-  preselects: ({ type }) => type === "can-dbc",
+  leftToUser: ["bus"],
   label: ({ messages, signals, database }) =>
     `decode ${listLabel([...listOf(messages), ...listOf(signals)]) || configLabel(database)}`,
   inputLabels: () => t("port.frame"),

@@ -1,23 +1,45 @@
+import { basename } from "node:path";
 import type { NodeStatus } from "node-red";
 import { toError } from "../../src/base/errors";
 import { isRecord } from "../../src/base/records";
 import { readSettings } from "../../src/base/setting-declarations";
 import { Settings } from "../../src/base/settings";
 import { toFrames } from "../../src/frame/to-frame";
-import { channelError } from "../../src/logs/record-formats";
+import { channelError, endingProblem, type FormatChoice, formatFor } from "../../src/logs/record-formats";
 import { Recorder, type RecorderOptions } from "../../src/logs/recorder";
 import { commandOf, rememberStop, type StopMemory } from "../runtime/commands";
 import { type NodeContext, reportError } from "../runtime/define-node";
 import type { Done, Message } from "../runtime/message";
 import { LogPath } from "../runtime/log-path";
-import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
+import { recordingPaths } from "../runtime/recording-paths";
+import {
+  errorStatus,
+  goodStatus,
+  idleStatus,
+  LONGEST_TEXT,
+  shortCount,
+  warningStatus,
+} from "../runtime/status";
 import { RecorderWatch } from "./recorder-watch";
 import { SETTINGS } from "./settings";
 
 const MEGABYTE = 1_000_000;
 const COMMANDS = ["start", "stop", "rotate"] as const;
-/** A wrong channel is reported, but does not disable the node, since every message may name a channel of its own. */
-const WITH_ANY_CHANNEL = { ...SETTINGS, channel: { ...SETTINGS.channel, check: undefined } };
+/**
+ * A misleading ending and a wrong channel are reported, but do not disable the node.
+ * The frames still reach a file, and every message may name a channel of its own.
+ */
+const LENIENT_SETTINGS = {
+  ...SETTINGS,
+  file: { ...SETTINGS.file, check: undefined },
+  channel: { ...SETTINGS.channel, check: undefined },
+};
+
+/** A long name loses its start, since its number is at the end. */
+function fileText(filename: string, frames: number): string {
+  const text = `${basename(filename)}, ${shortCount(frames)}`;
+  return text.length > LONGEST_TEXT ? `…${text.slice(1 - LONGEST_TEXT)}` : text;
+}
 
 /** Only a frame that was read from a log has a channel of its own. */
 function isReplayed(payload: unknown): boolean {
@@ -35,19 +57,21 @@ export class Recording {
   private readonly path: LogPath;
   private readonly channel: string;
   private readonly channelError: Error | undefined;
-  private readonly options: RecorderOptions;
+  private readonly format: FormatChoice;
+  private readonly options: Omit<RecorderOptions, "format">;
   /** While "start" finds its file, later messages wait, so that none is lost or overtakes it. */
   private starting: Promise<void> | undefined;
   private finishing: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly context: NodeContext) {
     const { RED, node, status } = context;
-    const settings = readSettings(WITH_ANY_CHANNEL, context.settings);
+    const settings = readSettings(LENIENT_SETTINGS, context.settings);
     this.memory = rememberStop(context, COMMANDS, { holdsInputs: "any" });
-    this.path = new LogPath(RED, settings, "write");
+    this.path = LogPath.toWrite(RED, settings, (text) => node.warn(text));
+    recordingPaths.add(this.path);
     this.channel = settings.channel;
+    this.format = settings.format;
     this.options = {
-      format: settings.format,
       maxBytes: (settings.maxSize ?? Infinity) * MEGABYTE,
       onFinished: (file) => context.send({ filename: file.filename, payload: file }),
       onError: (error) => {
@@ -61,7 +85,9 @@ export class Recording {
       },
       onOutcome: (failure) => this.setFailure(failure),
     };
-    this.channelError = channelError(this.channel, this.options.format, { field: ["channel"] });
+    this.channelError = channelError(this.channel, formatFor(settings.file, this.format), {
+      field: ["channel"],
+    });
     this.failure = this.channelError;
     this.report(this.channelError);
     if (settings.autostart && !this.memory.isStopped && this.path.own !== undefined)
@@ -90,6 +116,7 @@ export class Recording {
   }
 
   async close(): Promise<void> {
+    recordingPaths.delete(this.path);
     while (this.starting) await this.starting;
     await this.switchTo(undefined);
   }
@@ -115,7 +142,10 @@ export class Recording {
   }
 
   private begin(path: string): Promise<Error | undefined> {
-    return this.switchTo(new RecorderWatch(new Recorder(path, this.options)));
+    const problem = endingProblem(path, this.format);
+    if (problem) this.context.node.warn(`${path}: ${problem}`);
+    const recorder = new Recorder(path, { ...this.options, format: formatFor(path, this.format) });
+    return this.switchTo(new RecorderWatch(recorder));
   }
 
   /** Resolves once the file in use so far is closed, with the cause if the next one could not be written. */
@@ -149,6 +179,7 @@ export class Recording {
     if (fault) return errorStatus(fault);
     if (!watch) return idleStatus("stopped");
     if (!watch.hasTriedPath) return idleStatus("starting");
-    return goodStatus(`recording, ${shortCount(watch.recorder.frames)}`);
+    const file = watch.recorder.currentFile;
+    return goodStatus(file ? fileText(file.filename, file.frames) : "waiting for frames");
   }
 }

@@ -1,6 +1,6 @@
 import type { NodeAPI } from "node-red";
 import { roughDuration } from "../../src/base/duration";
-import { toError } from "../../src/base/errors";
+import { CanError, toError } from "../../src/base/errors";
 import { readSettings, type ValuesOf } from "../../src/base/setting-declarations";
 import { Player, type PlayOptions } from "../../src/logs/player";
 import { commandOf, rememberStop, type StopMemory } from "../runtime/commands";
@@ -13,6 +13,7 @@ import { beginPlayback, endPlayback } from "../runtime/playbacks";
 import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
 import { useBus } from "../runtime/use-bus";
 import { BusOutput } from "./bus-output";
+import { ButtonPresses } from "./button-press";
 import { addReplayRoutes, type ReplayNode, uploadLimit } from "./routes";
 import { SETTINGS } from "./settings";
 
@@ -23,6 +24,7 @@ const COMMANDS = ["start", "pause", "resume", "stop"] as const;
 class Replay {
   player: Player | undefined;
   readonly memory: StopMemory;
+  readonly presses = new ButtonPresses();
   private readonly path: LogPath;
   private readonly output: BusOutput | undefined;
   private readonly options: Omit<PlayOptions, "onWarning">;
@@ -38,7 +40,7 @@ class Replay {
     settings: ValuesOf<typeof SETTINGS>,
   ) {
     this.memory = rememberStop(context, COMMANDS);
-    this.path = new LogPath(context.RED, settings, "read");
+    this.path = LogPath.toRead(context.RED, settings);
     const output = (this.output = settings.bus ? new BusOutput(useBus(context, "sent")) : undefined);
     this.options = {
       speed: settings.timing === "none" ? Infinity : settings.speed,
@@ -53,7 +55,7 @@ class Replay {
         context.send(msg);
         return sending;
       },
-      flush: () => output?.flush(),
+      flush: () => this.flush(),
     };
   }
 
@@ -61,8 +63,21 @@ class Replay {
     return this.player !== undefined || this.startingTurn === this.turn;
   }
 
+  private flush(): Promise<void> | undefined {
+    const sending = this.output?.flush();
+    if (this.presses.areWaiting && this.player?.frames) {
+      // A failure ends the replay, which answers then.
+      Promise.resolve(sending).then(
+        () => this.presses.answer({ command: "start" }),
+        () => undefined,
+      );
+    }
+    return sending;
+  }
+
   stop(): void {
     this.turn++;
+    this.presses.answer({ command: "stop" });
     this.endPlaying();
   }
 
@@ -134,6 +149,8 @@ class Replay {
     }
     const { frames, state } = player;
     const reason = state === "stopped" ? "stopped" : "end";
+    if (reason === "end" && frames === 0)
+      this.presses.answer(new CanError("CAN_LOG_INVALID", warnings.at(-1) ?? `${filename} holds no frames`));
     if (reason === "end")
       status.set(
         "activity",
@@ -147,7 +164,11 @@ function setUp(context: NodeContext): InputHandler {
   const { node, status } = context;
   const settings = readSettings(SETTINGS, context.settings);
   const replay = new Replay(context, settings);
-  (node as ReplayNode).isPlaying = (): boolean => replay.isPlaying;
+  (node as ReplayNode).pressButton = (): ReturnType<ButtonPresses["outcome"]> => {
+    const outcome = replay.presses.outcome();
+    node.receive({ payload: replay.isPlaying ? "stop" : "start" });
+    return outcome;
+  };
   every(node, PROGRESS_MS, () => replay.showProgress());
   status.set("activity", idleStatus("stopped"));
   const autostart =
@@ -162,6 +183,7 @@ function setUp(context: NodeContext): InputHandler {
     if (player && !settings.loop)
       node.warn(`The replay was cut off at frame ${player.frames}, by a deploy or a stop of the flows`);
     clearImmediate(autostart);
+    (node as ReplayNode).pressButton = undefined;
     replay.stop();
   });
 
@@ -170,7 +192,10 @@ function setUp(context: NodeContext): InputHandler {
     if (command === "start") {
       replay.play(msg).then(
         () => done(),
-        (thrown: unknown) => done(toError(thrown)),
+        (thrown: unknown) => {
+          replay.presses.answer(toError(thrown));
+          done(toError(thrown));
+        },
       );
       return;
     }

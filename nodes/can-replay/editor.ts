@@ -1,6 +1,8 @@
+import { namesFolder } from "../../src/logs/log-names";
 import { t } from "../editor/dom";
 import { baseName, TOOL_PALETTE } from "../editor/form";
 import { registerNode } from "../editor/register-node";
+import { offerLogs } from "./editor/log-list";
 import { PLAY_BUTTON } from "./editor/play-button";
 import { setUpUpload } from "./editor/upload";
 import { SETTINGS } from "./settings";
@@ -14,10 +16,10 @@ registerNode(SETTINGS, {
   inputLabels: () => t("port.input"),
   outputLabels: (index) => t(index === 0 ? "port.frame" : "port.end"),
   button: PLAY_BUTTON,
-  // A recording must never go onto a real bus by default.
-  preselects: ({ driver }) => driver === "virtual",
+  leftToUser: ["bus"],
+  editorLimits: { file: ({ file }) => (namesFolder(file ?? "") ? t("isFolder") : undefined) },
   prepare() {
-    setUpUpload();
+    setUpUpload(offerLogs());
     return {};
   },
 });

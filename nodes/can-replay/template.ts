@@ -1,10 +1,16 @@
-import { dialogRows, icon, row, text } from "../editor/dialog-rows";
+import { dialogRows, hintRow, icon, label, row, text } from "../editor/dialog-rows";
 import { SETTINGS } from "./settings";
 
-const UPLOAD = `<div class="can-indent can-beside">
+const PROBLEM = '<div class="can-indent" id="can-file-problem"></div>';
+
+const LIST = `${label("can-logs", "folder-open-o", "list.label")}<select id="can-logs"></select>`;
+
+const UPLOAD = `<div class="can-indent">
   <button type="button" class="red-ui-button" id="can-upload">${icon("upload")} ${text("upload.button")}</button>
-  <span id="can-upload-state"></span>
+  <div id="can-upload-state" role="status"></div>
 </div>
 <input type="file" id="can-log-picker" style="display: none" />`;
 
-export default dialogRows(SETTINGS, { after: { file: row(UPLOAD) } });
+export default dialogRows(SETTINGS, {
+  after: { file: PROBLEM + row(LIST) + row(UPLOAD), bus: hintRow("after.bus") },
+});

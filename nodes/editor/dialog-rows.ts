@@ -29,6 +29,11 @@ export function hint(key: string): string {
   return `<span class="can-hint" data-i18n="${key}"></span>`;
 }
 
+/** An explanation below a row. */
+export function hintRow(key: string): string {
+  return row(`<div class="can-indent">${hint(key)}</div>`);
+}
+
 export function label(inputId: string, iconName: string, key: string): string {
   return `<label for="${inputId}">${icon(iconName)} ${text(key)}</label> `;
 }

@@ -3,15 +3,13 @@ import { valueOf } from "./dom";
 import { configNode, field } from "./form";
 import { configNodes, type PlacedNode } from "./scopes";
 
-export type Accepts = (config: Record<string, unknown>) => boolean;
-
 /** The ids of the nodes that came from the palette, and whose dialog has not been opened yet. */
 const fresh = new Set<string>();
 
-function onlyChoice(node: object, type: string, accepts: Accepts | undefined): string | undefined {
+function onlyChoice(node: object, type: string): string | undefined {
   const inReach = configNodes(type).filter(({ z, d }) => !d && (!z || z === (node as PlacedNode).z));
   const [only, other] = inReach;
-  return only && !other && accepts?.({ ...only }) !== false ? only.id : undefined;
+  return only && !other ? only.id : undefined;
 }
 
 /** Node-RED also calls `onadd` for a node that is pasted or imported, which must stay as it is. */
@@ -20,20 +18,21 @@ function isFromPalette(node: object): boolean {
 }
 
 /** Gives a node from the palette the flow's bus or database, where there is only one. False for any other node. */
-export function preselectOnAdd(node: { id: string }, declared: Declarations, accepts?: Accepts): boolean {
+export function preselectOnAdd(node: { id: string }, declared: Declarations, leftToUser: string[]): boolean {
   if (!isFromPalette(node)) return false;
   fresh.add(node.id);
   for (const [key, { refersTo }] of Object.entries(declared))
-    if (refersTo) Reflect.set(node, key, onlyChoice(node, refersTo, accepts) ?? "");
+    if (refersTo && !leftToUser.includes(key)) Reflect.set(node, key, onlyChoice(node, refersTo) ?? "");
   return true;
 }
 
 /** The node may have been placed before there was one. In an older node, none can be a choice. */
-export function preselectInDialog(node: { id: string }, declared: Declarations, accepts?: Accepts): void {
+export function preselectInDialog(node: { id: string }, declared: Declarations, leftToUser: string[]): void {
   const isFresh = fresh.delete(node.id);
   for (const [key, { refersTo, required }] of Object.entries(declared)) {
+    if (leftToUser.includes(key)) continue;
     const isOpen = refersTo && !Reflect.get(node, key) && !configNode(valueOf(field(key)));
-    const choice = isOpen && (isFresh || required) && onlyChoice(node, refersTo, accepts);
+    const choice = isOpen && (isFresh || required) && onlyChoice(node, refersTo);
     if (choice) field(key).val(choice).trigger("change");
   }
 }

@@ -4,7 +4,7 @@ import { type DeployCheck, deployProblem, showDeployProblem, startDeployChecks }
 import { Dialog, type Editors, problemText } from "./dialog";
 import { t } from "./dom";
 import { configNode } from "./form";
-import { type Accepts, preselectInDialog, preselectOnAdd } from "./preselect";
+import { preselectInDialog, preselectOnAdd } from "./preselect";
 import { declarationIn, initialOf } from "./setting-fields";
 import { beforeDeploy, ifKnown, problemsOf } from "./setting-problems";
 
@@ -42,8 +42,8 @@ export interface NodeEditor<Node> extends Looks {
   outputCount?(node: Node): number;
   /** For a node that has come from the palette. */
   onNew?(node: Node): void;
-  /** Which bus or database a new node may be given, where the flow has only one. */
-  preselects?: Accepts;
+  /** A new node gets the flow's only bus and database, but for these. An optional bus that is sent on must be here. */
+  leftToUser?: string[];
   /** For settings that only the runtime can judge. */
   deployCheck?: DeployCheck;
   /** The settings that the runtime needs for that, if not all. */
@@ -80,7 +80,7 @@ export function registerNode<Declared extends Declarations>(
   editor: NodeEditor<StoredNode<Declared>>,
 ): void {
   type Node = StoredNode<Declared>;
-  const { deployCheck, editorLimits, preselects, inputs = 0, outputs = 0 } = editor;
+  const { deployCheck, editorLimits, leftToUser = [], inputs = 0, outputs = 0 } = editor;
   const idPrefix = editor.category === "config" ? "node-config-input" : "node-input";
   const keys = Object.keys(declared);
   // Node-RED skips the validator of a setting that is a variable, which a list hardly ever is.
@@ -122,11 +122,11 @@ export function registerNode<Declared extends Declarations>(
       return String(Reflect.get(this, "name") || editor.label(this).trim());
     },
     onadd(this: Node): void {
-      if (preselectOnAdd(this, declared, preselects)) editor.onNew?.(this);
+      if (preselectOnAdd(this, declared, leftToUser)) editor.onNew?.(this);
     },
     oneditprepare(this: Node): void {
       dialog = new Dialog(declared, this, idPrefix);
-      preselectInDialog(this, declared, preselects);
+      preselectInDialog(this, declared, leftToUser);
       if (deployCheck && isRight(beforeDeploy(declared, this))) showDeployProblem(this);
       dialog.follow(editor.prepare?.(this) ?? {});
     },

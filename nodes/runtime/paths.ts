@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
-import { resolve } from "node:path";
+import { isAbsolute, relative, resolve, sep } from "node:path";
 import type { NodeAPI } from "node-red";
+import { expandHome, startsAtHome } from "../../src/base/files";
 import { isRecord } from "../../src/base/records";
 
 /** An embedded Node-RED may have no user directory. */
@@ -23,9 +24,22 @@ function projectDirectory(RED: NodeAPI): string | undefined {
   return resolve(typeof folder === "string" ? folder : resolve(userDirectory(RED), "projects"), name);
 }
 
+/** The folder that is really called "~", if the path leads into one. Flows that have recorded there keep to it. */
+export function tildeFolderOf(RED: NodeAPI, path: string): string | undefined {
+  const folder = resolve(userDirectory(RED), "~");
+  return startsAtHome(path) && existsSync(folder) ? folder : undefined;
+}
+
 /** Where something is written. */
 export function pathToWrite(RED: NodeAPI, path: string): string {
-  return resolve(userDirectory(RED), path);
+  return resolve(userDirectory(RED), tildeFolderOf(RED, path) ? path : expandHome(path));
+}
+
+/** An absolute path as a setting should hold it: relative, if it lies in the user directory. */
+export function pathForSetting(RED: NodeAPI, path: string): string {
+  const way = relative(userDirectory(RED), path);
+  const parts = way.split(sep);
+  return isAbsolute(way) || parts[0] === ".." ? path : parts.join("/");
 }
 
 /**
@@ -42,6 +56,7 @@ export function pathToRead(RED: NodeAPI, path: string): () => string {
   const candidates = folders
     .filter((folder) => typeof folder === "string")
     .map((folder) => resolve(folder, path));
+  if (startsAtHome(path)) candidates.push(expandHome(path));
   let found = new Set(candidates).size === 1 ? candidates[0] : undefined;
   return () => (found ??= candidates.find(existsSync)) ?? pathToWrite(RED, path);
 }

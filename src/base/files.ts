@@ -1,4 +1,5 @@
 import { mkdir, realpath, stat } from "node:fs/promises";
+import { homedir } from "node:os";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { CanError, type ErrorCode, show, toError } from "./errors";
 
@@ -10,6 +11,15 @@ const CAUSES = new Map<unknown, typeof MISSING>([
   ["EACCES", FORBIDDEN],
   ["EPERM", FORBIDDEN],
 ]);
+
+export function startsAtHome(path: string): boolean {
+  return /^~(?:[\\/]|$)/.test(path);
+}
+
+/** With a leading `~` replaced by the home folder, as a shell does it. */
+export function expandHome(path: string): string {
+  return startsAtHome(path) ? join(homedir(), path.slice(1)) : path;
+}
 
 export function systemCode(thrown: unknown): string | undefined {
   return (toError(thrown) as NodeJS.ErrnoException).code;

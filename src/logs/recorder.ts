@@ -56,6 +56,11 @@ export class Recorder {
     private readonly options: RecorderOptions,
   ) {}
 
+  /** The file in use. The first frame begins it. */
+  get currentFile(): Readonly<Pick<LogFile, "filename" | "frames">> | undefined {
+    return this.file;
+  }
+
   /** `areReplayed` says that the frames come from a log, so that their times have nothing to do with the present. */
   record(
     frames: readonly CanFrame[],

@@ -10,6 +10,12 @@ export function numbered(path: string, number: number): string {
   return number === 0 ? path : format({ dir, name: `${name}-${String(number).padStart(3, "0")}`, ext });
 }
 
+/** Whether the file is one of those that `numbered` gives for this path. Both are in one folder. */
+export function isNumberedAfter(path: string, file: string): boolean {
+  const number = Number(/-(\d{3,})$/.exec(parse(file).name)?.[1] ?? 0);
+  return file === path || file === numbered(path, number);
+}
+
 /** A folder would pass for an earlier recording, and the frames would land beside it. */
 export async function requireFilePath(path: string): Promise<void> {
   if (path.includes("\0")) throw new Error("its path holds a NUL character");

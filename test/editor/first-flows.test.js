@@ -145,6 +145,7 @@ describe("from an empty flow, accepting every default", () => {
       await editor.done();
 
       await edit(await editor.drop("can-cyclic", 200, 250));
+      await page.selectOption("#node-input-bus", { index: 0 });
       await page.selectOption("#node-input-kind", "frames");
       await field("id").fill("305");
       await editor.screenshot("cyclic-frames", ".red-ui-tray");
