@@ -1,12 +1,11 @@
 import { spawn } from "node:child_process";
-import { copyFileSync, existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
 /** Starts Node-RED on loopback with this package and the demo flow. Further arguments go to Node-RED. */
 
 const ROOT = join(__dirname, "..");
 const userDir = process.env.CAN_DEMO_DIR ?? join(ROOT, ".demo");
-const link = join(userDir, "node_modules", "node-red-contrib-can-dbc");
 const flowFile = join(userDir, "flows.json");
 const settingsFile = join(userDir, "settings.js");
 
@@ -14,14 +13,16 @@ const settings = {
   uiHost: "127.0.0.1",
   uiPort: Number(process.env.PORT ?? 1880),
   flowFile,
+  // Not a link in the user directory, which npm would remove when the palette installs another node.
+  nodesDir: ROOT,
   credentialSecret: false,
   telemetry: { enabled: false },
   editorTheme: { tours: false },
 };
 
-mkdirSync(join(link, ".."), { recursive: true });
-rmSync(link, { force: true });
-symlinkSync(ROOT, link, "junction");
+mkdirSync(userDir, { recursive: true });
+// A link to a checkout would be loaded in place of this one.
+rmSync(join(userDir, "node_modules", "node-red-contrib-can-dbc"), { force: true });
 // Only the first time, so that changes made in the editor stay.
 if (!existsSync(flowFile)) copyFileSync(join(ROOT, "examples", "Vehicle demo.json"), flowFile);
 writeFileSync(settingsFile, `module.exports = ${JSON.stringify(settings, null, 2)};\n`);

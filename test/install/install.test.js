@@ -78,6 +78,13 @@ describe("installing", () => {
           })
         ).json();
       await until(async () => (await monitor()).rows.some(({ name }) => name === "Motion"));
+
+      // What the palette does to install a node.
+      const other = tempFolder();
+      fs.writeFileSync(path.join(other, "package.json"), '{ "name": "other-node", "version": "1.0.0" }');
+      runIn(path.join(checkout, ".demo"), "npm", "install", "--offline", "--no-audit", "--save", other);
+      const example = await fetch(`http://127.0.0.1:${port}/library/examples/flows/${manifest.name}/J1939`);
+      assert.match(await example.text(), /can-decode/);
     } finally {
       process.kill(-demo.pid, "SIGINT");
       await once(demo, "close");
