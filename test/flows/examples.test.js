@@ -18,6 +18,10 @@ const { startNodeRed } = require("../support/node-red");
 /** These need a Modbus client, a broker or a dashboard: test/peers and test/editor run them. */
 const WITH_PEERS = ["Modbus gateway", "MQTT gateway", "MQTT worker", "Log a machine to MQTT", "Dashboard"];
 
+const OUR_TYPES = require(`${ROOT}/package.json`)["node-red"].nodes;
+const MEANT_WARNINGS = { "Counters, checksums and faults": /^wrong |missing/ };
+const FROM_A_BUSY_MACHINE = /skipped|behind/;
+
 describe("the examples, in a real Node-RED", () => {
   let red;
   before(async () => (red = await startNodeRed()));
@@ -185,9 +189,35 @@ describe("the examples, in a real Node-RED", () => {
     });
   }
 
+  it("open with no yellow or red status but those that they mean to show", async () => {
+    const ports = { "modbus-map": await freePort(), "mqtt-broker": await freePort() };
+    const isPeer = ({ type }) => /^(?:ui-|websocket)/.test(type);
+    const nodes = EXAMPLES.flatMap((title) => exampleFlow(title).map((node) => ({ title, node })))
+      .filter(({ node }) => !isPeer(node))
+      .map(({ title, node }) => ({
+        title,
+        node: { ...node, ...(ports[node.type] && { port: ports[node.type] }) },
+      }));
+    const ours = nodes.filter(({ node }) => node.type in OUR_TYPES);
+    const warnings = () =>
+      ours.flatMap(({ title, node }) => {
+        const { fill, text } = red.statuses[node.id] ?? {};
+        const isMeant = MEANT_WARNINGS[title]?.test(text) || FROM_A_BUSY_MACHINE.test(text);
+        return ["yellow", "red"].includes(fill) && !isMeant ? [`${title}, ${node.type}: ${text}`] : [];
+      });
+    await red.deploy([]);
+    red.statuses = {};
+    red.debugs = {};
+    await red.deploy(nodes.map(({ node }) => node));
+    // This comes seconds after the start, when every status has been updated from the bus's counters.
+    await red.until(() => red.debug("events").some(({ payload }) => payload.event === "returned"));
+    // Some pass by themselves, such as that of claiming an address.
+    await red.until(() => warnings().length === 0, "", 10000).catch(() => assert.deepEqual(warnings(), []));
+  });
+
   it("cover every node type, hold the databases that lie beside them, and can be imported together", () => {
     const nodes = EXAMPLES.flatMap(exampleFlow);
-    const types = Object.keys(require(`${ROOT}/package.json`)["node-red"].nodes);
+    const types = Object.keys(OUR_TYPES);
     assert.deepEqual(
       types.filter((type) => !nodes.some((node) => node.type === type)),
       [],
