@@ -2,6 +2,7 @@ import type { MessageDescription, SignalDescription } from "../../src/signals/de
 import { idKeyOf } from "../../src/signals/description/message-id";
 import { joinParts, labelsText, messageSummary, rangeText } from "./describe";
 import { element, t, valueOf } from "./dom";
+import { bestFirst, searchRank } from "./search-rank";
 
 export interface TreeOptions {
   /** Puts something before a row's name, such as a check box. */
@@ -28,6 +29,27 @@ function messageWords(message: MessageDescription): string {
   return [message.name, `0x${idKeyOf(message)}`, message.id, message.transmitter, message.comment]
     .join("\n")
     .toLowerCase();
+}
+
+interface Match {
+  message: MessageDescription;
+  signals: readonly SignalDescription[];
+  /** It is shown for the sake of its signals. */
+  bySignal: boolean;
+  rank: number;
+}
+
+function matchOf(message: MessageDescription, query: string): Match | undefined {
+  if (query === "") return { message, signals: message.signals, bySignal: false, rank: 0 };
+  const lowerCase = query.toLowerCase();
+  const signalRank = ({ name }: SignalDescription): number => searchRank([name], query);
+  const isWhole = messageWords(message).includes(lowerCase);
+  const found = message.signals.filter((signal) => isWhole || signalWords(signal).includes(lowerCase));
+  if (!isWhole && found.length === 0) return undefined;
+  const ownRank = searchRank([message.name, idKeyOf(message)], query);
+  const rank = found.reduce((best, signal) => Math.min(best, signalRank(signal)), ownRank);
+  const bySignal = !isWhole || rank < ownRank;
+  return { message, signals: bySignal ? bestFirst(found, signalRank) : found, bySignal, rank };
 }
 
 /** A searchable tree of messages and their signals. */
@@ -68,13 +90,9 @@ export class MessageTree {
   }
 
   private render(): void {
-    const query = valueOf(this.search).trim().toLowerCase();
-    const matches = this.messages.flatMap((message) => {
-      if (messageWords(message).includes(query))
-        return [{ message, signals: message.signals, bySignal: false }];
-      const signals = message.signals.filter((signal) => signalWords(signal).includes(query));
-      return signals.length > 0 ? [{ message, signals, bySignal: true }] : [];
-    });
+    const query = valueOf(this.search).trim();
+    const found = this.messages.flatMap((message) => matchOf(message, query) ?? []);
+    const matches = bestFirst(found, ({ rank }) => rank);
     const rows = matches.slice(0, MOST_MESSAGES).map(({ message, signals, bySignal }, index) => {
       return this.messageRow(message, signals, bySignal && index < MOST_OPENED);
     });

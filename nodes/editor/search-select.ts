@@ -1,9 +1,23 @@
 import { element, note, t, valueOf } from "./dom";
+import { bestFirst, NO_FIT, searchRank } from "./search-rank";
 
 const SELECTS = ".can-form select, .can-monitor select";
 const LONGEST_PLAIN_LIST = 12;
 const MOST_SHOWN = 200;
 const HEIGHT = 280;
+
+/** The options that fit every typed word, the best fit first. A text such as "Motion (110)" has two words. */
+function matching(select: HTMLSelectElement, query: string): HTMLOptionElement[] {
+  const options = [...select.options].filter(({ disabled }) => !disabled);
+  if (query === "") return options;
+  const rankOf = ({ text }: HTMLOptionElement): number => {
+    const words = [text, ...text.split(/[\s()]+/)];
+    return Math.max(...query.split(/\s+/).map((typed) => searchRank(words, typed)));
+  };
+  const fitting = options.filter((option) => rankOf(option) < NO_FIT);
+  // Of "Not available" and "Available", both have the word, but only one is nothing else.
+  return bestFirst(fitting, (option) => searchRank([option.text], query) + rankOf(option));
+}
 
 /** A search box and the options that match it, over a drop-down. The drop-down keeps the value. */
 function openSearch(select: HTMLSelectElement, typed: string): void {
@@ -34,10 +48,8 @@ function openSearch(select: HTMLSelectElement, typed: string): void {
     row.attr("aria-selected", "true")[0]?.scrollIntoView({ block: "nearest" });
   };
   const show = (): void => {
-    const words = valueOf(input).toLowerCase().split(/\s+/);
-    const matches = [...select.options].filter(({ text }) =>
-      words.every((word) => text.toLowerCase().includes(word)),
-    );
+    const query = valueOf(input).trim();
+    const matches = matching(select, query);
     const rows = matches.slice(0, MOST_SHOWN).map(({ text, value }) =>
       element("div", "", text || "–")
         .attr("role", "option")
@@ -50,7 +62,7 @@ function openSearch(select: HTMLSelectElement, typed: string): void {
         rows,
         rest > 0 ? note(t("tree.more", { count: rest })) : rows.length > 0 ? [] : note(t("tree.none")),
       );
-    mark(rows.find((row) => words[0] === "" && row.data("value") === select.value) ?? rows[0] ?? $());
+    mark(rows.find((row) => query === "" && row.data("value") === select.value) ?? rows[0] ?? $());
   };
   list
     .on("mousedown", () => false)
@@ -58,7 +70,8 @@ function openSearch(select: HTMLSelectElement, typed: string): void {
   input.on("input", show).on("blur", close);
   input.on("keydown", ({ key }) => {
     const marked = list.children("[aria-selected=true]");
-    if (key === "Enter") choose(marked);
+    if (key === "Enter" || (key === "Tab" && marked.length > 0 && valueOf(input).trim() !== ""))
+      choose(marked);
     else if (key === "Escape" || key === "Tab") select.focus();
     else if (key === "ArrowDown") mark(marked.next("[role=option]"));
     else if (key === "ArrowUp") mark(marked.prev());
