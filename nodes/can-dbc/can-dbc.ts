@@ -43,6 +43,8 @@ function setUp({ RED, node, settings: stored, status, deploys }: NodeContext): u
       );
     if (!current || current === logged) return;
     if (logged) node.log(`Reloaded: ${current.database.messages.length} messages`);
+    if (current.database.messages.length === 0)
+      node.warn("The database has no messages, so no frame can be decoded or encoded");
     if (current.database.warnings.length > 0) node.warn(summarise(current.database.warnings));
     logged = current;
   });

@@ -21,6 +21,7 @@ export function followDatabaseField(use: (known: KnownDatabase | undefined) => v
     problem.empty();
     if ("error" in result)
       problem.append(note(result.error.message, result.error.code === "none" ? "hint" : "error"));
+    else if (result.database.messages.length === 0) problem.append(note(t("database.empty"), "error"));
     use("error" in result ? undefined : result);
   });
   // Node-RED fires several changes while it fills the list.

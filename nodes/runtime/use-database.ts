@@ -20,6 +20,7 @@ export function databaseStatus({ current, error }: LiveDatabase): NodeStatus {
   if (!current) return error ? errorStatus(error) : warningStatus("loading");
   if (error) return warningStatus("using last good DBC");
   const count = current.database.messages.length;
+  if (count === 0) return warningStatus("database is empty");
   return goodStatus(`${shortCount(count)} ${count === 1 ? "message" : "messages"} known`);
 }
 

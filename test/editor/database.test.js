@@ -178,7 +178,7 @@ describe("the database dialog", () => {
     await shows("HTML page");
     const large = `${VEHICLE}${"// padding\n".repeat(500000)}`;
     await upload("large.dbc", large);
-    await shows("give its path instead");
+    await page.locator("#can-upload-problem").getByText("give its path instead").waitFor();
     await page.selectOption("#node-config-input-source", "file");
     await page.fill(".can-path", tempFile("large.dbc", large));
     await shows("5 messages");

@@ -69,12 +69,14 @@ export class DatabaseView {
     this.summary.empty();
     this.misfits.empty();
     this.details.empty();
-    this.tree.show(database?.messages);
+    this.tree.show(database?.messages.length ? database.messages : undefined);
     // Of a file that cannot be read, it is not known whether the keys fit.
     if (result && "error" in result) this.summary.append(note(result.error.message, "error"));
     else this.showKeys();
     if (!database) return;
-    this.summary.append(element("b", "", countsText(database)), warningsView(database));
+    const isEmpty = database.messages.length === 0;
+    const headline = isEmpty ? note(t("noMessages"), "error") : element("b", "", countsText(database));
+    this.summary.append(headline, warningsView(database));
     const [first] = database.messages;
     if (first) this.showDetails(first, undefined);
   }

@@ -48,18 +48,21 @@ export class DatabaseDialog {
       view.show(result);
       this.signals.offerFile(result && "database" in result ? result.database.messages : []);
     });
-    const refresh = debounce(() => {
+    const describeSoon = debounce(() => {
       this.show(this.describe());
     });
-    this.buses = new BusChoice(node.bus ?? "", refresh);
+    const refresh = (): void => {
+      // At once, since Done may be pressed before the file has been read.
+      this.buses.offer();
+      describeSoon();
+    };
     this.textSource = new TextSource(node.text ?? "", node.fileName ?? "", {
       encoding: () => valueOf(configField("encoding")).trim(),
       onChange: refresh,
-      onProblem: (text) => {
-        this.show(Promise.resolve(failure(text)));
-      },
     });
     this.setUpPaths(listOf(node.files), refresh);
+    const files = (): string[] => (this.isText ? [this.textSource.identity] : this.files);
+    this.buses = new BusChoice(node.bus ?? "", files, refresh);
     this.acceptDrops();
     // "input", not "change": Node-RED fires a change on every field as the dialog opens.
     configField("source").on("input", refresh);
@@ -184,7 +187,7 @@ export class DatabaseDialog {
       form.toggleClass("can-dropping", event.type === "dragenter" || event.type === "dragover");
       if (event.type !== "drop") return false;
       this.showTab("can-file");
-      configField("source").val("text").trigger("change");
+      configField("source").val("text").trigger("change").trigger("input");
       void this.textSource.read(transfer.files[0]);
       return false;
     });

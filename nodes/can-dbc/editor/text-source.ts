@@ -1,5 +1,5 @@
 import { encodingOf } from "../../../src/base/encoding";
-import { t, valueOf } from "../../editor/dom";
+import { element, t, valueOf } from "../../editor/dom";
 
 /** Above this, a text box makes the dialog slow, so it stays closed until asked for. */
 const LONGEST_SHOWN_TEXT = 100_000;
@@ -26,13 +26,16 @@ function isUtf8(bytes: Uint8Array): boolean {
 interface Listener {
   encoding(): string;
   onChange(): void;
-  onProblem(text: string): void;
 }
 
 /** The database as text in the flow: typed, pasted, or read from a file that is chosen or dropped. */
 export class TextSource {
   private readonly box = $("#can-text");
+  private readonly problem = element("div", "can-error")
+    .attr("id", "can-upload-problem")
+    .insertBefore(this.box);
   private upload: Uint8Array | undefined;
+  private isEdited = false;
 
   constructor(
     public text: string,
@@ -50,16 +53,23 @@ export class TextSource {
     this.box.on("input", () => {
       this.text = valueOf(this.box);
       this.upload = undefined;
+      this.isEdited = true;
+      this.problem.empty();
       if (this.text === "") this.fileName = "";
       listener.onChange();
     });
     this.show();
   }
 
+  /** A new version of an uploaded file counts as the same file. */
+  get identity(): string {
+    return this.isEdited || this.fileName === "" ? this.text : this.fileName;
+  }
+
   async read(file: File | undefined): Promise<void> {
     if (!file) return;
     // Twice, because UTF-16 halves.
-    if (file.size > requestLimit() * 2) this.listener.onProblem(t("server.tooLarge"));
+    if (file.size > requestLimit() * 2) this.problem.text(t("server.tooLarge"));
     else this.take(new Uint8Array(await file.arrayBuffer()), file.name);
   }
 
@@ -74,16 +84,22 @@ export class TextSource {
     try {
       text = new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, "\n");
     } catch {
-      this.listener.onProblem(t("unknownEncoding", { encoding }));
+      this.problem.text(t("unknownEncoding", { encoding }));
+      return;
+    }
+    if (text.trim() === "") {
+      this.problem.text(t("emptyFile", { fileName }));
       return;
     }
     if (!fitsRequest(text)) {
-      this.listener.onProblem(t("server.tooLarge"));
+      this.problem.text(t("server.tooLarge"));
       return;
     }
     this.text = text;
     this.fileName = fileName;
     this.upload = bytes;
+    this.isEdited = false;
+    this.problem.empty();
     this.show();
     this.listener.onChange();
   }

@@ -6,13 +6,20 @@ import { t, textInput, valueOf } from "../../../editor/dom";
  * database names it as wrong and nothing passes for what was meant.
  */
 
-const WHOLE = String.raw`-?(?:0x[\da-f]+|\d+)`;
+const WHOLE = String.raw`[-−]?(?:0x[\da-f]+|\d+)`;
+const ONE_WHOLE = new RegExp(`^${WHOLE}$`, "i");
 const LABEL = new RegExp(String.raw`^\s*(${WHOLE})\s*[=:]\s*(.*?)\s*$`, "i");
 const BEFORE_LABEL = new RegExp(String.raw`[,;](?=\s*${WHOLE}\s*[=:])`, "i");
 const RANGE = new RegExp(String.raw`^\s*(${WHOLE})(?:\s*(?:-|to)\s*(${WHOLE}))?\s*$`, "i");
 
+/** Neither `Number` nor `BigInt` reads hex with a sign. */
+function readWhole(text: string): bigint {
+  return /^[-−]/.test(text) ? -BigInt(text.slice(1)) : BigInt(text);
+}
+
 /** A decimal comma counts as a point, and 1/256 as a number. */
 export function readNumber(text: string): number | string {
+  if (ONE_WHOLE.test(text)) return Number(readWhole(text));
   const [top = "", bottom = "1", more] = text.replace(",", ".").replace("−", "-").split("/");
   const number = Number(top.trim() || NaN) / Number(bottom);
   return Number.isFinite(number) && more === undefined && !/^[1-9]\d*,\d{3}$/.test(text) ? number : text;
@@ -21,15 +28,14 @@ export function readNumber(text: string): number | string {
 export function readLabels(text: string): SignalDescription["labels"] | string {
   const entries = text.split(BEFORE_LABEL).map((part) => LABEL.exec(part));
   if (!entries.every((entry) => entry !== null)) return text;
-  return Object.fromEntries(
-    entries.map(([, raw = "", label = ""]) => [/x/i.test(raw) ? BigInt(raw.replace("-", "")) : raw, label]),
-  ) as Record<string, string>;
+  const labels = new Map(entries.map(([, raw = "", label = ""]) => [String(readWhole(raw)), label]));
+  return labels.size === entries.length ? Object.fromEntries(labels) : text;
 }
 
 export function readRanges(text: string): RawRange[] | string {
   const parts = text.split(/[,;]/).map((part) => RANGE.exec(part));
   return parts.every((part) => part !== null)
-    ? parts.map(([, from, to = from]) => [Number(from), Number(to)])
+    ? parts.map(([, from = "", to = from]) => [Number(readWhole(from)), Number(readWhole(to))])
     : text;
 }
 

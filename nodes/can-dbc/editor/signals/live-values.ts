@@ -38,6 +38,7 @@ export class LiveValues {
   ) {
     this.view.on("input", (event) => {
       event.stopPropagation();
+      if (this.bus.is(event.target)) this.forgetPasted();
       this.follow(this.message);
     });
     this.offerBuses();
@@ -46,6 +47,12 @@ export class LiveValues {
 
   chooseBus(id: string): void {
     this.bus.val(id).data("isChosen", true);
+    this.forgetPasted();
+  }
+
+  /** Pasted bytes are those of one message, and they hide the bus. */
+  forgetPasted(): void {
+    this.pasted.val("");
   }
 
   /** Undefined while there is no message, or it has a problem. */

@@ -1,6 +1,5 @@
 import { isWholeNumber } from "../../../../src/base/numbers";
 import { getOwn } from "../../../../src/base/records";
-import { MAX_CLASSIC_LENGTH, MAX_FD_LENGTH, paddedFdLength } from "../../../../src/frame/frame";
 import type {
   Endian,
   MessageDescription,
@@ -19,7 +18,7 @@ export function isPlaced({ startBit, bitLength }: SignalDescription): boolean {
 }
 
 export function usualEndian({ signals }: MessageDescription): Endian {
-  const last = signals.findLast(({ bitLength }) => bitLength > 8);
+  const last = signals.findLast(({ bitLength }) => bitLength > 8) ?? signals.at(-1);
   return last ? (last.endian ?? "big") : "little";
 }
 
@@ -29,28 +28,30 @@ export function freeName(stem: string, taken: readonly { name: string }[]): stri
   return `${stem}${count}`;
 }
 
-/** Like the signal before it, in the first byte after all that are used. */
-export function nextLayout(message: MessageDescription): Layout {
-  const used = message.signals.filter(isPlaced).flatMap(bitsOf);
-  const byte = used.reduce((end, bit) => Math.max(end, (bit >> 3) + 1), 0);
+/** After all bytes that are used. Where the message ends there, a gap between them is better. */
+function freeByte({ signals, size }: MessageDescription, length: number): number {
+  const used = new Set(
+    signals
+      .filter(isPlaced)
+      .flatMap(bitsOf)
+      .map((bit) => bit >> 3),
+  );
+  const end = Math.max(-1, ...used) + 1;
+  if (end + length <= size) return end;
+  for (let byte = 0, free = 0; byte < Math.min(size, end); byte++) {
+    free = used.has(byte) ? 0 : free + 1;
+    if (free === length) return byte + 1 - length;
+  }
+  return end;
+}
+
+/** Like the signal before it, in bytes that are free. */
+export function nextLayout(message: MessageDescription, endian: Endian): Layout {
   const last = message.signals.at(-1);
   const like = last && isPlaced(last) && last.bitLength % 8 === 0 ? last : undefined;
-  const layout = layoutOf({ byte, bit: 0, bitLength: like?.bitLength ?? 8 }, usualEndian(message));
+  const bitLength = like?.bitLength ?? 8;
+  const layout = layoutOf({ byte: freeByte(message, bitLength / 8), bit: 0, bitLength }, endian);
   return { ...layout, format: like ? (like.format ?? "signed") : "unsigned" };
-}
-
-/** A classic message does not turn into an FD one by itself. */
-export function growToHold(message: MessageDescription, signal: SignalDescription): void {
-  const needed = isPlaced(signal) ? (bitsOf(signal).reduce((a, b) => Math.max(a, b)) >> 3) + 1 : 0;
-  const most = message.size > MAX_CLASSIC_LENGTH ? MAX_FD_LENGTH : MAX_CLASSIC_LENGTH;
-  if (needed > message.size && needed <= most) message.size = paddedFdLength(needed);
-}
-
-export function renameSelector({ signals }: MessageDescription, from: string, to: string): void {
-  for (const signal of signals.filter(({ multiplex }) => getOwn(multiplex, from)))
-    signal.multiplex = Object.fromEntries(
-      Object.entries(signal.multiplex ?? {}).map(([name, ranges]) => [name === from ? to : name, ranges]),
-    );
 }
 
 function areApart(a: SignalDescription, b: SignalDescription): boolean {

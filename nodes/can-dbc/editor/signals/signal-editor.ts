@@ -2,8 +2,7 @@ import { withSignals } from "../../../../src/database/with-signals";
 import { parseHexId } from "../../../../src/frame/frame";
 import type { MessageDescription, SignalDescription } from "../../../../src/signals/description/description";
 import { idKeyOf } from "../../../../src/signals/description/message-id";
-import { type Drag, onBitDrag } from "../../../editor/bit-drag";
-import { type Layout, layoutOf, spanBetween, spanOf } from "../../../editor/bit-span";
+import type { Layout } from "../../../editor/bit-span";
 import type { Definition } from "../../../editor/define-signal";
 import {
   button,
@@ -17,11 +16,13 @@ import {
   valueOf,
 } from "../../../editor/dom";
 import { latestOnly } from "../../../editor/server";
-import { MessageDetails } from "../message-details";
 import { markInputs } from "./field-labels";
 import { LiveValues } from "./live-values";
 import { idText, messageForm } from "./message-form";
-import { freeName, growToHold, isPlaced, nextLayout, usualEndian } from "./own-signals";
+import { MessageSizes } from "./message-sizes";
+import { OwnGrid } from "./own-grid";
+import { freeName, nextLayout } from "./own-signals";
+import { Removals } from "./removals";
 import { COLUMNS, SignalRow } from "./signal-row";
 import { type Objection, objectionTo } from "./verdict";
 
@@ -33,9 +34,15 @@ export class SignalEditor {
   });
   private readonly form = element("div");
   private readonly remark = element("div", "can-hint");
+  private readonly sizeWarning = element("div", "can-own-warning");
   private readonly table = element("div");
   private readonly problem = element("div", "can-error can-own-problem");
-  private readonly grid = element("div", "can-details can-own-grid");
+  private readonly grid = new OwnGrid({
+    onDrawn: (layout) => this.addSignal(layout),
+    onChosen: (signal) => this.open(this.own, signal),
+  });
+  private readonly sizes = new MessageSizes((own) => this.inFile.get(idText(own)));
+  private readonly removals = new Removals();
   private readonly body: JQuery;
   private readonly empty = note(t("own.empty"));
   private readonly live: LiveValues;
@@ -60,29 +67,35 @@ export class SignalEditor {
       "can-own-cells can-own-head",
       ...COLUMNS.map((name) => element("span", "", t(`own.${name}`))),
     );
-    const tools = element("div", "can-own-bar", addSignal, note(t("own.dragHint")));
+    const tools = element("div", "can-own-bar", addSignal, note(t("own.dragHint")), this.grid.endianChoice);
     this.body = element(
       "div",
       "",
-      this.form,
-      this.remark,
-      this.live.view,
-      head,
-      this.table,
-      tools,
-      this.problem,
-      this.grid,
+      element("div", "", this.form, this.remark, this.sizeWarning, this.live.view),
+      element("div", "", head, this.table, tools, this.problem),
+      this.grid.view,
     );
-    container.append(element("div", "can-own-bar", this.choice, remove, addMessage), this.empty, this.body);
+    container.append(
+      element("div", "can-own-bar can-own-top", this.choice, remove, addMessage, this.removals.view),
+      this.empty,
+      this.body,
+    );
     this.choice.on("input", () => this.open(messages[Number(valueOf(this.choice))]));
+    for (const own of messages) this.sizes.keep(own);
+    this.form.on("input", "[data-field=size]", () => this.own && this.sizes.keep(this.own));
+    this.form.on("input", "[data-field=id]", () => {
+      if (this.own) this.sizes.followFile(this.own);
+      this.fitSize();
+    });
     this.form.add(this.table).on("input", () => this.refresh());
-    onBitDrag(this.grid, (bit, target) => this.beginDrag(bit, target));
     this.open(messages[0]);
   }
 
   /** The messages of the file, to which signals can be added. */
   offerFile(messages: readonly MessageDescription[] = []): void {
     this.inFile = new Map(messages.map((message) => [idKeyOf(message), message]));
+    this.sizes.refit(this.messages);
+    this.showSize();
     this.refresh();
   }
 
@@ -119,9 +132,21 @@ export class SignalEditor {
   }
 
   private removeMessage(): void {
-    const index = this.own ? this.messages.indexOf(this.own) : -1;
-    if (index >= 0) this.messages.splice(index, 1);
+    const { own } = this;
+    if (!own) return;
+    const index = this.messages.indexOf(own);
+    this.removals.remove(this.messages, own, this.withFile(own).name, () => this.open(own));
     this.open(this.messages[index] ?? this.messages.at(-1));
+  }
+
+  private fitSize(): void {
+    if (this.own) this.sizes.fit(this.own);
+    this.showSize();
+  }
+
+  private showSize(): void {
+    const size = this.own?.size;
+    if (typeof size === "number") this.form.find("[data-field=size]").val(size).removeClass("input-error");
   }
 
   private addSignal(layout?: Layout): void {
@@ -131,7 +156,7 @@ export class SignalEditor {
     const signal: SignalDescription = {
       name: freeName("Signal", message.signals),
       format: "unsigned",
-      ...(layout ?? nextLayout(message)),
+      ...(layout ?? nextLayout(message, this.grid.endian)),
     };
     // It was drawn on the page that the grid shows.
     if (multiplex) signal.multiplex = structuredClone(multiplex);
@@ -141,9 +166,10 @@ export class SignalEditor {
   }
 
   private open(own: MessageDescription | undefined, signal?: SignalDescription): void {
+    if (own !== this.own) this.live.forgetPasted();
     this.own = own;
     this.chosenSignal = signal;
-    if (own && signal) growToHold(own, signal);
+    if (own && signal) this.sizes.fit(own);
     this.form.empty().append(own ? messageForm(own) : []);
     this.rows = own?.signals.map((each) => this.rowOf(each, own)) ?? [];
     this.table.empty().append(this.rows.map(({ view }) => view));
@@ -153,7 +179,8 @@ export class SignalEditor {
   private rowOf(signal: SignalDescription, own: MessageDescription): SignalRow {
     const row = new SignalRow(signal, own);
     row.remove.on("click", () => {
-      own.signals.splice(own.signals.indexOf(signal), 1);
+      this.removals.remove(own.signals, signal, signal.name, () => this.open(own, signal));
+      this.sizes.fit(own);
       this.open(own);
     });
     row.view.on("focusin", () => {
@@ -162,8 +189,8 @@ export class SignalEditor {
     });
     row.view.on("change", () => {
       const { size } = own;
-      growToHold(own, signal);
-      if (own.size !== size) this.form.find("[data-field=size]").val(own.size).trigger("input");
+      this.fitSize();
+      if (own.size !== size) this.refresh();
     });
     return row;
   }
@@ -183,6 +210,8 @@ export class SignalEditor {
     const message = this.withFile(own);
     const inFile = this.inFile.get(idText(own));
     this.remark.text(inFile ? t("own.inFile", { name: inFile.name }) : "");
+    const isLonger = inFile && message.size > inFile.size;
+    this.sizeWarning.text(isLonger ? t("own.longer", { count: inFile.size, size: message.size }) : "");
     this.form.find(".can-own-messageName").toggle(!inFile);
     for (const row of this.rows) row.refresh(message);
     this.draw();
@@ -190,23 +219,7 @@ export class SignalEditor {
   }
 
   private draw(): void {
-    const message = this.own && this.withFile(this.own);
-    if (!message) return;
-    const isDrawn = (signal: SignalDescription): boolean =>
-      isPlaced(signal) && Object.values(signal.multiplex ?? {}).every(Array.isArray);
-    const drawn = {
-      ...message,
-      id: 0,
-      size: Number.isInteger(message.size) ? message.size : 0,
-      signals: message.signals.filter(isDrawn),
-    };
-    const scrolled = this.grid.find(".can-grid").scrollTop() ?? 0;
-    new MessageDetails(
-      this.grid,
-      drawn,
-      drawn.signals.find((signal) => signal === this.chosenSignal),
-    );
-    this.grid.find(".can-grid").scrollTop(scrolled);
+    if (this.own) this.grid.show(this.own, this.withFile(this.own), this.chosenSignal);
   }
 
   private readonly takeVerdict = latestOnly((objection: Objection | undefined) => {
@@ -220,26 +233,4 @@ export class SignalEditor {
   });
 
   private readonly check = debounce(() => this.takeVerdict(this.objection()), 150);
-
-  /** Over free bits it draws a new signal, and on one of the user's own it moves that. */
-  private beginDrag(from: number, target: HTMLElement): Drag | undefined {
-    const { own } = this;
-    const held = $(target).closest(".can-grid-signal").data("signal") as SignalDescription | undefined;
-    if (!own || (held && !own.signals.includes(held))) return undefined;
-    if (!held) {
-      const endian = usualEndian(this.withFile(own));
-      return {
-        layoutAt: (to) => layoutOf(spanBetween(from, to, endian), endian),
-        drop: (layout, hasMoved) => hasMoved && this.addSignal(layout),
-      };
-    }
-    const flip = held.endian === "little" || held.format === "ascii" ? 0 : 7;
-    return {
-      layoutAt: (to) => ({
-        ...layoutOf(spanOf(held), flip ? "big" : "little"),
-        startBit: Math.max(0, (held.startBit ^ flip) + (to ^ flip) - (from ^ flip)) ^ flip,
-      }),
-      drop: (layout, hasMoved) => this.open(own, Object.assign(held, hasMoved && layout)),
-    };
-  }
 }

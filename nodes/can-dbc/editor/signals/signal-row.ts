@@ -13,7 +13,8 @@ import { element, fillSelect, iconButton, t, toggleButton, valueOf } from "../..
 import { keyBox } from "../key-box";
 import { markInputs } from "./field-labels";
 import { boundInput, readLabels, readNumber, readRanges } from "./fields";
-import { isPlaced, overlapping, renameSelector } from "./own-signals";
+import { isPlaced, overlapping } from "./own-signals";
+import { renameSignal } from "./rename-signal";
 
 /** The names that makers' tables use. Those without a length take it from the field beside them. */
 const TYPES = new Map<string, [SignalFormat, number?]>([
@@ -99,13 +100,7 @@ export class SignalRow {
     bitLength.on("input", () => type.val(typeOf({ ...signal, bitLength: Number(this.span.bitLength) })));
     for (const input of [byte, bit, type, bitLength, endian])
       input.on("input", () => this.place(valueOf(endian) as Endian));
-    const rename = (name: unknown): void => {
-      const from = signal.name;
-      const to = typeof name === "string" ? name : "";
-      if (!own.signals.some((other) => other !== signal && other.name === from))
-        renameSelector(own, from, to);
-      signal.name = to;
-    };
+    const rename = (name: unknown): void => renameSignal(own, signal, typeof name === "string" ? name : "");
     const [condition] = Object.entries(signal.multiplex ?? {});
     this.selector = select("selector", [], condition?.[0] ?? "");
     const details = element(
