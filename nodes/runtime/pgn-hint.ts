@@ -3,9 +3,9 @@ import { candumpId } from "../../src/frame/forms/candump";
 import type { CanFrame } from "../../src/frame/frame";
 import type { MessageDescription } from "../../src/signals/description/description";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
-import type { NodeContext } from "../runtime/define-node";
-import { warningStatus } from "../runtime/status";
-import type { DatabaseNode } from "../runtime/use-database";
+import type { NodeContext } from "./define-node";
+import { warningStatus } from "./status";
+import type { DatabaseNode } from "./use-database";
 
 const HINT = warningStatus("turn J1939 on");
 
