@@ -9,7 +9,7 @@ import type { InputHandler, Message } from "../runtime/message";
 import { every, onClose } from "../runtime/lifetime";
 import { LogPath } from "../runtime/log-path";
 import { frameMessage } from "../runtime/frame-message";
-import { beginPlayback, endPlayback } from "../runtime/playbacks";
+import { beginPlayback, endPlayback, idOfPass } from "../runtime/playbacks";
 import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
 import { useBus } from "../runtime/use-bus";
 import { BusOutput } from "./bus-output";
@@ -51,7 +51,7 @@ class Replay {
         const sending = output?.add(frame);
         const msg = frameMessage(frame);
         msg.channel = frame.channel;
-        msg.playback = this.playback;
+        msg.playback = this.playback && idOfPass(this.playback, this.player?.passes ?? 0);
         context.send(msg);
         return sending;
       },

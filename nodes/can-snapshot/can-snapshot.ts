@@ -45,7 +45,7 @@ class SnapshotNode {
       jump: (): void => this.ticker?.startAligned(),
       end: (): void => this.ticker?.stop(),
     };
-    this.source = new FrameSource(context, { bus, clock, events });
+    this.source = new FrameSource(context, { bus, clock, events, remembersSenders: true });
     this.caughtUp = whenCaughtUp(node, bus);
     this.reportProblems = standingErrors(node);
     if (interval === 0) return;

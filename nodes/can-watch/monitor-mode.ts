@@ -19,16 +19,17 @@ export function setUpMonitor(context: NodeContext): InputHandler {
     const { missing, size } = watchdog;
     if (missing.length > 0) return { fill: "red", shape: "dot", text: `${missing.length} missing` };
     if (problem) return errorStatus(problem);
-    return source.frameClock?.isRunning === false
-      ? idleStatus("waiting for frames")
-      : goodStatus(`watching ${size}`);
+    if (size > 0 && !watchdog.canMiss) return warningStatus("no cycle times");
+    const { frameClock } = source;
+    if (!frameClock || frameClock.isRunning) return goodStatus(`watching ${size}`);
+    return idleStatus(frameClock.hasStarted ? "the log has ended" : "waiting for frames");
   };
   const showState = (): void => status.set("activity", stateNow());
   const report = (event: WatchEvent, frame?: CanFrame): void => {
     context.send({
       topic: event.message,
       payload: withoutBigint(event),
-      timestamp: frame?.timestamp ?? source.clock.dateOf(source.clock.now()),
+      timestamp: (bus && frame?.timestamp) ?? source.clock.dateOf(source.clock.now()),
       ...(frame && { frame: copyFrame(frame) }),
     });
     if (event.event === "counter" || event.event === "checksum")
@@ -41,7 +42,12 @@ export function setUpMonitor(context: NodeContext): InputHandler {
   };
   const bus = optionalBus(context);
   const events = { start, jump: (): void => watchdog.forgetCounts(), end: showState };
-  const source: FrameSource = new FrameSource(context, { bus, clock: "frames", events });
+  const source: FrameSource = new FrameSource(context, {
+    bus,
+    clock: "frames",
+    events,
+    remembersSenders: true,
+  });
   const watchdog: Watchdog = new Watchdog(settings, report, source.clock, source);
   if (bus) {
     whenOpen(node, bus, () => watchdog.start());

@@ -72,12 +72,6 @@ interface Column {
   tally: Tally | undefined;
 }
 
-/** The chosen signals of one message from one sender. */
-interface Group {
-  sender: Sender;
-  columns: Column[];
-}
-
 function signalsOf(message: MessageDescription, names: Set<string> | "all"): SignalDescription[] {
   const chosen = message.signals.filter(({ name }) => names === "all" || names.has(name));
   // Signals on several pages can share a name.
@@ -88,9 +82,10 @@ function signalsOf(message: MessageDescription, names: Set<string> | "all"): Sig
 
 /** The chosen signals of one version of the database, each under a name of its own. */
 export class Snapshot {
-  private readonly groups = new Map<MessageDescription, Group[]>();
-  /** Stand-ins that give null for a message until its first sender is heard. */
-  private readonly unheard = new Set<MessageDescription>();
+  /** The signals of one message from one sender are a group. New ones come last, so that no column of a table moves. */
+  private readonly groups: Column[][] = [];
+  /** Stand-ins that give null for a message until its first sender is heard, and takes their place. */
+  private readonly unheard = new Map<MessageDescription, Column[]>();
   /** How many of the chosen signals each bare name, and each "Message/Signal", could mean. */
   private readonly uses = new Map<string, number>();
 
@@ -107,7 +102,7 @@ export class Snapshot {
         for (const form of [name, `${message.name}/${name}`])
           this.uses.set(form, (this.uses.get(form) ?? 0) + 1);
     for (const { message, signals } of all) this.follow(message, signals);
-    values.onNewSender = (message, latests): void => this.addGroup(message, latests);
+    values.onNewSender = (message, latests): void => void this.addGroup(message, latests);
     values.takeOver(earlier?.values);
     // Only now, or the frames that were read again would count twice.
     const tallies = new Map(earlier?.columns.map(({ name, tally }) => [name, tally]));
@@ -135,36 +130,34 @@ export class Snapshot {
   }
 
   private get columns(): Column[] {
-    return [...this.groups.values()].flatMap((groups) => groups.flatMap(({ columns }) => columns));
+    return this.groups.flat();
   }
 
   private follow(message: MessageDescription, signals: SignalDescription[]): void {
-    if (this.rules.senders === "together")
-      return this.addGroup(
+    if (this.rules.senders === "together") {
+      this.addGroup(
         message,
         signals.map((signal) => this.values.follow({ message, signal })),
       );
+      return;
+    }
     this.values.followEach(message, signals);
-    this.addGroup(
-      message,
-      signals.map((signal) => new Latest(message, signal, ANYONE, 0)),
-    );
-    this.unheard.add(message);
+    const standIns = signals.map((signal) => new Latest(message, signal, ANYONE, 0));
+    this.unheard.set(message, this.addGroup(message, standIns));
   }
 
-  private addGroup(message: MessageDescription, latests: readonly Latest[]): void {
+  private addGroup(message: MessageDescription, latests: readonly Latest[]): Column[] {
     const columns = latests.map((latest): Column => ({
       name: this.nameOf(latest),
       latest,
       tally: undefined,
     }));
     for (const column of columns) this.beginTally(column);
-    const others = this.unheard.delete(message) ? [] : (this.groups.get(message) ?? []);
-    const groups = [...others, { sender: latests[0]?.sender ?? ANYONE, columns }];
-    this.groups.set(
-      message,
-      groups.sort((a, b) => a.sender.compare(b.sender)),
-    );
+    const standIns = this.unheard.get(message);
+    this.unheard.delete(message);
+    if (standIns) this.groups[this.groups.indexOf(standIns)] = columns;
+    else this.groups.push(columns);
+    return columns;
   }
 
   private beginTally(column: Column, earlier?: Tally): void {

@@ -9,6 +9,8 @@ export class Pace {
   private anchor: { logTime: number; clockTime: number } | undefined;
   /** The time that the frames have reached. */
   private reached = 0;
+  /** The latest time from which the log has stepped back. One device's clock may be behind the others'. */
+  private left = -Infinity;
   private pass = { timedFrames: 0, span: 0 };
 
   constructor(
@@ -23,10 +25,23 @@ export class Pace {
     // The first frame of a pass takes the place that was reached, whatever its own time is.
     if (this.pass.timedFrames++ === 0) {
       if (this.anchor) this.anchor.logTime += gap;
-    } else if (gap >= 0) this.pass.span += gap;
-    else if (-gap / this.speed > STALL_MS) this.anchor = undefined;
+    } else if (gap >= 0) this.stepForward(time);
+    else if (-gap / this.speed > STALL_MS) this.stepBack();
     else return;
     this.reached = time;
+  }
+
+  private stepBack(): void {
+    this.anchor = undefined;
+    this.left = Math.max(this.left, this.reached);
+  }
+
+  /** A leap back to the time that was left is no gap: that time has been played. */
+  private stepForward(time: number): void {
+    const played = time >= this.left ? Math.max(0, this.left - this.reached) : 0;
+    const skipped = played > STALL_MS ? played : 0;
+    if (this.anchor) this.anchor.logTime += skipped;
+    this.pass.span += time - this.reached - skipped;
   }
 
   /** Milliseconds until that frame is due. */
@@ -49,5 +64,6 @@ export class Pace {
     const { timedFrames, span } = this.pass;
     this.reached += span > 0 ? span / (timedFrames - 1) : SEAM_WITHOUT_GAPS_MS;
     this.pass = { timedFrames: 0, span: 0 };
+    this.left = -Infinity;
   }
 }

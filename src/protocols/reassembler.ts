@@ -21,7 +21,7 @@ export interface ReassemblerOptions {
 
 const MOST_CHANNELS = 64;
 /** Frames that were sent and received can be stamped a little out of order. More is a new run of a recording. */
-const LARGEST_STEP_BACK_MS = 100;
+export const LARGEST_STEP_BACK_MS = 100;
 
 interface Channel {
   name: string | undefined;

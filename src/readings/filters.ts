@@ -14,14 +14,18 @@ export const TRANSPORT_FILTERS = [TP_CONTROL, TP_DATA, ETP_CONTROL, ETP_DATA].ma
   type: "data",
 }));
 
-/** Filters that pass every frame of these messages. */
-export function filtersFor(processor: FrameProcessor, messages: Iterable<MessageDescription>): FrameFilter[] {
+/** Filters that pass every frame of these messages. With `byPgn`, also those that would be theirs in J1939. */
+export function filtersFor(
+  processor: FrameProcessor,
+  messages: Iterable<MessageDescription>,
+  byPgn: boolean,
+): FrameFilter[] {
   // Then it is not the frame's id that tells the message.
   if (processor.uniqueId) return [{ ...ANY_FRAME, type: "data" }];
   return [...messages].map((message) => {
     const { id, j1939 } = message;
     const [ext] = frameFormats(message, false);
-    const mask = j1939 && ext ? pgnMask(id) : MAX_EXTENDED_ID;
+    const mask = (j1939 || byPgn) && ext ? pgnMask(id) : MAX_EXTENDED_ID;
     return { id: id & mask, mask, format: ext ? "extended" : "standard", type: "data" };
   });
 }

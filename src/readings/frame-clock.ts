@@ -5,6 +5,8 @@ import type { Timeline } from "./timeline";
 /** One playing of a recording. */
 export interface Playback {
   readonly id: string;
+  /** The same for all passes of one that loops, each of which has an id of its own. */
+  readonly run: string;
   readonly isOver: boolean;
 }
 
@@ -15,6 +17,7 @@ export interface FrameClockEvents {
   jump?(): void;
   /** A playback is over, and its last frame has come. */
   end?(): void;
+  warn?(text: string): void;
 }
 
 const LOOK_MS = 50;
@@ -26,6 +29,11 @@ const DELAY_MS = 250;
 const FAR_DELAY_MS = 5000;
 /** Frames that meet on a wire can be out of order by this much. */
 const DISORDER_MS = 1000;
+/** Earlier frames set the clock back once they, and no others, have come for this long. */
+const TAKE_OVER_MS = 1000;
+const BEHIND =
+  "Some frames are dated over a second before those that came ahead of them. They count as coming in their order";
+const SET_BACK = "The time of the frames has gone back, so some times come twice";
 /** Beyond this a date has no fractions left, and is nobody's. */
 const LATEST_DATE = 1e14;
 /** A timer that is due at a frame's own time runs after that frame. */
@@ -47,6 +55,8 @@ export class FrameClock implements Timeline {
   private playback: Playback | undefined;
   private lastDate = 0;
   private lastTime = 0;
+  /** The first of the frames that have come in a row, and are dated too early. */
+  private behindSince: number | undefined;
   /** The origin before the last jump back. */
   private otherOrigin: number | undefined;
   /** Real time that the looks have counted, and how much of it had been counted at the last frame. */
@@ -87,9 +97,12 @@ export class FrameClock implements Timeline {
   arrive(timestamp: unknown, playback: Playback | undefined): void {
     const isDated = typeof timestamp === "number" && Math.abs(timestamp) < LATEST_DATE;
     const date = isDated ? timestamp : this.today();
-    const isSamePlayback = playback !== undefined && playback.id === this.playback?.id;
+    const isSamePlayback = playback !== undefined && playback.run === this.playback?.run;
     if (!isSamePlayback && (!this.isRunning || this.playback?.isOver)) this.start(date);
+    else if (isSamePlayback && playback.id !== this.playback?.id) this.beginPass(date);
+    else if (this.isStraggler(date)) return this.events.warn?.(BEHIND);
     else this.follow(date, isSamePlayback);
+    this.behindSince = undefined;
     this.playback = playback;
     this.lastDate = date;
     this.lastTime = this.time;
@@ -115,6 +128,21 @@ export class FrameClock implements Timeline {
     this.events.start?.();
   }
 
+  private beginPass(date: number): void {
+    this.moveTo(this.time, this.time);
+    this.jump(date, true);
+    this.otherOrigin = undefined;
+  }
+
+  /** One device's clock may be behind the others'. Its frames must not turn the time back for all. */
+  private isStraggler(date: number): boolean {
+    if (this.timeOf(date) >= this.time - DISORDER_MS) return false;
+    this.behindSince = Math.min(this.behindSince ?? date, date);
+    if (date - this.behindSince < TAKE_OVER_MS) return true;
+    this.events.warn?.(SET_BACK);
+    return false;
+  }
+
   private run(): void {
     this.isRunning = true;
     this.look();
@@ -126,7 +154,6 @@ export class FrameClock implements Timeline {
     const step = date - this.origin - this.time;
     const isOtherClock =
       step > DISORDER_MS &&
-      !isSamePlayback &&
       this.otherOrigin !== undefined &&
       Math.abs(date - this.otherOrigin - this.time) <= DISORDER_MS;
     if (step < -DISORDER_MS || isOtherClock) this.jump(date, isSamePlayback);

@@ -16,6 +16,8 @@ type Signals = Map<string, Latest>;
 
 function update(signals: Signals, reading: Reading): void {
   for (const name of reading.names) signals.get(name)?.take(reading);
+  // A list of faults that has become shorter must not keep its old end.
+  for (const name of reading.cutOffNames) signals.get(name)?.takeAbsence(reading);
 }
 
 /** Values under one name, for whichever of the chosen senders came first. */
@@ -104,6 +106,9 @@ export class LatestValues {
     const readings = new Set(
       all.flatMap((signals) => [...signals.values()].flatMap(({ reading }) => reading ?? [])),
     );
+    for (const reading of this.reader.recallSenders())
+      if (this.hasOwnValues(reading) && !reading.use.bySender.has(reading.sender.name))
+        this.addSender(reading);
     for (const old of [...readings].sort((a, b) => a.time - b.time)) {
       const reading = this.reader.reread(old);
       if (reading) this.take(reading);
@@ -112,15 +117,23 @@ export class LatestValues {
 
   take(reading: Reading<MessageValues>): void {
     const { sender, use } = reading;
-    const { source } = this.rules;
     this.readingCount++;
-    if (source !== undefined && (sender.source ?? source) !== source) return;
+    if (!this.counts(sender)) return;
     for (const values of use.shared.values())
       if (sender.isChosenBy(values.choice) && this.keepsToOneSender(values, reading))
         update(values.signals, reading);
     if (use.signalsOfEach.length === 0) return;
     const signals = use.bySender.get(sender.name) ?? this.addSender(reading);
     if (signals) update(signals, reading);
+  }
+
+  private counts(sender: Sender): boolean {
+    const { source } = this.rules;
+    return source === undefined || (sender.source ?? source) === source;
+  }
+
+  private hasOwnValues({ sender, use }: Reading<MessageValues>): boolean {
+    return this.counts(sender) && use.signalsOfEach.length > 0;
   }
 
   private valuesOf(message: MessageDescription): MessageValues {
@@ -133,7 +146,8 @@ export class LatestValues {
     return values;
   }
 
-  private addSender({ message, sender, use }: Reading<MessageValues>): Signals | undefined {
+  private addSender(reading: Reading<MessageValues>): Signals | undefined {
+    const { message, sender, use } = reading;
     if (use.bySender.size >= MOST_SENDERS) {
       this.stream.warn?.(tooManySenders(message));
       return undefined;
@@ -143,6 +157,7 @@ export class LatestValues {
     );
     const signals = new Map(values.map((latest) => [latest.signal.name, latest]));
     use.bySender.set(sender.name, signals);
+    this.stream.knownSenders?.add(reading);
     this.onNewSender?.(message, [...signals.values()]);
     return signals;
   }

@@ -4,7 +4,7 @@ import type { Sender } from "./senders";
 
 /** What was last heard of one signal. */
 export class Latest {
-  /** Null for J1939's "not available". Undefined until it is heard. */
+  /** Null for J1939's "not available", and if the frame was too short. Undefined until it is heard. */
   value: SignalValue | null | undefined;
   reading: Reading | undefined;
   onValue: ((value: SignalValue) => void) | undefined;
@@ -36,5 +36,10 @@ export class Latest {
     this.value = value;
     this.reading = reading;
     if (value !== null) this.onValue?.(value);
+  }
+
+  takeAbsence(reading: Reading): void {
+    this.value = null;
+    this.reading = reading;
   }
 }

@@ -8,6 +8,7 @@ import type { MessageDescription } from "../signals/description/description";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { filtersFor, TRANSPORT_FILTERS } from "./filters";
 import { Joiner } from "./joiner";
+import type { KnownSenders } from "./known-senders";
 import { FastPackets } from "./long-messages";
 import { cameByJ1939, Followed, Reading } from "./reading";
 
@@ -24,6 +25,9 @@ export interface FrameStream {
   joiner?: Joiner;
   /** Hears of long messages that were lost. */
   warn?: (text: string) => void;
+  knownSenders?: KnownSenders | undefined;
+  /** Gives the function that hears of unknown frames. Those that have a followed message's PGN are then asked for too. */
+  hintFor?(processor: FrameProcessor): (frame: CanFrame) => void;
 }
 
 type Match<Use> = Followed<Use> | "not followed" | "unknown";
@@ -44,6 +48,7 @@ export class Reader<Use> {
   private readonly fastPackets: FastPackets;
   private readonly clock: FrameStream["clock"];
   private readonly joiner: Joiner;
+  private readonly hint: ((frame: CanFrame) => void) | undefined;
   /** Any J1939 message may come in parts, as a list of faults does once it has two. */
   private joinsTransport = false;
 
@@ -54,11 +59,12 @@ export class Reader<Use> {
     this.fastPackets = new FastPackets(processor);
     this.clock = stream.clock;
     this.joiner = stream.joiner ?? new Joiner();
+    this.hint = stream.hintFor?.(processor);
   }
 
   /** They pass every frame that the followed messages need. */
   get filters(): FrameFilter[] {
-    const own = filtersFor(this.processor, this.followed.keys());
+    const own = filtersFor(this.processor, this.followed.keys(), this.hint !== undefined);
     return this.joinsTransport ? [...own, ...TRANSPORT_FILTERS] : own;
   }
 
@@ -76,8 +82,10 @@ export class Reader<Use> {
    */
   read(frame: CanFrame, listener: ReadingListener<Use>, time = this.timeOf(frame)): void {
     const match = this.match(frame);
-    if (match === "unknown") listener.unknown?.(frame);
-    else if (match !== "not followed") {
+    if (match === "unknown") {
+      this.hint?.(frame);
+      listener.unknown?.(frame);
+    } else if (match !== "not followed") {
       if (match.isFastPacket && canBeFastPacketPart(frame)) return this.join(frame, listener, time);
       listener.take(new Reading(match, frame, time));
     }
@@ -90,6 +98,11 @@ export class Reader<Use> {
     const match = this.find(frame);
     if (typeof match === "string" || (match.isFastPacket && canBeFastPacketPart(frame))) return undefined;
     return new Reading(match, frame, time);
+  }
+
+  /** A reading of each sender that the stream knows from earlier. Its values are old. */
+  recallSenders(): Reading<Use>[] {
+    return this.stream.knownSenders?.recall((frame) => this.reread({ frame, time: -Infinity })) ?? [];
   }
 
   /** Throws for a length that no such frame can have. */

@@ -6,6 +6,7 @@ import type { Decoded, DecodeOptions, FrameProcessor } from "../signals/frame-pr
 import { type Sender, SenderFinder } from "./senders";
 import { idStreamOf, type StreamKey } from "./streams";
 
+const NO_NAMES: readonly string[] = [];
 const FOR_VALUES = { labels: true, notAvailable: true };
 
 /** A message that came by J1939 says so, whether or not the database does. */
@@ -73,9 +74,9 @@ export class Reading<Use = unknown> {
   }
 
   /** The signals of its page that the frame is too short for. */
-  get cutOffNames(): string[] {
+  get cutOffNames(): readonly string[] {
     const { frame, message, values } = this;
-    if (!values.short) return [];
+    if (!values.short) return NO_NAMES;
     const padded = { ...frame, data: Buffer.concat([frame.data], message.size) };
     const whole = this.followed.processor.decode(padded);
     return Object.keys(whole?.signals ?? {}).filter((name) => !Object.hasOwn(values.signals, name));

@@ -75,11 +75,6 @@ export class Sender {
     return true;
   }
 
-  compare(other: Sender): number {
-    const gaps = this.parts.map(({ value = -1 }, index) => value - (other.parts[index]?.value ?? -1));
-    return gaps.find((gap) => gap !== 0) ?? 0;
-  }
-
   private partValue(name: string): number | undefined {
     return this.parts.find((part) => part.name === name)?.value;
   }
@@ -147,7 +142,7 @@ export class SenderFinder {
 /** The values that some parts of a sender must have. An empty choice takes every sender. */
 export type SenderChoice = ReadonlyMap<string, number>;
 
-/** From a text such as "Instance=1" or "source=4, Instance=1". A bare number will do if there is one part. */
+/** From a text such as "Instance=1" or "source=4, Instance=1". The sender's name, such as "4-1", will do too. */
 export function readSenderChoice(message: MessageDescription, text: string): SenderChoice {
   const choice = new Map<string, number>();
   if (text.trim() === "") return choice;
@@ -159,6 +154,9 @@ export function readSenderChoice(message: MessageDescription, text: string): Sen
     });
   if (names.length === 0)
     throw refuse("Nothing tells its senders apart. Mark a signal as a key in the database");
+  const numbers = text.trim().replace(/^@/, "").split("-");
+  if (numbers.length === names.length && numbers.every((each) => /^\d+$/.test(each)))
+    return new Map(names.map((name, index) => [name, Number(numbers[index])]));
   for (const item of text.split(",")) {
     const at = item.lastIndexOf("=");
     const name = at < 0 && names.length === 1 ? (names[0] ?? "") : item.slice(0, Math.max(at, 0)).trim();

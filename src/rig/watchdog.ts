@@ -57,6 +57,11 @@ export class Watchdog {
     return this.watched.length;
   }
 
+  /** Whether any message has a cycle time, without which it is never missing. */
+  get canMiss(): boolean {
+    return this.watched.some(({ timeout }) => timeout !== undefined);
+  }
+
   get filters(): FrameFilter[] {
     return this.reader?.filters ?? [];
   }
@@ -92,6 +97,7 @@ export class Watchdog {
       for (const presence of presences.values()) this.watch(entry, presence);
     }
     this.reader = reader;
+    this.recallSenders();
     return errors;
   }
 
@@ -104,6 +110,7 @@ export class Watchdog {
       entry.presences = this.presencesOf(entry.message);
       for (const presence of entry.presences.values()) this.watch(entry, presence);
     }
+    this.recallSenders();
   }
 
   /** After frames were lost on this side of the bus, neither the silence nor a jump of a counter is the sender's. */
@@ -135,8 +142,7 @@ export class Watchdog {
     const mismatch = protection.checksumMismatch(frame.data);
     // A broken frame must not bring a sender that does not exist, and that would then be missed.
     const isTrusted = !mismatch && sender.isWhole;
-    const presence =
-      entry.presences.get(sender.name) ?? (isTrusted ? this.addSender(entry, sender) : undefined);
+    const presence = entry.presences.get(sender.name) ?? (isTrusted ? this.addSender(reading) : undefined);
     const silentMs = presence?.hear(reading.time);
     if (silentMs !== undefined || checks.gaps !== this.gaps) checks.forgetCount();
     checks.gaps = this.gaps;
@@ -157,7 +163,15 @@ export class Watchdog {
     return new Map([[ANYONE.name, new Presence(ANYONE, this.clock)]]);
   }
 
-  private addSender(entry: Watched, sender: Sender): Presence | undefined {
+  private recallSenders(): void {
+    for (const reading of this.reader?.recallSenders() ?? []) {
+      const { sender, use } = reading;
+      if (sender.isWhole && !use.presences.has(sender.name)) this.addSender(reading);
+    }
+  }
+
+  private addSender(reading: Reading<Watched>): Presence | undefined {
+    const { sender, use: entry } = reading;
     const { presences, message } = entry;
     if (presences.size >= MOST_SENDERS) {
       this.stream.warn?.(tooManySenders(message));
@@ -168,6 +182,7 @@ export class Watchdog {
     if (!presences.delete(ANYONE.name)) this.watch(entry, presence);
     presence.sender = sender;
     presences.set(sender.name, presence);
+    this.stream.knownSenders?.add(reading);
     return presence;
   }
 

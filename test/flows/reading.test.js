@@ -116,6 +116,14 @@ describe("reading frames in a real Node-RED", () => {
       }
     });
 
+    it("a snapshot follows each pass of a short log that loops", async () => {
+      const file = logOf([50, 150, 250].map((ms) => [ms, MOTION]));
+      await deploy(VEHICLE, [...replayOf(file, ["snapshot"], { loop: true, timing: "original" }), snapshot]);
+      await red.inject("play", { payload: 1 });
+      const times = (await red.take("snapshot out", 6)).map(({ timestamp }) => timestamp - START);
+      assert.deepEqual(times, [100, 200, 100, 200, 100, 200]);
+    });
+
     it("a message that is away for 10 s is reported as 10 s, and the log's end is no silence", async () => {
       const frames = [...cycle({ to: 1000, every: 20 }, () => MOTION), [11_000, MOTION]];
       await deploy(VEHICLE, [
@@ -238,6 +246,45 @@ describe("reading frames in a real Node-RED", () => {
         ],
       );
       assert.deepEqual(payloads("together"), []);
+    });
+
+    it("a device that is dead at a deploy is still missed, keeps its place in snapshots, and returns", async () => {
+      const nodes = [
+        ...sender,
+        { id: "ask", type: "inject", wires: [["snapshot"]] },
+        reader("watch", "can-watch", { bus: "bus", senders: "each" }),
+        reader("snapshot", "can-snapshot", {
+          bus: "bus",
+          senders: "each",
+          signals: ["State"],
+          staleAfter: 0,
+        }),
+      ];
+      const eventsOf = (event) => payloads("watch").filter((each) => each.event === event && each.sender);
+      await deploy(DEVICES, nodes);
+      await red.inject("send", { payload: ["709#05", "705#05"] });
+      await red.until(() => eventsOf("missing").length === 2);
+      await deploy(DEVICES, nodes);
+      await red.until(() => eventsOf("missing").length === 2);
+      await red.inject("send", { payload: "705#04" });
+      assert.deepEqual((await red.until(() => eventsOf("returned")[0])).sender, { Node: 5 });
+      await red.inject("ask", { payload: 1 });
+      const [{ payload }] = await red.take("snapshot out");
+      assert.deepEqual(
+        Object.entries(payload),
+        Object.entries({ "Heartbeat@9/State": null, "Heartbeat@5/State": 4 }),
+      );
+    });
+
+    it("a node says so if its database should be J1939, or has no cycle times to watch", async () => {
+      await deploy({ messages: [{ ...BOAT.messages[1], j1939: false }] }, [
+        ...sender,
+        reader("watch", "can-watch", { bus: "bus" }),
+        reader("snapshot", "can-snapshot", { bus: "bus" }),
+      ]);
+      await red.status("watch", /no cycle times/);
+      await red.inject("send", { payload: engine({ source: 4, instance: 0, speed: 800 }) });
+      for (const id of ["watch", "snapshot"]) await red.status(id, /turn J1939 on/);
     });
 
     it("two engines do not take turns under one name, and do not count as each other's change", async () => {

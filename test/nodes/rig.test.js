@@ -113,7 +113,7 @@ describe("can-watch", () => {
       { id: "send", type: "can-out", bus: "a" },
       watch({ wires: [["events"]] }),
     ]);
-    await flow.status("watch", /watching 1/);
+    await flow.status("watch", /no cycle times/);
     flow.send("send", ...["0000803F", "0000C07F", "00000040"].map((data) => ({ payload: `001#${data}` })));
     const events = [await flow.next("events"), await flow.next("events")];
     assert.deepEqual(

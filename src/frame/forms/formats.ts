@@ -86,14 +86,16 @@ export function codecOf(settings: ValuesOf<typeof FORMAT_SETTINGS>): FrameCodec 
 const SETTING_NAMES = Object.keys(FORMAT_SETTINGS);
 
 /** Reading the options takes longer than a frame does, and a caller mostly gives the same ones again. */
-let latest: { given: Record<string, unknown>; codec: FrameCodec } | undefined;
+const latestByFormat = new Map<FrameFormat, { given: Record<string, unknown>; codec: FrameCodec }>();
 
 /** Throws if the options are wrong. */
 export function readCodec(format: FrameFormat, options: FormatOptions): FrameCodec {
   const given: Record<string, unknown> = { ...options, format };
-  if (!latest || SETTING_NAMES.some((name) => given[name] !== latest?.given[name]))
-    latest = { given, codec: codecOf(readSettings(FORMAT_SETTINGS, new Settings(given))) };
-  return latest.codec;
+  const latest = latestByFormat.get(format);
+  if (latest && SETTING_NAMES.every((name) => given[name] === latest.given[name])) return latest.codec;
+  const codec = codecOf(readSettings(FORMAT_SETTINGS, new Settings(given)));
+  latestByFormat.set(format, { given, codec });
+  return codec;
 }
 
 export function formatFrame(

@@ -88,6 +88,13 @@ describe("the pace of a looped log", () => {
     assert.deepEqual(played([5, 5]), [0, 0, 1000, 1000, 2000, 2000]);
   });
 
+  it("does not wait for a device whose own clock is behind", () => {
+    assert.deepEqual(
+      played([DAY, DAY + 100, DAY - 5000, DAY + 200, DAY - 4900, DAY + 300]).slice(0, 6),
+      [0, 100, 100, 200, 200, 300],
+    );
+  });
+
   it("does not wait where the time runs backwards, or first appears", () => {
     assert.deepEqual(played([undefined, DAY, DAY + 90, 0, 90]).slice(0, 6), [0, 0, 90, 90, 180, 240]);
   });

@@ -13,7 +13,12 @@ function ticking() {
   const dates = [];
   const warnings = [];
   const restart = () => ticker.startAligned();
-  const events = { start: restart, jump: restart, end: () => ticker.stop() };
+  const events = {
+    start: restart,
+    jump: restart,
+    end: () => ticker.stop(),
+    warn: (text) => warnings.push(text),
+  };
   const clock = new FrameClock(events, real, () => TODAY + real.now());
   const ticker = new Ticker(clock, 100, {
     tick: (date) => dates.push(date) > 0,
@@ -29,7 +34,7 @@ function ticking() {
 describe("the clock of wired frames", () => {
   it("stands still in a playback's pause, and ends with it", () => {
     const { real, clock, frame, ticks } = ticking();
-    const playback = { id: "a", isOver: false };
+    const playback = { id: "a", run: "a", isOver: false };
     frame(LONG_AGO + 30, playback);
     real.advance(60_000);
     assert.deepEqual(ticks(LONG_AGO), []);
@@ -69,9 +74,30 @@ describe("the clock of wired frames", () => {
 
   it("follows a recording that loops, while its own time goes on", () => {
     const { clock, frame, ticks } = ticking();
-    const playback = { id: "a", isOver: false };
-    for (const ms of [1950, 2150, 0, 150]) frame(LONG_AGO + ms, playback);
+    const playback = { id: "a", run: "a", isOver: false };
+    for (const ms of [1950, 2150]) frame(LONG_AGO + ms, playback);
+    for (const ms of [0, 150]) frame(LONG_AGO + ms, { ...playback, id: "a-1" });
     assert.deepEqual({ ticks: ticks(LONG_AGO), now: clock.now() }, { ticks: [2000, 2100, 100], now: 350 });
+  });
+
+  it("is not turned back by a device whose own clock is behind", () => {
+    const { frame, ticks, warnings } = ticking();
+    const playback = { id: "a", run: "a", isOver: false };
+    for (let ms = 50; ms < 3000; ms += 100)
+      for (const behind of [0, 5000]) frame(LONG_AGO + ms - behind, playback);
+    assert.deepEqual(
+      ticks(LONG_AGO),
+      Array.from({ length: 29 }, (_, index) => (index + 1) * 100),
+    );
+    assert.match(warnings[0], /dated over a second before/);
+  });
+
+  it("follows a recorder whose clock was set back, after a second", () => {
+    const { frame, ticks, warnings } = ticking();
+    const playback = { id: "a", run: "a", isOver: false };
+    for (const ms of [9950, 10_050, 50, 550, 1050, 1250]) frame(LONG_AGO + ms, playback);
+    assert.deepEqual(ticks(LONG_AGO), [10_000, 1100, 1200]);
+    assert.match(warnings.at(-1), /has gone back/);
   });
 
   it("does not race away between two sources whose clocks differ", () => {
@@ -86,7 +112,7 @@ describe("the clock of wired frames", () => {
 
   it("leaves out most of a gap of years, and says so", () => {
     const { frame, ticks, warnings } = ticking();
-    const playback = { id: "a", isOver: false };
+    const playback = { id: "a", run: "a", isOver: false };
     frame(0, playback);
     frame(LONG_AGO, playback);
     frame(LONG_AGO + 150, playback);

@@ -1,5 +1,5 @@
 const fs = require("node:fs");
-const { BOAT, engine, faults, position } = require("../../support/boat");
+const { BOAT, engine, faults, interleave, position } = require("../../support/boat");
 const { assert, canError, corpus, FrameProcessor, internal, toFrame } = require("../../support/helpers");
 
 const { Reader } = internal("readings/reader");
@@ -71,6 +71,29 @@ describe("the reader", () => {
     );
   });
 
+  it("joins the messages of devices whose clocks differ, and those of a log that begins again", () => {
+    const dated = (seconds, frames) => frames.map((frame) => `(${seconds}.000000) can0 ${frame}`);
+    const [ahead, behind] = [5, 6].map((source) => position({ source, date: source, satellites: 1 }));
+    const frames = [
+      ...interleave(dated(100, ahead), dated(95, behind)),
+      ...dated(101, ahead.slice(0, 3)),
+      ...dated(10, ahead),
+    ];
+    const dates = readingsOf(BOAT, frames, { warn: assert.fail }).map((reading) => reading.value("Date"));
+    assert.deepEqual(dates, [5, 6, 5]);
+  });
+
+  it("has no value for a signal that the latest frame was too short for", () => {
+    const processor = new FrameProcessor(BOAT);
+    const message = processor.getMessage("Faults");
+    const values = new LatestValues(processor, { staleAfter: 0 }, {});
+    const latest = values.follow({ message, signal: message.signals[0] });
+    for (const frame of faults({ source: 0, second: 777 })) values.receive(toFrame(frame));
+    const before = latest.valueAt(0);
+    values.receive(toFrame("18FECA00#0000"));
+    assert.deepEqual({ before, after: latest.valueAt(0) }, { before: 777, after: null });
+  });
+
   it("reads a J1939 message from one frame and from a transfer alike", () => {
     const readings = readingsOf(BOAT, ["18FECA00#0000000000000500", ...faults({ source: 0, second: 777 })]);
     assert.deepEqual(
@@ -138,6 +161,7 @@ describe("a sender", () => {
       Instance: 1,
       source: 4,
     });
+    assert.deepEqual(Object.fromEntries(readSenderChoice(message, "4-1")), { source: 4, Instance: 1 });
     for (const text of ["1", "Speed=1", "Instance=", "Instance=1, Instance=2"])
       assert.throws(
         () => readSenderChoice(message, text),
