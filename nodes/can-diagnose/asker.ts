@@ -6,12 +6,14 @@ import { meaningOf } from "../../src/protocols/diagnostics/meaning";
 import { PIDS } from "../../src/protocols/diagnostics/pids";
 import type { DiagnosticRequest } from "../../src/protocols/diagnostics/request";
 import { VEHICLE_INFO } from "../../src/protocols/diagnostics/services";
+import { summariseAnswer } from "../../src/protocols/diagnostics/summary";
 import { SupportSurvey } from "../../src/protocols/diagnostics/support-survey";
 import type { WholeMessage } from "../../src/protocols/parts/transfer";
 import { invalidRequest, stopped } from "../../src/protocols/endpoints/endpoint";
 import type { NodeContext } from "../runtime/define-node";
 import type { Done, Message } from "../runtime/message";
 import { goodStatus, shortCount, warningStatus } from "../runtime/status";
+import { withSummaryLine } from "../runtime/summary-line";
 import { emit } from "../runtime/use-endpoint";
 
 const J1939_FORMAT = 2;
@@ -96,7 +98,7 @@ export class Asker {
     const frame = message && this.frameOf(message);
     const fields = {
       topic,
-      payload,
+      payload: withSummaryLine(summariseAnswer(topic, payload), payload),
       ecu,
       request: Buffer.from(request.bytes),
       response: message?.data,

@@ -7,11 +7,13 @@ import { ADDRESS_CLAIM, DM1, DM2, NULL_ADDRESS } from "../../src/protocols/j1939
 import type { J1939Options } from "../../src/protocols/j1939/options";
 import type { J1939Event, J1939Task } from "../../src/protocols/j1939/participant";
 import type { J1939Message, J1939Reply } from "../../src/protocols/j1939/requester";
+import { summariseFaultList, summariseOutcome } from "../../src/protocols/j1939/summary";
 import { GLOBAL_ADDRESS } from "../../src/signals/j1939";
 import type { NodeContext } from "../runtime/define-node";
 import type { Message } from "../runtime/message";
 import { repeatedWarnings } from "../runtime/repeated-warnings";
 import { warningStatus } from "../runtime/status";
+import { withSummaryLine } from "../runtime/summary-line";
 import { emit } from "../runtime/use-endpoint";
 
 const MESSAGES = 0;
@@ -60,7 +62,9 @@ export class Outputs {
     const isTimeout = reply.outcome === "timeout";
     if (reply.outcome !== "acknowledged")
       this.context.status.flash(warningStatus(isTimeout ? "no answer" : `request ${reply.outcome}`));
-    this.tellEvent(reply.outcome, { pgn, source: isTimeout ? destination : reply.source }, cause);
+    const source = isTimeout ? destination : reply.source;
+    const summary = summariseOutcome(reply.outcome, pgn, source);
+    this.tellEvent(reply.outcome, withSummaryLine(summary, { pgn, source }), cause);
   }
 
   private tellMessage(message: J1939Message, isWanted: boolean, cause?: Message): void {
@@ -80,13 +84,10 @@ export class Outputs {
     const topic = j1939.pgn === DM1 ? "DM1" : "DM2";
     const faults = orError(() => readFaults(data));
     const { source } = j1939;
-    if (!(faults instanceof CanError))
-      return emit(
-        this.context,
-        FAULTS,
-        { topic, payload: { source, ...faults }, j1939: { ...j1939 }, timestamp },
-        cause,
-      );
+    if (!(faults instanceof CanError)) {
+      const payload = withSummaryLine(summariseFaultList(faults), { source, ...faults });
+      return emit(this.context, FAULTS, { topic, payload, j1939: { ...j1939 }, timestamp }, cause);
+    }
     const text = `${topic} from address ${source} was lost: ${faults.message}`;
     this.warn(text);
     this.tellEvent("broken", { j1939: { ...j1939 }, reason: "malformed", text }, cause);

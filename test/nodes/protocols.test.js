@@ -217,6 +217,7 @@ describe("can-diagnose", () => {
       ["engineSpeed", 1726, "rpm", bytes("410C1AF8"), "7E8", 1],
     );
     assert.deepEqual((await flow.next("failures")).payload, {
+      summary: "Refused: RequestOutOfRange",
       service: "readData",
       outcome: "refused",
       code: 0x31,
@@ -268,7 +269,12 @@ describe("can-diagnose", () => {
     flow.send("ask", { payload: { service: "requestSeed", level: 1 } });
     const { level, seed } = (await flow.next("answers")).payload;
     flow.send("ask", { payload: { service: "sendKey", level, key: seed.map((byte) => byte ^ 0xff) } });
-    assert.deepEqual((await flow.next("answers")).payload, { service: "sendKey", level: 1, unlocked: true });
+    assert.deepEqual((await flow.next("answers")).payload, {
+      summary: "sendKey: level 1, unlocked true",
+      service: "sendKey",
+      level: 1,
+      unlocked: true,
+    });
   });
 
   it("gives can-decode an answer, for a database that counts from a length byte too", async () => {
@@ -356,6 +362,7 @@ describe("can-j1939", () => {
       [topic, payload.source, payload.lamps.amberWarning, j1939.destination],
       ["DM2", 0, "on", 128],
     );
+    assert.equal(payload.summary, "2 faults: SPN 110 FMI 0, SPN 100 FMI 1. Lamps: amberWarning on");
     assert.deepEqual(payload.dtcs[1], { spn: 100, fmi: 1, meaning: "Too low, most severe", count: 2 });
     assert.equal((await event(flow, "tool", "address")).payload.address, 128);
     await flow.status("tool", /^address 128$/);

@@ -4,7 +4,6 @@ import type { ValuesOf } from "../../base/setting-declarations";
 import type { FrameFilter } from "../../bus/filter";
 import type { CanFrame } from "../../frame/frame";
 import { FLOW_CONTROL, frameOf, typeOf } from "../isotp/frames";
-import { isFunctional } from "../isotp/ids";
 import { type IsoTpOptions, isoTpOptionsOf } from "../isotp/options";
 import { IsoTpReceiver } from "../isotp/receiver";
 import { IsoTpSender } from "../isotp/sender";
@@ -128,7 +127,8 @@ export class DiagnosticClient implements Endpoint<Buffer, DiagnosticReply> {
       this.sentAt = this.link.clock.now();
       if (error) return this.queue.finish(error);
       const reply = (each: DiagnosticReply): void => job.reply(each);
-      this.exchange = new Exchange(job.request, isFunctional(options.tx), options, reply, this.sentAt);
+      const ids = { tx: options.tx, rx: options.rx };
+      this.exchange = new Exchange(job.request, ids, options, reply, this.sentAt);
       this.review();
     });
   }

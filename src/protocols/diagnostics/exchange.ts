@@ -1,7 +1,8 @@
 import { formatId } from "../../frame/frame";
-import { keyOfId } from "../isotp/ids";
+import { isFunctional, keyOfId } from "../isotp/ids";
 import type { BrokenTransfer, Origin, WholeMessage } from "../parts/transfer";
 import { isSuppressed, POSITIVE, relationOf } from "./matching";
+import { explainSilence, type Ids } from "./silence";
 
 /** All in milliseconds. */
 export interface Timeouts {
@@ -31,8 +32,6 @@ interface Delay {
   lastChance?: number;
 }
 
-const SHOWN_BYTES = 8;
-
 function nameOf({ id, ext }: Origin): string {
   return formatId(id, ext);
 }
@@ -41,6 +40,7 @@ function nameOf({ id, ext }: Origin): string {
 export class Exchange {
   private quietAt: number;
   private readonly endsAt: number;
+  private readonly isFunctional: boolean;
   /** The ECUs whose outcome has been told. Each counts once. */
   private readonly settled = new Set<number>();
   private readonly delays = new Map<number, Delay>();
@@ -48,11 +48,12 @@ export class Exchange {
 
   constructor(
     private readonly request: Buffer,
-    private readonly isFunctional: boolean,
+    private readonly ids: Ids,
     private readonly timeouts: Timeouts,
     private readonly reply: (reply: DiagnosticReply) => void,
     now: number,
   ) {
+    this.isFunctional = isFunctional(ids.tx);
     this.quietAt = now + timeouts.timeout;
     this.endsAt = now + Math.max(timeouts.overallTimeout, timeouts.timeout);
   }
@@ -98,15 +99,13 @@ export class Exchange {
     for (const { ecu, until } of pending) {
       const text =
         until > this.endsAt
-          ? `No answer within the overall limit of ${overallTimeout} ms: the ECU kept asking for more time`
-          : `No answer within ${pendingTimeout} ms after the ECU asked for more time`;
+          ? `No answer on ${ecu} within the overall limit of ${overallTimeout} ms: the ECU kept asking for more time`
+          : `No answer on ${ecu} within ${pendingTimeout} ms after the ECU asked for more time`;
       this.reply({ outcome: "timeout", text, ecu });
     }
     if (this.settled.size > 0 || pending.length > 0) return;
     if (isSuppressed(this.request)) return this.reply({ outcome: "suppressed" });
-    const shown = this.foreign?.toString("hex", 0, SHOWN_BYTES).toUpperCase();
-    const remark = shown ? `. An answer to another request came: ${shown}` : "";
-    this.reply({ outcome: "timeout", text: `No answer within ${timeout} ms${remark}` });
+    this.reply({ outcome: "timeout", text: explainSilence(this.ids, this.request, timeout, this.foreign) });
   }
 
   private takePending(ecu: Origin, now: number): void {

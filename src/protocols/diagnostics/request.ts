@@ -8,7 +8,7 @@ import { invalidRequest } from "../endpoints/endpoint";
 import { dtcOfCode } from "./dtc";
 import { hasSubFunction, POSITIVE, SUPPRESS } from "./matching";
 import { PIDS } from "./pids";
-import { type Field, type Service, SERVICES, VEHICLE_INFO } from "./services";
+import { changesEcu, type Field, type Service, SERVICES, VEHICLE_INFO } from "./services";
 
 export interface DiagnosticRequest {
   service: string;
@@ -25,6 +25,7 @@ export type ParsedRequest = Omit<DiagnosticRequest, "bytes"> & { bytes: Uint8Arr
 
 type Fields = Record<string, unknown>;
 
+const ONE_BYTE = /^(?:0x)?[0-9a-f]{2}$/i;
 const OTHER_SPELLINGS = new Map(Object.entries({ mode: "service", pids: "pid", dids: "did" }));
 /** The values that can be asked for by their name alone. */
 const SHORT_FORMS = new Map<string, Fields>([
@@ -45,6 +46,17 @@ function keysOf({ head: [code = 0], fields, hints = [] }: Service): string[] {
   ];
 }
 
+/** People follow a suggestion without looking it up, so it is never one that could change an ECU. */
+function suggestReading(misspelt: string): string {
+  const reading = SERVICES.filter(
+    ({ name, head: [code, subFunction] }) =>
+      code !== undefined && name !== "sessionControl" && !changesEcu(code, subFunction),
+  );
+  const names = [...reading.map(({ name }) => name), ...SHORT_FORMS.keys()];
+  const containing = names.filter((name) => name.toLowerCase().includes(misspelt.toLowerCase()));
+  return suggestNearest(misspelt, containing.length > 0 ? containing : names);
+}
+
 function findService(fields: Fields): Service {
   // Left out, it can only be one that reads.
   const given =
@@ -61,9 +73,7 @@ function findService(fields: Fields): Service {
   }
   if (given === undefined)
     throw invalidRequest('The request names no service, as { "service": "storedFaults" } does');
-  const names = [...SERVICES.map(({ name }) => name), ...SHORT_FORMS.keys()];
-  const advice =
-    typeof fromHex(given) === "string" ? suggestNearest(given as string, names) : " Send it as bytes.";
+  const advice = typeof fromHex(given) === "string" ? suggestReading(given as string) : " Send it as bytes.";
   throw selfExplaining(invalidRequest(`Unknown service ${show(given)}.${advice}`));
 }
 
@@ -80,6 +90,24 @@ function readNumber({ name, size = 1, choices = {} }: Field, value: unknown): nu
   throw wrongField(name, `must be ${forms}, not ${show(value)}.${advice}`);
 }
 
+/** The values in a text. Bytes with blanks between them make up one value, as "F1 90" does, and a comma always ends one. */
+function valuesIn(text: string, { name, size = 1 }: Field): string[] {
+  return text
+    .split(",")
+    .filter((part) => part.trim() !== "")
+    .flatMap((part) => {
+      const words = part.trim().split(/\s+/);
+      const bytes = words.filter((word) => ONE_BYTE.test(word));
+      if (size === 1 || bytes.length < 2) return words;
+      if (bytes.length < words.length || bytes.length % size !== 0)
+        throw wrongField(name, `must have ${size} bytes for each value, not ${show(text)}`);
+      const digits = bytes.map((byte) => byte.slice(-2));
+      return Array.from({ length: bytes.length / size }, (_, index) =>
+        digits.slice(index * size, (index + 1) * size).join(""),
+      );
+    });
+}
+
 function bytesOfField(field: Field, given: unknown): Uint8Array {
   const { name, size, most = 1 } = field;
   const value = given ?? field.usual ?? (field.isOptional ? [] : undefined);
@@ -94,8 +122,7 @@ function bytesOfField(field: Field, given: unknown): Uint8Array {
     if (bytes.length > 0 || field.isOptional) return bytes;
     throw wrongField(name, "must have at least one byte");
   }
-  const items: unknown[] =
-    most > 1 && typeof value === "string" ? value.trim().split(/[\s,]+/) : [value].flat();
+  const items: unknown[] = typeof value === "string" ? valuesIn(value, field) : [value].flat();
   if (items.length < 1 || items.length > most)
     throw wrongField(name, `takes ${most > 1 ? `1 to ${most} values` : "one value"}, not ${items.length}`);
   const digits = items.map((item) => hex(readNumber(field, item), size * 2)).join("");

@@ -3,7 +3,7 @@ import { numberAsHex } from "../../base/setting-kinds";
 import { MAX_EXTENDED_ID, MAX_STANDARD_ID, parseHexId } from "../../frame/frame";
 import type { CanId } from "./frames";
 
-const OBD_BROADCAST = 0x7df;
+export const OBD_BROADCAST = 0x7df;
 const FIRST_OBD_REQUEST = 0x7e0;
 const FIRST_OBD_ANSWER = 0x7e8;
 const LAST_OBD_ANSWER = 0x7ef;

@@ -41,7 +41,10 @@ describe("a diagnostic request, while another tester is at work", () => {
     const { wire, job } = ask("22F190", { txId: "7E0" });
     flood(wire, job, ["7E8#037F2278", "7E8#0462F10001"]);
     assertEnded(job, 1000, 1100);
-    assert.match(job.replies[0].text, /^No answer within 1000 ms. An answer to another request/);
+    assert.match(
+      job.replies[0].text,
+      /^No answer on .* within 1000 ms of the request on \w+. An answer to another request/,
+    );
   });
 
   it("still waits for an ECU that asks for time after a late answer to an earlier request", () => {

@@ -124,8 +124,11 @@ describe("a diagnostic client", () => {
     wire.clock.advance(7000);
     assert.deepEqual(wire.take(tester), ["7E0#0431010203", "7E0#0414FFFFFF", "7E0#021101"]);
     assert.deepEqual(results(slow), ["71010203"]);
-    assert.match(results(endless).join(), /^No answer within the overall limit of 12000 ms/);
-    assert.match(results(dying).join(), /^No answer within 6000 ms after the ECU asked for more time$/);
+    assert.match(results(endless).join(), /^No answer on 7E8 within the overall limit of 12000 ms/);
+    assert.match(
+      results(dying).join(),
+      /^No answer on 7E8 within 6000 ms after the ECU asked for more time$/,
+    );
   });
 
   it("does not take a late answer for the next request's", () => {
@@ -134,7 +137,8 @@ describe("a diagnostic client", () => {
     const second = tester.ask(bytes("220102"));
     wire.clock.advance(1100);
     wire.play("7E8#04620101AA", "7E8#04620102BB");
-    assert.deepEqual([results(first), results(second)], [["No answer within 1000 ms"], ["620102BB"]]);
+    assert.match(results(first).join(), /^No answer on 7E8 within 1000 ms of the request on 7E0/);
+    assert.deepEqual(results(second), ["620102BB"]);
   });
 
   it("collects all ECUs on 29-bit ids, waits for a slow one, and reports a broken one", () => {

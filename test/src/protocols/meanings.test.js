@@ -4,6 +4,7 @@ const { bytes, hexOf, playAgainst, simulatedWire, vectors } = require("../../sup
 const { meaningOf } = internal("protocols/diagnostics/meaning");
 const { describeRefusal } = internal("protocols/diagnostics/refusals");
 const { toDiagnosticRequest } = internal("protocols/diagnostics/request");
+const { summariseAnswer } = internal("protocols/diagnostics/summary");
 const { readFaults } = internal("protocols/j1939/faults");
 const { fieldsOfName, nameOfFields } = internal("protocols/j1939/name");
 const { fastPgns } = internal("protocols/nmea2000/fast-pgns");
@@ -229,15 +230,82 @@ describe("a diagnostic request", () => {
       [{ service: "testerPresent", suppress: "no" }, /true or false/],
       [{ service: "constructor" }, /^Unknown service/],
       [{ service: { toString: 1 } }, /^Unknown service an object/],
+      [{ did: "F1 90 F1" }, /^did must have 2 bytes for each value/],
       ["22F", /not hex text/],
       ["62F190", /begins an answer/],
     ];
     for (const [form, pattern] of WRONG)
       assert.throws(() => toDiagnosticRequest(form), canError("CAN_INVALID_REQUEST", pattern));
   });
+
+  it("is never corrected to one that changes an ECU", () => {
+    const suggested = (name) => {
+      try {
+        return assert.fail(toDiagnosticRequest(name).service);
+      } catch ({ message }) {
+        return /Did you mean "(\w+)"/.exec(message)[1];
+      }
+    };
+    assert.equal(suggested("faults"), "storedFaults");
+    const changing =
+      "clearFaults clearDtcs ecuReset writeData routineControl sessionControl requestSeed sendKey communicationControl dtcSetting raw".split(
+        " ",
+      );
+    for (const name of changing) assert.ok(!changing.includes(suggested(`${name}x`)), name);
+  });
+
+  it("takes bytes with blanks between them as one identifier", () => {
+    const SENT = {
+      "F1 90": "22F190",
+      "0xF1 0x90": "22F190",
+      "F1 90 F1 8C": "22F190F18C",
+      "F1 90, F18C": "22F190F18C",
+      "F190 F18C": "22F190F18C",
+      "01, 02": "2200010002",
+    };
+    for (const [did, sent] of Object.entries(SENT))
+      assert.equal(hexOf(toDiagnosticRequest({ did }).bytes), sent);
+    assert.equal(
+      hexOf(toDiagnosticRequest({ service: "writeData", did: "F1 90", data: "01" }).bytes),
+      "2EF19001",
+    );
+    assert.equal(hexOf(toDiagnosticRequest({ pid: "0C 0D" }).bytes), "010C0D");
+  });
+
+  it("names the ids and what to check if nobody answers", () => {
+    const silence = (txId, request) => {
+      const wire = simulatedWire();
+      const job = wire.add("diagnostics", { txId }).ask(bytes(request));
+      wire.clock.advance(2000);
+      return job.replies[0].text;
+    };
+    assert.match(silence("7DF", "010D"), /^No answer on 7E8-7EF .* on 7DF\. .*ignition.*bit rate.*18DB33F1$/);
+    assert.match(silence("7DF", "22F190"), /only on their own id/);
+    assert.match(silence("18DB33F1", "010D"), /^No answer on 18DAF1xx .* on 18DB33F1\. .*7DF$/);
+    assert.match(silence("18DA10F1", "010D"), /^No answer on 18DAF110 .* on 18DA10F1\. .*the ECU's ids$/);
+  });
 });
 
 describe("a diagnostic answer", () => {
+  it("is summed up in one line", () => {
+    const LINES = {
+      "010D 410D58": "topic: 88 km/h",
+      "010C0D 410C1AF80D58": "engineSpeed 1726 rpm, speed 88 km/h",
+      "0101 410181076504": "topic: mil true, dtcCount 1, ignition spark",
+      "0100 410000180000": "topic: 0C, 0D",
+      "03 430201330420": "2 faults: P0133, P0420",
+      "03 4300": "No faults",
+      "04 44": "topic: done",
+      "1902FF 5902FF01231308": "1 fault: P0123-13",
+      "190A 590AFF0123130001241300": "2 fault codes are supported",
+      "22F190 62F190414243": "topic: ABC",
+      "221234 62123401FF": "topic: 01 FF",
+      "221234 7F2231": "Refused: RequestOutOfRange",
+    };
+    for (const [exchange, line] of Object.entries(LINES))
+      assert.equal(summariseAnswer("topic", meaning(...exchange.split(" "))), line);
+  });
+
   it("gives one value with its unit, or several by name", () => {
     assert.deepEqual(meaning("speed", "410D58"), {
       service: "currentData",
