@@ -3,12 +3,13 @@ import { CanError } from "../../src/base/errors";
 import { readSettings } from "../../src/base/setting-declarations";
 import { formatJunit } from "../../src/rig/report/junit";
 import { formatPage } from "../../src/rig/report/page";
-import { type Step, type StepEvent, TestRun } from "../../src/rig/report/test-run";
+import { type Step, type StepEvent, summariseRun, TestRun } from "../../src/rig/report/test-run";
 import { commandOf } from "../runtime/commands";
 import { defineNode, type NodeContext } from "../runtime/define-node";
 import type { InputHandler } from "../runtime/message";
 import { onClose } from "../runtime/lifetime";
 import { goodStatus, idleStatus } from "../runtime/status";
+import { withSummaryLine } from "../runtime/summary-line";
 import { type PlacedStep, type Report, tabOf, TestBoard } from "../runtime/test-board";
 import { SETTINGS } from "./settings";
 
@@ -42,7 +43,7 @@ class Reporter implements Report {
   }
 
   steps(): Step[] {
-    const found = [...this.board.steps].filter((step) => this.covers(step));
+    const found = this.covered();
     const missing = this.names.filter((name) => !found.some((step) => step.name === name));
     return [...found, ...missing.map((name) => ({ id: `missing ${name}`, name }))];
   }
@@ -51,6 +52,7 @@ class Reporter implements Report {
   start(): TestRun {
     if (this.run?.hasBegun) this.finish();
     const run = (this.run = new TestRun());
+    for (const step of this.covered()) step.showNotRun();
     this.context.status.set("activity", idleStatus("running"));
     this.finishWhenOver();
     return run;
@@ -65,9 +67,12 @@ class Reporter implements Report {
     this.hasFinished = true;
     const text = counts.total === 0 ? "no steps" : `${counts.passed} of ${counts.total} passed`;
     status.set("activity", passed ? goodStatus(text) : { fill: "red", shape: "dot", text });
-    this.context.send(
-      [summary, formatJunit(summary), formatPage(summary)].map((payload) => ({ topic, passed, payload })),
-    );
+    const payloads = [
+      withSummaryLine(summariseRun(summary), summary),
+      formatJunit(summary),
+      formatPage(summary),
+    ];
+    this.context.send(payloads.map((payload) => ({ topic, passed, payload })));
   }
 
   /** After a run that has ended by itself, a late "finish" must not report a second, empty one. */
@@ -75,8 +80,16 @@ class Reporter implements Report {
     return this.hasFinished && !this.run && this.timeoutMs !== undefined;
   }
 
+  private covered(): PlacedStep[] {
+    return [...this.board.steps].filter((step) => this.covers(step));
+  }
+
+  /** A name means the steps of the node's own tab, and those of other tabs only if it has none of that name. */
   private covers({ name, tab }: PlacedStep): boolean {
-    return this.names.length > 0 ? this.names.includes(name) : tab === tabOf(this.context.node);
+    const ownTab = tabOf(this.context.node);
+    if (this.names.length === 0) return tab === ownTab;
+    if (!this.names.includes(name)) return false;
+    return tab === ownTab || ![...this.board.steps].some((step) => step.name === name && step.tab === ownTab);
   }
 
   private readonly hear = (event: StepEvent): void => {

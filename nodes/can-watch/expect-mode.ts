@@ -5,6 +5,7 @@ import { ANY_FRAME } from "../../src/bus/filter";
 import type { CanFrame } from "../../src/frame/frame";
 import { type Condition, readCondition } from "../../src/rig/condition";
 import { Expectations, type OnVerdict, type Verdict } from "../../src/rig/expectation";
+import { resultOf, summariseStep } from "../../src/rig/report/step-result";
 import { CONDITION_SETTINGS } from "../../src/rig/settings";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import type { NodeContext } from "../runtime/define-node";
@@ -14,6 +15,7 @@ import { onClose } from "../runtime/lifetime";
 import type { InputHandler, Message } from "../runtime/message";
 import { standingErrors } from "../runtime/standing-errors";
 import { errorStatus, goodStatus, idleStatus } from "../runtime/status";
+import { withSummaryLine } from "../runtime/summary-line";
 import { type FrameUser, useFrames } from "../runtime/use-frames";
 import { asStep } from "./step";
 import { WiredSteps } from "./wired-steps";
@@ -23,6 +25,7 @@ export function setUpExpect(context: NodeContext): InputHandler {
   const { node, settings, status } = context;
   const verdicts = new WeakMap<Message, Verdict>();
   const reported = asStep(context, verdicts);
+  const name = settings.text("name");
   const own = Object.fromEntries(Object.keys(CONDITION_SETTINGS).map((key) => [key, settings.raw(key)]));
   const events = { start: (): void => wired?.startFrames(), end: (): void => wired?.endFrames() };
   const source: FrameSource = new FrameSource(context, {
@@ -44,7 +47,8 @@ export function setUpExpect(context: NodeContext): InputHandler {
       if (result instanceof Error) return done(result);
       const { passed, elapsedMs } = result;
       verdicts.set(msg, result);
-      msg.payload = withoutBigint(result);
+      const title = name || result.expected;
+      msg.payload = withSummaryLine(summariseStep(resultOf(title, result)), withoutBigint(result));
       // It was meant for this step, not for the next one along the wire.
       delete msg.expect;
       wired?.markEnd(msg, endedAt);

@@ -4,6 +4,8 @@ import type { Step, StepEvent } from "../../src/rig/report/test-run";
 /** A step, with the flow tab that it is on or that holds its subflow. */
 export interface PlacedStep extends Step {
   tab: string;
+  /** Takes the result of an earlier run off its status. */
+  showNotRun(): void;
 }
 
 export interface Report {

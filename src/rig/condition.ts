@@ -8,7 +8,7 @@ import { DECIMAL } from "../signals/plan/scale";
 import { SignalFinder } from "../signals/selection";
 import { planSignal, type SignalPlan } from "../signals/plan/signal-plan";
 import { rawOfLabel, toRaw } from "../signals/plan/to-raw";
-import { CONDITION_SETTINGS, type Operator } from "./settings";
+import { CONDITION_SETTINGS, type Operator, takesTolerance } from "./settings";
 
 export interface Condition {
   message: MessageDescription;
@@ -74,7 +74,7 @@ export function readCondition(processor: FrameProcessor, settings: Settings): Co
   const labelledRaw = rawOfLabel(plan, given);
   const wanted = labelledRaw === undefined ? comparable(plan, given) : toValue(plan, labelledRaw);
   const isLabel = labelledRaw !== undefined;
-  const within = tolerance ? ` ± ${tolerance}` : "";
+  const within = tolerance && takesTolerance({ operator }) ? ` ± ${tolerance}` : "";
   const from = sender ? ` from ${sender}` : "";
   return {
     message,

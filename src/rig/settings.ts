@@ -14,6 +14,10 @@ export const WATCHDOG_SETTINGS = {
 const OPERATORS = ["==", "!=", "<", "<=", ">", ">="] as const;
 export type Operator = (typeof OPERATORS)[number];
 
+export function takesTolerance({ operator }: { operator: Operator }): boolean {
+  return operator === "==" || operator === "!=";
+}
+
 /** What a test step waits for. A message may bring the signal and the value, so a node can do without them. */
 export const CONDITION_SETTINGS = {
   signal: exactText(),
@@ -21,6 +25,6 @@ export const CONDITION_SETTINGS = {
   /** Only its signal can tell whether it is right. */
   value: parsed((stored) => stored, "a value"),
   sender: text({ icon: "users" }),
-  tolerance: number(0, Number.MAX_VALUE, { ifMissing: 0, icon: "arrows-h" }),
+  tolerance: number(0, Number.MAX_VALUE, { ifMissing: 0, icon: "arrows-h", offeredWhen: takesTolerance }),
   timeout: milliseconds(1, { ifMissing: 1000 }),
 };

@@ -138,6 +138,43 @@ describe("can-report", () => {
     );
   });
 
+  it("takes a name for the step on its own tab, and looks further only if there is none", async () => {
+    const elsewhere = (id, name) => step(id, "Drive", undefined, { name, z: "second", x: 0, y: 0 });
+    const steps = [
+      { id: "second", type: "tab", z: "" },
+      step("a", "Drive"),
+      elsewhere("twin", "a"),
+      elsewhere("b", "b"),
+    ];
+    const flow = await start(steps, { steps: ["a", "b"], timeout: 5000 });
+    flow.send("a", {});
+    await flow.status("a", /passed/);
+    flow.send("b", {});
+    assert.deepEqual(await flow.outcomes(), [true, "a passed", "b passed"]);
+  });
+
+  it("waits after a failure for a step that can still begin, and not for one that is cut off", async () => {
+    const steps = [step("a", "Park", "b"), step("b", "Drive"), step("late", "Drive")];
+    const flow = await start(steps, { timeout: 600_000 });
+    flow.send("a", {});
+    await flow.status("a", /failed/);
+    await sleep(2300);
+    flow.send("late", {});
+    assert.deepEqual(await flow.outcomes(), [false, "a failed", "late passed", "b not run"]);
+  });
+
+  it("leaves no step green from the run before", async () => {
+    const flow = await start([step("a", "Drive", "b"), step("b", "Drive"), step("apart", "Drive")], {
+      end: "message",
+    });
+    for (const id of ["a", "apart"]) flow.send(id, {});
+    for (const id of ["b", "apart"]) await flow.status(id, /^passed/);
+    flow.send("a", { expect: { value: "Park", timeout: 50 } });
+    await flow.status("b", /^not run$/);
+    flow.send("r", { payload: "start" });
+    await flow.status("apart", /^not run$/);
+  });
+
   it("keeps users' text as text", async () => {
     const name = `<script>"&'\u0001\ud800 ]]>`;
     const flow = await start([step("a", "Drive", undefined, { name })], { name });

@@ -24,3 +24,10 @@ export function resultOf(name: string, verdict: Verdict | Error): StepResult {
   if (!passed) result.message = `Expected ${expected}, but ${instead}`;
   return result;
 }
+
+/** Such as "Passed: Lamps on. The value was 9 after 120 ms". */
+export function summariseStep(result: StepResult): string {
+  const { name, outcome, message, elapsedMs = 0 } = result;
+  if (outcome !== "passed") return `Failed: ${name}. ${message}`;
+  return `Passed: ${name}. The value was ${seenIn(result)} after ${Math.round(elapsedMs)} ms`;
+}

@@ -23,6 +23,8 @@ export interface StepResult {
 export interface StepEvent {
   step: Step;
   result?: StepResult;
+  /** With a result that is no pass: the ids of the steps that only a pass would have begun. */
+  cutOff?: string[];
 }
 
 export interface Summary {
@@ -39,7 +41,7 @@ export interface Summary {
 const MOST_RESULTS = 10_000;
 /** Time for a step's message to reach the next step, or the same one again. */
 const SETTLE_MS = 250;
-/** A failure usually ends a chain of steps, and the rest will never begin. */
+/** For steps that a failure has cut off. A Catch node may yet begin one. */
 const AFTER_FAILURE_MS = 2000;
 
 const COUNTED_AS = { passed: "passed", failed: "failed", error: "errors", "not run": "notRun" } as const;
@@ -52,6 +54,8 @@ export class TestRun {
   private readonly results: StepResult[] = [];
   private readonly counts = { total: 0, passed: 0, failed: 0, errors: 0, notRun: 0 };
   private readonly ran = new Set<string>();
+  /** What the latest result of each step has cut off, by its id. */
+  private readonly cutOff = new Map<string, string[]>();
   /** How many runs of each step wait for their signal. */
   private readonly waiting = new Map<string, { step: Step; count: number }>();
 
@@ -59,12 +63,13 @@ export class TestRun {
     return this.ran.size > 0;
   }
 
-  take({ step, result }: StepEvent): void {
+  take({ step, result, cutOff = [] }: StepEvent): void {
     const count = (this.waiting.get(step.id)?.count ?? 0) + (result ? -1 : 1);
     if (count > 0) this.waiting.set(step.id, { step, count });
     else this.waiting.delete(step.id);
     this.lastEventAt = performance.now();
     this.ran.add(step.id);
+    this.cutOff.set(step.id, cutOff);
     if (!result) return;
     this.counts.total++;
     this.counts[COUNTED_AS[result.outcome]]++;
@@ -74,10 +79,14 @@ export class TestRun {
   /** Milliseconds until the run is over if nothing more happens. It waits `timeoutMs` for a step that is missing. */
   remainingMs(expected: readonly Step[], timeoutMs: number): number {
     if (this.waiting.size > 0) return Infinity;
-    const afterLast =
-      this.counts.passed < this.counts.total ? Math.min(timeoutMs, AFTER_FAILURE_MS) : timeoutMs;
-    const quietMs = expected.every(({ id }) => this.ran.has(id)) ? SETTLE_MS : afterLast;
-    return Math.max(0, this.lastEventAt + quietMs - performance.now());
+    return Math.max(0, this.lastEventAt + this.quietMs(expected, timeoutMs) - performance.now());
+  }
+
+  private quietMs(expected: readonly Step[], timeoutMs: number): number {
+    const due = expected.filter(({ id }) => !this.ran.has(id));
+    if (due.length === 0) return SETTLE_MS;
+    const cutOff = new Set([...this.cutOff.values()].flat());
+    return due.every(({ id }) => cutOff.has(id)) ? Math.min(timeoutMs, AFTER_FAILURE_MS) : timeoutMs;
   }
 
   /** The steps of `expected` that have no result. */
@@ -108,6 +117,13 @@ export class TestRun {
       steps: [...this.results, ...unfinished],
     };
   }
+}
+
+/** Such as 'Failed at "Lamps on": 2 of 3 steps passed'. */
+export function summariseRun(summary: Summary): string {
+  if (summary.passed) return `Passed: ${verdictOf(summary)}`;
+  const first = summary.steps.find(({ outcome }) => outcome !== "passed");
+  return `Failed${first ? ` at "${first.name}"` : ""}: ${verdictOf(summary)}`;
 }
 
 /** Such as "2 of 3 steps passed". */

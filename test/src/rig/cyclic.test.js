@@ -279,6 +279,18 @@ describe("an expectation", () => {
     );
   });
 
+  it("names a tolerance only where it counts", () => {
+    const judged = (operator) => {
+      const { passed, expected } = verdictOf(
+        { signal: "Speed", operator, value: 5, tolerance: 1 },
+        { Speed: 4.5 },
+      );
+      return { passed, expected };
+    };
+    assert.deepEqual(judged(">="), { passed: false, expected: "Motion/Speed >= 5" });
+    assert.deepEqual(judged("=="), { passed: true, expected: "Motion/Speed == 5 ± 1" });
+  });
+
   it("refuses a condition that could never be judged", () => {
     assert.throws(
       () => verdictOf({ signal: "Gear", value: "Drve" }),
