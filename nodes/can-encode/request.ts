@@ -27,7 +27,19 @@ function messageOf(processor: FrameProcessor, name: unknown, { frame }: Message)
   return source?.name === name ? idKeyOf(source) : name;
 }
 
-/** Which message to encode, with which values: a map of signals, or the value of one signal. */
+/** In 2001. A smaller number is more likely a value whose signal has not been named. */
+const EARLIEST_TIMESTAMP = 1e12;
+
+/** Whether it only says "now", as the payload of a plain Inject node does. */
+function isTrigger(payload: unknown): boolean {
+  return (
+    payload == null ||
+    payload === "" ||
+    (Number.isSafeInteger(payload) && Number(payload) >= EARLIEST_TIMESTAMP)
+  );
+}
+
+/** Which message to encode, with which values: a map of signals, the value of one signal, or none. */
 export function readRequest(processor: FrameProcessor, fixed: Fixed, msg: Message): EncodeRequest {
   const { payload } = msg;
   const topic: unknown = msg.topic;
@@ -39,7 +51,11 @@ export function readRequest(processor: FrameProcessor, fixed: Fixed, msg: Messag
   const message = processor.getMessage(nameOrId);
   const ownPath = path && processor.findMessages(path[0]).includes(message) ? path : undefined;
   const signal = fixed.signal || (ownPath?.[1] ?? (fixed.message === undefined ? undefined : topic));
-  if (typeof signal === "string" && signal !== "") return { nameOrId, values: { [signal]: payload } };
+  const namesSignal = typeof signal === "string" && signal !== "";
+  const isForWhole =
+    !namesSignal || (signal === message.name && !message.signals.some(({ name }) => name === signal));
+  if (fixed.message !== undefined && isForWhole && isTrigger(payload)) return { nameOrId, values: {} };
+  if (namesSignal) return { nameOrId, values: { [signal]: payload } };
   const cause = `msg.payload is ${show(payload)}. Give signal values such as { "Name": 1 }, or one value with "Message/Signal" in msg.topic`;
   throw new CanError("CAN_INVALID_VALUE", cause);
 }

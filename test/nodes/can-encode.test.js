@@ -48,7 +48,19 @@ describe("can-encode", () => {
     );
   });
 
+  it("sends the dialog's values for a plain Inject", async () => {
+    const triggers = [
+      { payload: Date.now(), topic: "" },
+      { payload: Date.now(), topic: "Motion" },
+      { payload: "" },
+      {},
+    ];
+    const settings = { message: "Motion", values: { Speed: 50, Gear: "Drive" } };
+    assert.deepEqual(await encodeAll(settings, ...triggers), Array(4).fill("110#13886000"));
+  });
+
   const failures = [
+    [{ payload: 50 }, "CAN_INVALID_VALUE", /Give signal values/, { message: "Motion", values: { Speed: 1 } }],
     [{ topic: "Motion", payload: { Sped: 1 } }, "CAN_UNKNOWN_SIGNAL", /Did you mean "Speed"/],
     [{ topic: "Motion", payload: { Speed: 300 } }, "CAN_OUT_OF_RANGE", /0 to 250/],
     [{ topic: "Motion", payload: { Speed: 700 } }, "CAN_VALUE_TOO_LARGE", /16 bits/, { range: "ignore" }],
