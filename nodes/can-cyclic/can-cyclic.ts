@@ -11,6 +11,7 @@ import { failMessage } from "../runtime/uncopyable";
 import { guarded, type Handler, useDatabase } from "../runtime/use-database";
 import { classify, type Input } from "./input";
 import { historyOf, InputsInDeploy } from "./inputs-in-deploy";
+import { warnOfUnsentPages } from "./page-warning";
 import { readPlainFrames } from "./plain-frames";
 import { SETTINGS } from "./settings";
 import { useSender } from "./use-sender";
@@ -69,9 +70,11 @@ function setUp(context: NodeContext): InputHandler {
     update();
     done();
   };
+  const checkPages = warnOfUnsentPages(node);
   const prepare = (processor: FrameProcessor): Handler<Arrival> => {
     inDeploy.hasDatabase = true;
     sender.load(processor);
+    checkPages(sender.table);
     update();
     return take;
   };

@@ -1,3 +1,4 @@
+import type { MessageDescription } from "../../src/signals/description/description";
 import { followDatabaseField } from "../editor/database-field";
 import { fillSelect, t, valueOf } from "../editor/dom";
 import { configNode, field, listLabel, PALETTE } from "../editor/form";
@@ -7,6 +8,7 @@ import { editList, storedRows } from "../editor/row-list";
 import { configNodes } from "../editor/scopes";
 import { textOf } from "../editor/setting-fields";
 import { FRAME_COLUMNS } from "./frame-settings";
+import { showPageNotes } from "./editor/page-notes";
 import { SETTINGS } from "./settings";
 
 type CyclicNode = StoredNode<typeof SETTINGS>;
@@ -54,7 +56,13 @@ registerNode(SETTINGS, {
   leftToUser: ["bus"],
   prepare(node) {
     const rows = new MessageRows(SETTINGS.messages, node);
-    followDatabaseField((known) => rows.offer(known?.database.messages));
+    let messages: readonly MessageDescription[] = [];
+    rows.onChange(() => showPageNotes(rows, messages));
+    followDatabaseField((known) => {
+      messages = known?.database.messages ?? [];
+      rows.offer(messages);
+      showPageNotes(rows, messages);
+    });
     return { messages: () => rows.settings, frames: editFrames(node) };
   },
   outputCount: () => (configNode(valueOf(field("bus"))) ? 0 : 1),

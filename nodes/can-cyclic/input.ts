@@ -9,6 +9,7 @@ import type { TransmitTable } from "../../src/cyclic/transmit-table";
 import { candumpId } from "../../src/frame/forms/candump";
 import { toFrame } from "../../src/frame/to-frame";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
+import { SignalFinder, splitSignalPath } from "../../src/signals/selection";
 import { commandOf, isStop, textOf } from "../runtime/commands";
 import type { Message } from "../runtime/message";
 
@@ -80,12 +81,33 @@ function requestOrError(msg: Message, { turn, table, isPlain }: InputContext): R
   }
 }
 
+/**
+ * A start whose topic is no message. As with a stop, it is for all messages, and a value may come with it.
+ * Undefined if it is something else, or may be: a payload of "start" for a signal is that signal's value.
+ */
+function startOfAll(
+  processor: FrameProcessor,
+  msg: Message,
+  topic: string,
+  turn: number,
+): Request | undefined {
+  const { command, payload, fault } = msg;
+  if (commandOf(msg, COMMANDS) !== "start" || isValueMap(payload) || fault !== undefined) return undefined;
+  const isMeantAsSignal =
+    splitSignalPath(processor, topic) !== undefined || new SignalFinder(processor).find(topic).length > 0;
+  if (!isMeantAsSignal) return { startTurn: turn };
+  if (command === undefined) return undefined;
+  return { startTurn: turn, values: payload === undefined ? undefined : { [topic]: payload } };
+}
+
 function readRequest(processor: FrameProcessor, msg: Message, turn: number): Request {
   const properties = new Settings(msg, "msg.");
   const given = properties.raw("topic");
   const topic = typeof given === "number" || given === undefined ? given : properties.text("topic");
   // With a signal in the topic, "start" can be one of its labels.
   const namesSignal = typeof topic === "string" && processor.findMessages(topic).length === 0;
+  const start = namesSignal ? startOfAll(processor, msg, topic, turn) : undefined;
+  if (start) return start;
   const command = namesSignal && msg.command === undefined ? undefined : commandOf(msg, COMMANDS);
   const { payload } = msg;
   if (!isValueMap(payload) && msg.fault === undefined && command !== "start") {

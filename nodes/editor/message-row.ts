@@ -83,6 +83,10 @@ export class MessageRow {
     this.showMessage();
   }
 
+  tick(column: string): void {
+    this.input(column).prop("checked", true).trigger("input");
+  }
+
   private get entered(): Record<string, unknown> {
     const entries = [...this.inputs].map(([column, input]) => {
       const value = valueIn(input);

@@ -26,6 +26,7 @@ export class MessageRows {
   private readonly list = $("#can-messages");
   private readonly ecu = field("ecu");
   private messages: readonly MessageDescription[] = [];
+  private listener: (() => void) | undefined;
 
   constructor(declared: Setting, node: MessageChoice) {
     this.offer();
@@ -37,7 +38,9 @@ export class MessageRows {
         const row = new MessageRow(declared.rows?.columns ?? {}, stored);
         container.addClass("can-list-row").data("row", row).append(row.view);
         row.offer(this.messages);
+        this.listener?.();
       },
+      removeItem: () => this.listener?.(),
     });
     for (const row of rowsOf(node)) this.list.editableList("addItem", row);
   }
@@ -46,6 +49,19 @@ export class MessageRows {
   get settings(): RowSettings[] {
     const all = this.rows.map(({ settings }) => settings);
     return all.slice(0, all.findLastIndex(({ message }) => message !== undefined) + 1);
+  }
+
+  /** Sets a tick box in the row of a message, which gets a row if it has none. */
+  tick(message: string, column: string): void {
+    const row = this.rows.find(({ settings }) => settings.message === message);
+    if (row) row.tick(column);
+    else this.list.editableList("addItem", { message, [column]: true });
+  }
+
+  /** `listener` is called after the ECU or a row has changed. */
+  onChange(listener: () => void): void {
+    this.listener = listener;
+    this.list.add(this.ecu).on("input", listener);
   }
 
   offer(messages: readonly MessageDescription[] = []): void {

@@ -3,6 +3,7 @@ import { readSettings } from "../base/setting-declarations";
 import type { Settings } from "../base/settings";
 import { setOwn } from "../base/records";
 import type { MessageDescription, SignalDescription } from "../signals/description/description";
+import { pageCount } from "../signals/description/pages";
 import type { FrameProcessor } from "../signals/frame-processor";
 import { SignalFinder } from "../signals/selection";
 import type { RequestedMessage } from "./requested/requested-messages";
@@ -21,6 +22,8 @@ export class TransmitTable {
   readonly usable: CyclicMessage[] = [];
   /** Settings that do not suit this version. */
   readonly problems: CanError[] = [];
+  /** The multiplexed messages that have come with the ECU. They have no row that could ask for all their pages. */
+  readonly withOnePageSent: MessageDescription[] = [];
   private readonly entries = new Map<MessageDescription, CyclicMessage | CanError>();
   private readonly finders = new Map<CyclicMessage | undefined, SignalFinder>();
 
@@ -50,6 +53,7 @@ export class TransmitTable {
     const unlisted = ofEcu.filter(
       ({ message, period }) => period !== undefined && !requests.of(requests.messages.of(message)).isListed,
     );
+    for (const { message } of unlisted) if (pageCount(message) > 1) this.withOnePageSent.push(message);
     if (listed.length + unlisted.length + errors.length === 0)
       problems.push(
         new CanError(

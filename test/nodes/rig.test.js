@@ -44,6 +44,31 @@ describe("can-cyclic", () => {
     }
   });
 
+  it("starts all messages for a topic that names nothing, as it stops them", async () => {
+    const flow = await load([...SHARED, cyclic({ ecu: "Engine", autostart: false, wires: [["out"]] })]);
+    await flow.status("cyclic", /stopped/);
+    flow.send("cyclic", { topic: "Gear", payload: "start" }, { topic: "Motion/Sped", payload: "start" });
+    const refused = (await flow.take("errors", 2)).map(({ error }) => error.code);
+    assert.deepEqual(
+      { refused, sent: flow.got.out },
+      { refused: ["CAN_INVALID_VALUE", "CAN_UNKNOWN_SIGNAL"], sent: [] },
+    );
+    flow.send("cyclic", { topic: "machine/control", payload: "start" });
+    await until(() => new Set(flow.got.out.map(({ topic }) => topic)).size === 2);
+    flow.send("cyclic", { topic: "machine/control", payload: "stop" });
+    flow.send("cyclic", { topic: "Gear", payload: "Drive", command: "start" });
+    await until(() => flow.got.out.some(({ payload }) => candump(payload) === "110#00006000"));
+    assert.deepEqual(await flow.caught(), []);
+  });
+
+  it("warns that it sends one page of an ECU's multiplexed message, unless that is listed", async () => {
+    const battery = (id, messages) => cyclic({ id, ecu: "Battery", messages, wires: [[id + " out"]] });
+    const flow = await load([...SHARED, battery("unlisted", []), battery("listed", ["BatteryStatus"])]);
+    await Promise.all([flow.next("unlisted out"), flow.next("listed out")]);
+    assert.match(flow.logged("unlisted").join(), /^Only one multiplexed page is sent of BatteryStatus/);
+    assert.deepEqual(flow.logged("listed"), []);
+  });
+
   it("tells of the cycles that a stall leaves out", async () => {
     const flow = await load([...SHARED, cyclic({ wires: [["out"]] })]);
     await flow.next("out");

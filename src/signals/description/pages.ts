@@ -9,6 +9,11 @@ export function selectorsOf({ signals }: MessageDescription): Set<string> {
   return new Set(signals.flatMap(({ multiplex }) => Object.keys(multiplex ?? {})));
 }
 
+/** How many frames it takes to carry every signal of the message. */
+export function pageCount(message: MessageDescription): number {
+  return Math.max(1, new PageIndex(message).pages().length);
+}
+
 /** The signals that depend on one selector. */
 interface Dependents {
   all: SignalDescription[];
