@@ -100,6 +100,7 @@ export interface Routes {
     reply: { frame: string; sender?: string; replaced?: string };
   };
   sending: {
+    /** Lists of the keys that `send` gave as `sender`. */
     request: { keep?: string[]; stop?: string[] };
     reply: { senders: SenderState[] };
   };
