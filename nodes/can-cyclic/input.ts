@@ -8,6 +8,7 @@ import type { Stop } from "../../src/cyclic/requested/flow-requests";
 import type { TransmitTable } from "../../src/cyclic/transmit-table";
 import { candumpId } from "../../src/frame/forms/candump";
 import { toFrame } from "../../src/frame/to-frame";
+import { resemblesOneOf } from "../../src/base/suggest";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
 import { SignalFinder, splitSignalPath } from "../../src/signals/selection";
 import { commandOf, isStop, textOf } from "../runtime/commands";
@@ -95,7 +96,11 @@ function startOfAll(
   if (commandOf(msg, COMMANDS) !== "start" || isValueMap(payload) || fault !== undefined) return undefined;
   const isMeantAsSignal =
     splitSignalPath(processor, topic) !== undefined || new SignalFinder(processor).find(topic).length > 0;
-  if (!isMeantAsSignal) return { startTurn: turn };
+  if (!isMeantAsSignal) {
+    // To stop too much is safe, but a misspelt name must not start everything.
+    const names = processor.messages.flatMap(({ name, signals }) => [name, ...signals.map((each) => each.name)]);
+    return resemblesOneOf(topic, names) ? undefined : { startTurn: turn };
+  }
   if (command === undefined) return undefined;
   return { startTurn: turn, values: payload === undefined ? undefined : { [topic]: payload } };
 }

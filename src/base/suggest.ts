@@ -4,9 +4,19 @@ import { CanError, type ErrorCode, type ErrorDetails, show } from "./errors";
 // Edit distance is quadratic, and both sides come from users.
 const COMPARED_CHARACTERS = 128;
 
+const MOST_TYPOS = 2;
+
+function comparable(name: string): string {
+  return name.slice(0, COMPARED_CHARACTERS).toLowerCase();
+}
+
+/** Whether it may be one of the names, misspelt. */
+export function resemblesOneOf(text: string, names: readonly string[]): boolean {
+  return names.some((name) => distance(comparable(text), comparable(name)) <= MOST_TYPOS);
+}
+
 /** ` Did you mean "Speed"?` for the nearest of the names, or nothing if there are none. */
 export function suggestNearest(wanted: string, names: Iterable<string>): string {
-  const comparable = (name: string): string => name.slice(0, COMPARED_CHARACTERS).toLowerCase();
   const target = comparable(wanted);
   let nearest: string | undefined;
   let nearestDistance = Infinity;

@@ -48,10 +48,11 @@ describe("can-cyclic", () => {
     const flow = await load([...SHARED, cyclic({ ecu: "Engine", autostart: false, wires: [["out"]] })]);
     await flow.status("cyclic", /stopped/);
     flow.send("cyclic", { topic: "Gear", payload: "start" }, { topic: "Motion/Sped", payload: "start" });
-    const refused = (await flow.take("errors", 2)).map(({ error }) => error.code);
+    flow.send("cyclic", { topic: "Motoin", payload: "start" });
+    const refused = (await flow.take("errors", 3)).map(({ error }) => error.code);
     assert.deepEqual(
       { refused, sent: flow.got.out },
-      { refused: ["CAN_INVALID_VALUE", "CAN_UNKNOWN_SIGNAL"], sent: [] },
+      { refused: ["CAN_INVALID_VALUE", "CAN_UNKNOWN_SIGNAL", "CAN_UNKNOWN_SIGNAL"], sent: [] },
     );
     flow.send("cyclic", { topic: "machine/control", payload: "start" });
     await until(() => new Set(flow.got.out.map(({ topic }) => topic)).size === 2);
