@@ -98,7 +98,10 @@ function startOfAll(
     splitSignalPath(processor, topic) !== undefined || new SignalFinder(processor).find(topic).length > 0;
   if (!isMeantAsSignal) {
     // To stop too much is safe, but a misspelt name must not start everything.
-    const names = processor.messages.flatMap(({ name, signals }) => [name, ...signals.map((each) => each.name)]);
+    const names = processor.messages.flatMap(({ name, signals }) => [
+      name,
+      ...signals.map((each) => each.name),
+    ]);
     return resemblesOneOf(topic, names) ? undefined : { startTurn: turn };
   }
   if (command === undefined) return undefined;

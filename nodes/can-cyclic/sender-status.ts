@@ -1,15 +1,9 @@
 import type { NodeStatus } from "node-red";
 import { showSome } from "../../src/base/errors";
+import { shortCount } from "../../src/base/numbers";
 import type { NodeContext } from "../runtime/define-node";
 import { every } from "../runtime/lifetime";
-import {
-  errorStatus,
-  goodStatus,
-  idleStatus,
-  LONGEST_TEXT,
-  shortCount,
-  warningStatus,
-} from "../runtime/status";
+import { errorStatus, goodStatus, idleStatus, LONGEST_TEXT, warningStatus } from "../runtime/status";
 import type { KeptSender } from "./kept-sender";
 
 const LOOK_MS = 1000;

@@ -1,3 +1,4 @@
+import { shortCount } from "../../src/base/numbers";
 import type { EndpointHandle } from "../../src/engine/services/endpoint/handle";
 import { formatId, hex } from "../../src/frame/frame";
 import type { Meaning } from "../../src/protocols/diagnostics/answer-reader";
@@ -12,7 +13,7 @@ import type { WholeMessage } from "../../src/protocols/parts/transfer";
 import { invalidRequest, stopped } from "../../src/protocols/endpoints/endpoint";
 import type { NodeContext } from "../runtime/define-node";
 import type { Done, Message } from "../runtime/message";
-import { goodStatus, shortCount, warningStatus } from "../runtime/status";
+import { goodStatus, warningStatus } from "../runtime/status";
 import { withSummaryLine } from "../runtime/summary-line";
 import { emit } from "../runtime/use-endpoint";
 

@@ -1,5 +1,6 @@
 import type { NodeAPI } from "node-red";
 import { wallClock } from "../../src/base/clock";
+import { shortCount } from "../../src/base/numbers";
 import { candumpId } from "../../src/frame/forms/candump";
 import { asFrameOfAnyLength } from "../../src/frame/to-frame";
 import { Reassembler, type ReassemblerOptions } from "../../src/protocols/reassembler";
@@ -7,7 +8,7 @@ import { defineNode, type NodeContext } from "../runtime/define-node";
 import type { InputHandler, Message } from "../runtime/message";
 import { holdInputs } from "../runtime/frame-inputs";
 import { repeatedWarnings } from "../runtime/repeated-warnings";
-import { goodStatus, shortCount, warningStatus } from "../runtime/status";
+import { goodStatus, warningStatus } from "../runtime/status";
 
 function setUp(context: NodeContext): InputHandler {
   const { node, settings, status } = context;

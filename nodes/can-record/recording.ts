@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import type { NodeStatus } from "node-red";
 import { toError } from "../../src/base/errors";
+import { shortCount } from "../../src/base/numbers";
 import { isRecord } from "../../src/base/records";
 import { readSettings } from "../../src/base/setting-declarations";
 import { Settings } from "../../src/base/settings";
@@ -12,14 +13,7 @@ import { type NodeContext, reportError } from "../runtime/define-node";
 import type { Done, Message } from "../runtime/message";
 import { LogPath } from "../runtime/log-path";
 import { recordingPaths } from "../runtime/recording-paths";
-import {
-  errorStatus,
-  goodStatus,
-  idleStatus,
-  LONGEST_TEXT,
-  shortCount,
-  warningStatus,
-} from "../runtime/status";
+import { errorStatus, goodStatus, idleStatus, LONGEST_TEXT, warningStatus } from "../runtime/status";
 import { RecorderWatch } from "./recorder-watch";
 import { SETTINGS } from "./settings";
 

@@ -1,6 +1,7 @@
 import type { NodeAPI } from "node-red";
 import { roughDuration } from "../../src/base/duration";
 import { CanError, toError } from "../../src/base/errors";
+import { shortCount } from "../../src/base/numbers";
 import { readSettings, type ValuesOf } from "../../src/base/setting-declarations";
 import { Player, type PlayOptions } from "../../src/logs/player";
 import { commandOf, rememberStop, type StopMemory } from "../runtime/commands";
@@ -10,7 +11,7 @@ import { every, onClose } from "../runtime/lifetime";
 import { LogPath } from "../runtime/log-path";
 import { frameMessage } from "../runtime/frame-message";
 import { beginPlayback, endPlayback, idOfPass } from "../runtime/playbacks";
-import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "../runtime/status";
+import { errorStatus, goodStatus, idleStatus, warningStatus } from "../runtime/status";
 import { useBus } from "../runtime/use-bus";
 import { BusOutput } from "./bus-output";
 import { ButtonPresses } from "./button-press";

@@ -1,8 +1,9 @@
 import type { NodeAPI, NodeStatus } from "node-red";
+import { shortCount } from "../../src/base/numbers";
 import { setOwn } from "../../src/base/records";
 import { type Entry, flatten } from "../../src/gateway/snapshot";
 import type { Message } from "../runtime/message";
-import { goodStatus, shortCount, warningStatus } from "../runtime/status";
+import { goodStatus, warningStatus } from "../runtime/status";
 import type { SnapshotSettings } from "./settings";
 
 function unitsOf(entries: readonly Entry[]): Record<string, string> {

@@ -1,8 +1,6 @@
 import type { Node, NodeStatus } from "node-red";
 import { CanError, type ErrorCode } from "../../src/base/errors";
 
-export { shortCount } from "../../src/base/numbers";
-
 export const LONGEST_TEXT = 19;
 const UPDATE_MS = 400;
 const FLASH_MS = 5000;

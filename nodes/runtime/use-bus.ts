@@ -1,4 +1,5 @@
 import type { Node, NodeStatus } from "node-red";
+import { shortCount } from "../../src/base/numbers";
 import type { Receiver } from "../../src/bus/receivers";
 import type { Bus } from "../../src/engine/bus";
 import { CanError, selfExplaining } from "../../src/base/errors";
@@ -6,7 +7,7 @@ import { ReportOnce } from "../../src/base/report-once";
 import type { ConnectionState } from "../../src/bus/report";
 import { type NodeContext, reportError } from "./define-node";
 import { every, onClose } from "./lifetime";
-import { errorStatus, goodStatus, idleStatus, shortCount, warningStatus } from "./status";
+import { errorStatus, goodStatus, idleStatus, warningStatus } from "./status";
 
 /** A `can-bus` node has one or the other. */
 export interface BusNode extends Node {

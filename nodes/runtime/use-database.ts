@@ -1,4 +1,5 @@
 import type { Node, NodeStatus } from "node-red";
+import { shortCount } from "../../src/base/numbers";
 import type { LiveDatabase } from "../../src/database/live-database";
 import { CanError, selfExplaining, toError } from "../../src/base/errors";
 import type { FrameProcessor } from "../../src/signals/frame-processor";
@@ -6,7 +7,7 @@ import type { NodeContext } from "./define-node";
 import type { Done, Message, Send } from "./message";
 import { onClose } from "./lifetime";
 import { standingErrors } from "./standing-errors";
-import { errorStatus, goodStatus, shortCount, warningStatus } from "./status";
+import { errorStatus, goodStatus, warningStatus } from "./status";
 
 /** A `can-dbc` node has one or the other. */
 export interface DatabaseNode extends Node {
