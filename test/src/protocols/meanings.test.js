@@ -95,7 +95,7 @@ describe("the corpus's meanings", () => {
         [vector.outcome in outcomes ? outcomes[vector.outcome] : vector.outcome, []],
       );
       if (vector.outcome === "mismatch")
-        assert.ok(text.endsWith(`another request came: ${vector.responses[0]}`), text);
+        assert.ok(text.includes(`another request came: ${vector.responses[0]}.`), text);
       if (vector.nrc) assert.deepEqual([ours.code, ours.name], [vector.nrc, vector.nrcName]);
       const theirs = vector.fields && udsoncanFields(ours, vector.responses.at(-1));
       for (const [key, value] of Object.entries(vector.fields ?? {}))
