@@ -24,6 +24,9 @@ import { selectFor } from "./selection";
 import { SETTINGS } from "./settings";
 import { dropUnwiredOutput } from "./wires";
 
+/** Nothing here asks for a reading's time, and each would cost as much as holding its frame back. */
+const NO_TIME = 0;
+
 function takingInputs(decoder: Decoder, source: FrameSource, reader: Reader<Choice>): InputHandler {
   const checkedFrameOf = (item: unknown): CanFrame => {
     const frame = frameOf(item);
@@ -38,7 +41,7 @@ function takingInputs(decoder: Decoder, source: FrameSource, reader: Reader<Choi
     frames.forEach((frame, index) => {
       batch.item = items[index];
       source.arrive(frame, msg);
-      reader.read(frame, batch);
+      reader.read(frame, batch, NO_TIME);
     });
     batch.finish();
   };
@@ -52,7 +55,7 @@ function takingInputs(decoder: Decoder, source: FrameSource, reader: Reader<Choi
     const frame = frameOf(given);
     const origin = new FromMessage(decoder, msg, send, done);
     source.arrive(frame, msg);
-    reader.read(frame, origin);
+    reader.read(frame, origin, NO_TIME);
     origin.settle();
   };
 }
@@ -79,7 +82,6 @@ function setUp(context: NodeContext): InputHandler {
     const { chosen, errors } = selectFor(processor, settings);
     reportProblems(errors);
     if (errors[0]) status.set("config", errorStatus(errors[0]));
-    // It gets no clock, since nothing here asks for a reading's time.
     const reader = new Reader<Choice>(processor, { joiner, warn: source.warn });
     for (const [message, names] of chosen)
       reader.follow(message, new Choice(message, names === "all" ? undefined : names, settings.deadband));
@@ -87,7 +89,7 @@ function setUp(context: NodeContext): InputHandler {
     const fromBus = new FromBus(decoder, isAllChosen);
     return {
       filters: isAllChosen ? [ANY_FRAME] : reader.filters,
-      hear: (frame) => reader.read(frame, fromBus),
+      hear: (frame) => reader.read(frame, fromBus, NO_TIME),
       input: takingInputs(decoder, source, reader),
     };
   };

@@ -7,8 +7,8 @@ import type { Origin } from "./origin";
 /** A class, because it waits: see `Ramp` for what a literal would cost. */
 class Held {
   constructor(
-    readonly reading: Reading<Choice>,
-    readonly origin: Origin,
+    public reading: Reading<Choice>,
+    public origin: Origin,
   ) {}
 }
 
@@ -50,8 +50,12 @@ export class RateLimit {
     const page = choice.bits.pageOf(frame);
     const earlier = held.get(page);
     earlier?.origin.settle();
-    if (earlier) this.heldCount--;
-    if (earlier && held.size > 1) held.delete(page);
+    if (earlier && held.size === 1) {
+      earlier.reading = reading;
+      earlier.origin = origin;
+      return true;
+    }
+    if (held.delete(page)) this.heldCount--;
     if (held.size >= MOST_HELD_PAGES) this.release(pause);
     held.set(page, new Held(reading, origin));
     if (++this.heldCount > MOST_HELD) this.release(pause);

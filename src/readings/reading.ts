@@ -3,7 +3,7 @@ import type { CanFrame } from "../frame/frame";
 import type { Absence } from "../signals/codec/not-available";
 import type { MessageDescription, SignalValue } from "../signals/description/description";
 import type { Decoded, DecodeOptions, FrameProcessor } from "../signals/frame-processor";
-import { type Sender, SenderFinder } from "./senders";
+import { hasKeys, type Sender, SenderFinder } from "./senders";
 import { idStreamOf, type StreamKey } from "./streams";
 
 const NO_NAMES: readonly string[] = [];
@@ -18,6 +18,8 @@ export function cameByJ1939(frame: CanFrame): boolean {
 export class Followed<Use> {
   /** Copied, because descriptions come in many shapes and reading from them is slow. */
   readonly isJ1939: boolean;
+  /** Then frames with one id can have different senders. */
+  readonly hasKeys: boolean;
   private finder: SenderFinder | undefined;
 
   constructor(
@@ -27,6 +29,7 @@ export class Followed<Use> {
     readonly use: Use,
   ) {
     this.isJ1939 = message.j1939 ?? false;
+    this.hasKeys = hasKeys(message);
   }
 
   get senders(): SenderFinder {
@@ -59,7 +62,7 @@ export class Reading<Use = unknown> {
 
   /** Whether frames with its id can come from other senders too. */
   get hasKeys(): boolean {
-    return this.followed.senders.hasKeys;
+    return this.followed.hasKeys;
   }
 
   /** The same for all frames that follow on from each other: one sender's, and in J1939 to one destination. */

@@ -86,17 +86,20 @@ function tellsSender({ source, key, format }: SignalDescription): boolean {
   return key === true || (source === "frameId" && format !== "ascii");
 }
 
+export function hasKeys({ signals }: MessageDescription): boolean {
+  return signals.some(({ key, source }) => key === true && source !== "frameId");
+}
+
 /** Finds the sender in the frames of one message. */
 export class SenderFinder {
-  /** Then frames with one id can have different senders. */
-  readonly hasKeys: boolean;
+  private readonly hasKeys: boolean;
   private readonly signals: SignalPlan[] = [];
   private readonly selectors: SignalPlan[] = [];
   private readonly known = new Map<number | string, Sender>();
 
   constructor(message: MessageDescription) {
     const telling = message.signals.filter(tellsSender);
-    this.hasKeys = telling.some(({ source }) => source !== "frameId");
+    this.hasKeys = hasKeys(message);
     if (telling.length === 0) return;
     const { signals } = planMessage(message, undefined);
     this.signals = telling.flatMap((signal) => signals.filter(({ description }) => description === signal));
