@@ -63,7 +63,11 @@ export async function runTest(job: Job, timeoutMs: number, printer: Printer): Pr
     };
     limit = setTimeout(() => {
       const what = started ? "The test did not end" : "Node-RED did not start the flow";
-      end(`${what} within ${timeoutMs / 1000} s. --timeout gives it longer`, started !== undefined);
+      const isUnbegun = started !== undefined && !ending.run.hasBegun;
+      const advice = isUnbegun
+        ? `No step began: tick "Inject once" in the node that begins the first. If it only begins later, `
+        : "";
+      end(`${what} within ${timeoutMs / 1000} s. ${advice}--timeout gives it longer`, started !== undefined);
     }, timeoutMs);
     child.on("message", (notice: Notice) => isOver || take(notice));
     child.on("error", ({ message }) => end(`Node-RED could not be run (${message})`));

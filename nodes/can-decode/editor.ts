@@ -51,8 +51,7 @@ registerNode(SETTINGS, {
   inputs: 1,
   outputs: 2,
   deployCheck: "with its database",
-  // With a bus it would decode each frame twice, once a CAN in is wired to it.
-  leftToUser: ["bus"],
+  readsWireFrom: () => true,
   label: ({ messages, signals, database }) =>
     `decode ${listLabel([...listOf(messages), ...listOf(signals)]) || configLabel(database)}`,
   inputLabels: () => t("port.frame"),

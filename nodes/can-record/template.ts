@@ -1,4 +1,6 @@
-import { dialogRows } from "../editor/dialog-rows";
+import { dialogRows, hintRow } from "../editor/dialog-rows";
 import { SETTINGS } from "./settings";
 
-export default dialogRows(SETTINGS, { after: { file: '<div class="can-indent" id="can-file-note"></div>' } });
+export default dialogRows(SETTINGS, {
+  after: { name: hintRow("after.name"), file: '<div class="can-indent" id="can-file-note"></div>' },
+});

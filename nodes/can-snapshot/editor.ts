@@ -1,3 +1,4 @@
+import { givesFramesOrAnswers } from "../editor/bus-or-wire";
 import { followDatabaseField } from "../editor/database-field";
 import { t } from "../editor/dom";
 import { listLabel, listOf, TOOL_PALETTE } from "../editor/form";
@@ -11,6 +12,7 @@ registerNode(SETTINGS, {
   inputs: 1,
   outputs: 1,
   deployCheck: "with its database",
+  readsWireFrom: givesFramesOrAnswers,
   label: ({ messages, signals }) => `snapshot ${listLabel([...listOf(messages), ...listOf(signals)])}`,
   inputLabels: () => t("port.request"),
   outputLabels: () => t("port.signals"),

@@ -1,4 +1,5 @@
 import type { MessageDescription } from "../../src/signals/description/description";
+import { givesFrames } from "../editor/bus-or-wire";
 import { followDatabaseField } from "../editor/database-field";
 import { joinParts, rangeText } from "../editor/describe";
 import { NO_CONFIG_NODE } from "../editor/dialog";
@@ -59,6 +60,7 @@ registerNode(SETTINGS, {
   inputs: 0,
   outputs: 1,
   deployCheck: "with its database",
+  readsWireFrom: givesFrames,
   label(node) {
     const { mode, signal, operator, value } = node;
     if (mode !== "expect") return `watch ${listLabel(chosenNames(node))}`;

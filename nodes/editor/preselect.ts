@@ -26,13 +26,21 @@ export function preselectOnAdd(node: { id: string }, declared: Declarations, lef
   return true;
 }
 
-/** The node may have been placed before there was one. In an older node, none can be a choice. */
-export function preselectInDialog(node: { id: string }, declared: Declarations, leftToUser: string[]): void {
+/** The node may have been placed before there was one. In an older node, none can be a choice. Gives what it chose. */
+export function preselectInDialog(
+  node: { id: string },
+  declared: Declarations,
+  leftToUser: string[],
+): Partial<Record<string, string>> {
   const isFresh = fresh.delete(node.id);
+  const given: Record<string, string> = {};
   for (const [key, { refersTo, required }] of Object.entries(declared)) {
     if (leftToUser.includes(key)) continue;
     const isOpen = refersTo && !Reflect.get(node, key) && !configNode(valueOf(field(key)));
     const choice = isOpen && (isFresh || required) && onlyChoice(node, refersTo);
-    if (choice) field(key).val(choice).trigger("change");
+    if (!choice) continue;
+    field(key).val(choice).trigger("change");
+    given[key] = choice;
   }
+  return given;
 }

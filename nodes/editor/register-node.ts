@@ -1,5 +1,6 @@
 import type { EditorNodeDef } from "node-red";
 import type { Declarations, DeclaredSettings, Setting, ValuesOf } from "../../src/base/setting-declarations";
+import { dropBusOnWire, type GivesFrames, hasFramesWired, noteGivenBus } from "./bus-or-wire";
 import { type DeployCheck, deployProblem, showDeployProblem, startDeployChecks } from "./deploy-check";
 import { Dialog, type Editors, problemText } from "./dialog";
 import { t } from "./dom";
@@ -44,6 +45,8 @@ export interface NodeEditor<Node> extends Looks {
   onNew?(node: Node): void;
   /** A new node gets the flow's only bus and database, but for these. An optional bus that is sent on must be here. */
   leftToUser?: string[];
+  /** For a node that reads its own bus or wired frames. A wire from such a node takes the place of a bus that it was given. */
+  readsWireFrom?: GivesFrames;
   /** For settings that only the runtime can judge. */
   deployCheck?: DeployCheck;
   /** The settings that the runtime needs for that, if not all. */
@@ -80,7 +83,7 @@ export function registerNode<Declared extends Declarations>(
   editor: NodeEditor<StoredNode<Declared>>,
 ): void {
   type Node = StoredNode<Declared>;
-  const { deployCheck, editorLimits, leftToUser = [], inputs = 0, outputs = 0 } = editor;
+  const { deployCheck, editorLimits, leftToUser = [], readsWireFrom, inputs = 0, outputs = 0 } = editor;
   const idPrefix = editor.category === "config" ? "node-config-input" : "node-input";
   const keys = Object.keys(declared);
   // Node-RED skips the validator of a setting that is a variable, which a list hardly ever is.
@@ -122,11 +125,16 @@ export function registerNode<Declared extends Declarations>(
       return String(Reflect.get(this, "name") || editor.label(this).trim());
     },
     onadd(this: Node): void {
-      if (preselectOnAdd(this, declared, leftToUser)) editor.onNew?.(this);
+      if (!preselectOnAdd(this, declared, leftToUser)) return;
+      noteGivenBus(this.id, Reflect.get(this, "bus") as string | undefined);
+      editor.onNew?.(this);
     },
     oneditprepare(this: Node): void {
       dialog = new Dialog(declared, this, idPrefix);
-      preselectInDialog(this, declared, leftToUser);
+      const isWired = readsWireFrom !== undefined && hasFramesWired(this, readsWireFrom);
+      const given = preselectInDialog(this, declared, isWired ? [...leftToUser, "bus"] : leftToUser);
+      if (given.bus) noteGivenBus(this.id, given.bus);
+      $(`#${idPrefix}-bus`).on("input", () => noteGivenBus(this.id, undefined));
       if (deployCheck && isRight(beforeDeploy(declared, this))) showDeployProblem(this);
       dialog.follow(editor.prepare?.(this) ?? {});
     },
@@ -141,6 +149,7 @@ export function registerNode<Declared extends Declarations>(
       if (configNode(this.id)) RED.editor.validateNode(this);
     },
   };
+  if (readsWireFrom) dropBusOnWire(readsWireFrom);
   if (deployCheck) startDeployChecks(deployCheck, editor.deployCheckNeeds);
   RED.nodes.registerType(NODE_TYPE, definition as unknown as EditorNodeDef);
 }

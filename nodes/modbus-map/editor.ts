@@ -1,5 +1,6 @@
 import { wordsOf } from "../../src/gateway/register-table";
 import type { MessageDescription } from "../../src/signals/description/description";
+import { givesFramesOrAnswers } from "../editor/bus-or-wire";
 import { followDatabaseField } from "../editor/database-field";
 import { t } from "../editor/dom";
 import { field, TOOL_PALETTE } from "../editor/form";
@@ -46,6 +47,7 @@ registerNode(SETTINGS, {
   inputs: 1,
   outputs: 1,
   deployCheck: "with its database",
+  readsWireFrom: givesFramesOrAnswers,
   label: ({ listen, port }) =>
     listen ? `Modbus on port ${port || String(SETTINGS.port.ifMissing)}` : "Modbus map",
   inputLabels: () => t("port.in"),

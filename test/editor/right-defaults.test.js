@@ -58,6 +58,23 @@ describe("dialogs in a window of 1024 px", () => {
     assert.deepEqual((await stored("in")).filters, [{ id: "110" }, { type: "remote" }]);
   });
 
+  it("give a node that reads frames the only bus, until frames are wired to it", async () => {
+    const [decode, snapshot] = [
+      await editor.drop("can-decode", 380, 200),
+      await editor.drop("can-snapshot", 380, 260),
+    ];
+    const buses = async () => ({
+      decode: (await stored(decode)).bus,
+      snapshot: (await stored(snapshot)).bus,
+    });
+    await editor.wire(await editor.drop("inject", 120, 260), snapshot);
+    assert.deepEqual(await buses(), { decode: "bus", snapshot: "bus" });
+    for (const id of [decode, snapshot]) await editor.wire("in", id);
+    await editor.open(decode);
+    await editor.done();
+    assert.deepEqual(await buses(), { decode: "", snapshot: "" });
+  });
+
   it("offer a register that holds the signal, and warn of one that does not", async () => {
     const input = (name) => page.locator(`.can-register [data-field=${name}]`);
     const typeFor = async (name, scale) => {

@@ -5,6 +5,8 @@ import { type RowListener, RowView } from "./monitor-row";
 import { rowFilter } from "./row-filter";
 
 const MOST_ROWS = 4096;
+/** In a narrow sidebar, so few rows can have two lines each, which leaves room for their names. */
+const MOST_ROOMY_ROWS = 16;
 /** A row counts as changing for this long. */
 const CHANGING_MS = 10_000;
 
@@ -135,6 +137,7 @@ export class MonitorTable {
       const isSteady = this.hidesSteady && !isExpanded && this.updatedAt - changedAt > CHANGING_MS;
       view.prop("hidden", isSteady || !this.passes(row.id));
     }
+    this.view.toggleClass("can-monitor-roomy", rows.length <= MOST_ROOMY_ROWS);
     const isAllHidden = rows.length > 0 && rows.every(({ view }) => view.prop("hidden") === true);
     const cause = rows.some(({ row }) => this.passes(row.id)) ? "allSteady" : "noMatch";
     this.allHidden.text(isAllHidden ? t(`monitor.${cause}`) : "");
