@@ -21,6 +21,8 @@ type Optional<Value, Options> = Setting<
 /** The type of options that are left out. */
 type None = Pick<SettingOptions<never>, "icon">;
 
+// Each kind states its own result, which depends on its options.
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
 function declare<Declared extends Setting>(
   kind: Setting,
   options: SettingOptions<never> | undefined,

@@ -9,7 +9,7 @@ export function keepButtonInSight(tabId: string): void {
     const own = $(`#red-ui-tab-${tabId}-link-button`);
     if (
       own.is(":visible") ||
-      RED.settings.get("editor.sidebar.order", false) ||
+      RED.settings.get<unknown>("editor.sidebar.order", undefined) ||
       configNodes("can-bus").length === 0
     )
       return;
