@@ -59,10 +59,8 @@ describe("dialogs in a window of 1024 px", () => {
   });
 
   it("give a node that reads frames the only bus, until frames are wired to it", async () => {
-    const [decode, snapshot] = [
-      await editor.drop("can-decode", 380, 200),
-      await editor.drop("can-snapshot", 380, 260),
-    ];
+    const decode = await editor.drop("can-decode", 380, 200);
+    const snapshot = await editor.drop("can-snapshot", 380, 260);
     const buses = async () => ({
       decode: (await stored(decode)).bus,
       snapshot: (await stored(snapshot)).bus,
