@@ -6,6 +6,16 @@ const { cable, closePorts, openEnd } = require("../support/serial");
 
 const usbCanA = (channel, more) => ({ driver: "usb-can-a", channel, ...more });
 
+const RETRANSMISSION_AT = 14;
+
+/** python-can's setup packet has 1 there, which means "send once". The last byte is a sum. */
+function withRetransmission(setup) {
+  const packet = Buffer.from(setup, "hex");
+  packet[packet.length - 1] -= packet[RETRANSMISSION_AT];
+  packet[RETRANSMISSION_AT] = 0;
+  return packet.toString("hex");
+}
+
 describe("the usb-can-a driver", () => {
   afterEach(async () => {
     await closeBuses();
@@ -31,13 +41,23 @@ describe("the usb-can-a driver", () => {
     assert.deepEqual(bus.warnings, []);
   });
 
-  itHolds("usbCanA", "writes the bytes that python-can writes", async ({ steps, texts, results }) => {
-    const listener = await withAdapter({ bitrate: 250000, frameType: "extended", listenOnly: true });
-    const { adapter, bus } = await withAdapter();
-    await bus.send(...texts);
-    const expected = [steps[1].did[0], ...results].join("");
-    await until(() => adapter.hex.length >= expected.length);
-    assert.deepEqual([listener.adapter.hex, adapter.hex], [steps[0].did[0], expected]);
+  itHolds(
+    "usbCanA",
+    "writes python-can's bytes, but for retransmission",
+    async ({ steps, texts, results }) => {
+      const listener = await withAdapter({ bitrate: 250000, frameType: "extended", listenOnly: true });
+      const { adapter, bus } = await withAdapter();
+      await bus.send(...texts);
+      const expected = [withRetransmission(steps[1].did[0]), ...results].join("");
+      await until(() => adapter.hex.length >= expected.length);
+      assert.deepEqual([listener.adapter.hex, adapter.hex], [withRetransmission(steps[0].did[0]), expected]);
+    },
+  );
+
+  it("has the adapter repeat a frame that loses arbitration", async () => {
+    const { adapter } = await withAdapter();
+    await until(() => adapter.hex.length >= 40);
+    assert.equal(Buffer.from(adapter.hex, "hex")[RETRANSMISSION_AT], 0);
   });
 
   it("gives a frame that stands behind the start of a longer one, and counts the garbage", async () => {

@@ -18,6 +18,8 @@ const FIXED_SIZE = 20;
 const FIXED_FRAME = 0x01;
 const SETUP = 0x12;
 const SILENT = 2;
+/** With 1, a frame that loses arbitration is never sent. */
+const RETRANSMIT = 0;
 
 export const BITRATE_CODES = new Map(
   [1000, 800, 500, 400, 250, 200, 125, 100, 50, 20, 10, 5].map((kbit, index) => [kbit * 1000, index + 1]),
@@ -30,7 +32,7 @@ function sumOf(packet: Buffer): number {
 export function setupPacket(bitrateCode: number, isExtended: boolean, listenOnly: boolean): Buffer {
   const packet = Buffer.alloc(FIXED_SIZE);
   packet.set([START, END, SETUP, bitrateCode, isExtended ? 2 : 1]);
-  packet.set([listenOnly ? SILENT : 0, 1], 13);
+  packet.set([listenOnly ? SILENT : 0, RETRANSMIT], 13);
   packet[FIXED_SIZE - 1] = sumOf(packet);
   return packet;
 }
