@@ -3,7 +3,7 @@ const path = require("node:path");
 const { itHolds } = require("../support/adapter-vectors");
 const { backToBackSuite, closeBuses, configure, openBus, startBus } = require("../support/bus");
 const { assert, canError, internal, sleep, tempFolder, until } = require("../support/helpers");
-const { pythonCan, stopPrograms } = require("../support/programs");
+const { pythonCan, run, stopPrograms } = require("../support/programs");
 const { vendorBus } = require("../support/vendor-bus");
 
 const { findChannels } = internal("engine/client/find-channels");
@@ -76,7 +76,8 @@ for (const [driver, vendor] of Object.entries(VENDORS)) {
             .replace(/(canWrite|Params|Fd)\(\d, /, "$1(")
             .replace(/, 1, 0x2a0, 11| ->.*| listenOnly.*| /g, "");
         const wanted = [...steps[0].did.filter((call) => /CAN_Init|Open|Params/.test(call)), ...results];
-        const made = device.calls().map(plain);
+        // python-can does not ask Kvaser for init access, which is the flag 0x80.
+        const made = device.calls().map((call) => plain(call.replace(/(OpenChannel.*)a0\)/, "$120)")));
         assert.deepEqual(
           wanted.map(plain).filter((call) => !made.includes(call)),
           [],
@@ -129,6 +130,15 @@ for (const [driver, vendor] of Object.entries(VENDORS)) {
       await controllerIs(bus, "active");
       await bus.send("002#");
       assert.deepEqual(await bus.take(), ["002#"]);
+    });
+
+    it("tells a warning from error passive on an FD channel", async () => {
+      const device = vendorBus(driver);
+      const bus = await openBus({ ...device.settings, fd: true });
+      for (const state of ["warning", "passive"]) {
+        device.set(state);
+        await controllerIs(bus, state);
+      }
     });
 
     it("discards frames that nobody acknowledges, and says so", async () => {
@@ -194,6 +204,35 @@ describe("vendors' particulars", () => {
     const device = vendorBus("kvaser");
     await (await openBus({ ...device.settings, channel: "1", allowVirtual: true })).send("001#");
     assert.ok(device.calls().some((call) => call.startsWith("canOpenChannel(1,")));
+  });
+
+  it("kvaser shares a channel with another program, and says whose settings apply", async () => {
+    const device = vendorBus("kvaser");
+    device.set("in-use");
+    const bus = await openBus(device.settings);
+    await bus.send("001#");
+    await until(() => /Another program has Kvaser channel 0 open, and its bit rate/.test(bus.warnings[0]));
+  });
+
+  it("kvaser stays off the bus while another program keeps it from listening only", async () => {
+    const device = vendorBus("kvaser");
+    device.set("in-use");
+    const bus = startBus({ ...device.settings, listenOnly: true });
+    await bus.reaches("disconnected");
+    assert.match(bus.connection.error.message, /Another program.*cannot be set to listen only/);
+    device.clear("in-use");
+    await bus.reaches("connected");
+    const starts = device.calls().filter((call) => call.startsWith("canBusOn"));
+    assert.deepEqual(starts, ["canBusOn(0) listenOnly 1"]);
+  });
+
+  it("pcan says which library macOS needs", () => {
+    const script = `Object.defineProperty(process, "platform", { value: "darwin" });
+      const { PcanLibrary } = require(process.argv[1]);
+      try { new PcanLibrary(); } catch (error) { console.log(error.message); }`;
+    const library = path.join(__dirname, "../../dist/src/bus/drivers/pcan/library");
+    const printed = run(process.execPath, "-r", require.resolve("koffi"), "-e", script, library);
+    assert.match(printed, /libPCBUSB.dylib.*version 0.12.2 or later/);
   });
 
   /** What follows the handle or channel in each call of this function, once the driver has tried to open the bus. */

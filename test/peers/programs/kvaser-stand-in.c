@@ -1,10 +1,10 @@
 /* A CANlib that enforces the API. Channel 0 is an adapter, and after the adapters comes a virtual channel. */
 #include "stand-in-bus.h"
 
-enum { PARAM = -1, NO_MESSAGE = -2, NOT_FOUND = -3, NOT_INITIALIZED = -8, BAD_HANDLE = -10, FULL = -13, REMOVED = -26, HANDLES = 8 };
+enum { PARAM = -1, NO_MESSAGE = -2, NOT_FOUND = -3, NOT_INITIALIZED = -8, BAD_HANDLE = -10, FULL = -13, NO_ACCESS = -22, REMOVED = -26, HANDLES = 8 };
 
 static struct { int used, fd, isOn, echo; uint32_t tickUs; off_t offset; } handles[HANDLES];
-static int adapters = -1, hasRate, silent, busOff;
+static int adapters = -1, hasRate, silent, busOff, knownState;
 
 static int check(int h) {
   if (h < 0 || h >= HANDLES || !handles[h].used) return BAD_HANDLE;
@@ -31,6 +31,7 @@ int canOpenChannel(int channel, int flags) {
   note("canOpenChannel(%d, 0x%x)", channel, flags);
   if (adapters < 0) return NOT_INITIALIZED;
   if (channel > adapters || (channel == adapters && !(flags & 0x20))) return NOT_FOUND;
+  if (is("in-use") && flags & 0x80) return NO_ACCESS;
   while (h < HANDLES && handles[h].used) h++;
   if (h == HANDLES) return -9;
   handles[h] = (typeof(handles[0])){ .used = 1, .fd = (flags & 0x400) != 0, .tickUs = 1000 };
@@ -55,7 +56,8 @@ int canSetBusParamsFd(int h, long rate, unsigned before, unsigned after, unsigne
 int canSetBusOutputControl(int h, unsigned mode) {
   if (check(h)) return check(h);
   if (handles[h].isOn || (mode != 1 && mode != 4)) return PARAM;
-  return silent = mode == 1, 0;
+  /* Without init access, it succeeds and does nothing. */
+  return silent = mode == 1 && !is("in-use"), 0;
 }
 
 int canBusOn(int h) {
@@ -108,9 +110,15 @@ int canReadWait(int h, long *id, void *data, unsigned *length, unsigned *flags, 
   return 0;
 }
 
-int canReadStatus(int h, unsigned long *flags) {
+/* As on Windows, only this renews the state. */
+int canRequestChipStatus(int h) {
   busOff |= is("bus-off");
-  *flags = busOff ? 2 : is("passive") ? 1 : is("warning") ? 4 : 0;
+  knownState = busOff ? 2 : is("passive") ? 1 : is("warning") ? 4 : 0;
+  return check(h);
+}
+
+int canReadStatus(int h, unsigned long *flags) {
+  *flags = knownState;
   return check(h);
 }
 

@@ -46,7 +46,8 @@ uint32_t CAN_Uninitialize(uint16_t channel) {
 
 uint32_t CAN_GetStatus(uint16_t channel) {
   busOff |= is("bus-off");
-  return check(channel) ?: busOff ? 0x10 : is("passive") ? 0x40000 : is("warning") ? 0x08 : 0;
+  uint32_t passive = isFd ? 0x40000 : 0x08, warning = isFd ? 0x08 : 0x04;
+  return check(channel) ?: busOff ? 0x10 : is("passive") ? passive : is("warning") ? warning : 0;
 }
 
 static uint32_t receive(uint16_t channel, int fd, MessageFd *message, uint64_t *us) {

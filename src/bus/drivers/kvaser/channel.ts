@@ -15,7 +15,7 @@ export interface KvaserSetup {
   allowVirtual: boolean;
 }
 
-const OPEN = { acceptVirtual: 0x20, fd: 0x400 };
+const OPEN = { acceptVirtual: 0x20, requireInitAccess: 0x80, fd: 0x400 };
 const MODE = { normal: 4, silent: 1 };
 const IOCTL = { timerScale: 6, ownFrames: 7, flushTransmit: 11 };
 const STATE = { passive: 1, busOff: 2, warning: 4 };
@@ -33,20 +33,36 @@ export class KvaserChannel implements ControllerChannel {
     setup: KvaserSetup,
     private readonly events: Pick<DeviceEvents, "warning">,
   ) {
-    const { number, dataBitrate, allowVirtual } = setup;
+    const { number, allowVirtual } = setup;
     // Virtual channels are numbered after the real ones, so one takes the place of an adapter that is unplugged.
     if (!allowVirtual && library.isVirtual(number)) {
       const advice = "Check that the adapter is plugged in, or allow virtual channels";
       throw unavailable(`Kvaser channel ${number} is virtual. ${advice}`);
     }
-    const flags = OPEN.acceptVirtual | (dataBitrate === undefined ? 0 : OPEN.fd);
-    this.handle = library.require("OpenChannel", number, flags);
+    this.handle = this.open(setup);
     try {
       this.start(setup);
     } catch (thrown) {
       library.call("Close", this.handle);
       throw thrown;
     }
+  }
+
+  /** Only one handle of a channel has "init access". For any other, setting the bit rate or the mode does nothing. */
+  private open({ number, dataBitrate, listenOnly }: KvaserSetup): number {
+    const { library } = this;
+    const flags = OPEN.acceptVirtual | (dataBitrate === undefined ? 0 : OPEN.fd);
+    const result = library.call("OpenChannel", number, flags | OPEN.requireInitAccess);
+    if (result >= 0) return result;
+    // If this fails too, the cause is not the access.
+    const handle = library.require("OpenChannel", number, flags);
+    const cause = `Another program has Kvaser channel ${number} open`;
+    if (listenOnly) {
+      library.call("Close", handle);
+      throw unavailable(`${cause}, so it cannot be set to listen only. Close that program`);
+    }
+    this.events.warning(deviceError(`${cause}, and its bit rate and listen-only mode apply`));
+    return handle;
   }
 
   private start({ bitrate, dataBitrate, listenOnly, receiveOwn }: KvaserSetup): void {
@@ -88,6 +104,8 @@ export class KvaserChannel implements ControllerChannel {
   }
 
   state(): ControllerState {
+    // On Windows, ReadStatus gives only the last known state. The answer to this is there by the next check.
+    this.library.call("RequestChipStatus", this.handle);
     this.library.require("ReadStatus", this.handle, this.word.fill(0));
     const flags = this.word.readUInt32LE();
     if (flags & STATE.busOff) return "bus-off";

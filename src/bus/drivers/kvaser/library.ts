@@ -20,6 +20,7 @@ const SIGNATURES = {
   Close: [INT],
   Write: [INT, "long", POINTER, UINT, UINT],
   ReadWait: [INT, POINTER, POINTER, POINTER, POINTER, POINTER, "unsigned long"],
+  RequestChipStatus: [INT],
   ReadStatus: [INT, POINTER],
   IoCtl: [INT, UINT, POINTER, UINT],
   GetErrorText: [INT, POINTER, UINT],
@@ -55,7 +56,7 @@ export class KvaserLibrary {
       title: "CANlib",
       prefix: "can",
       signatures: SIGNATURES,
-      optional: ["UnloadLibrary", "GetChannelData", "SetBusParamsFd"],
+      optional: ["UnloadLibrary", "GetChannelData", "SetBusParamsFd", "RequestChipStatus"],
       missing: (cause) => driverMissing(`${cause}. ${SYSTEM.advice}`),
     });
     // It looks for adapters only when it is initialised, so one that was plugged in since would not be found.

@@ -93,8 +93,9 @@ export class PcanChannel implements ControllerChannel {
     this.wasOverrun.inStatus = isOverrun;
     this.seen = 0;
     if (seen & STATUS.busOff) return "bus-off";
-    if (seen & STATUS.passive) return "passive";
-    return seen & STATUS.warning ? "warning" : "active";
+    const passive = this.isFd ? STATUS.passive : STATUS.passive | STATUS.heavy;
+    if (seen & passive) return "passive";
+    return seen & (STATUS.light | STATUS.heavy) ? "warning" : "active";
   }
 
   takeOverruns(): number {

@@ -5,7 +5,9 @@ import { type Argument, driverMissing, textIn, VendorLibrary } from "../../vendo
 export const STATUS = {
   full: 0x81,
   overrun: 0x42,
-  warning: 0x0c,
+  light: 0x04,
+  /** Error passive on a classic channel, but only a warning on an FD channel. */
+  heavy: 0x08,
   passive: 0x40000,
   busOff: 0x10,
   empty: 0x20,
@@ -50,7 +52,7 @@ const BY_SYSTEM: Partial<Record<NodeJS.Platform, { paths: string[]; advice: stri
   },
   darwin: {
     paths: ["libPCBUSB.dylib", "/usr/local/lib/libPCBUSB.dylib"],
-    advice: "Install the PCBUSB library, version 0.9 or later, from mac-can.com",
+    advice: "Install the PCBUSB library, version 0.12.2 or later, from mac-can.com",
   },
 };
 const SYSTEM = BY_SYSTEM[process.platform] ?? {
