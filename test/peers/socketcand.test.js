@@ -98,6 +98,18 @@ describe("the socketcand driver", () => {
     await assert.rejects(bus.send(...counting(100)), canError("CAN_SEND_TIMEOUT"));
   });
 
+  it("says that frames are lost, and what helps, when a burst fills the server's queue", async () => {
+    const server = Object.assign(await socketcand(), { room: 10 });
+    const bus = await openBus(on(server));
+    const causes = [];
+    bus.connection.on("state", () => causes.push(bus.connection.error?.message));
+    // The outage may come before the last frame is written.
+    await bus.send(...counting(30)).catch(() => undefined);
+    const cause = await until(() => causes.find(Boolean));
+    assert.match(cause, /up to \d+ of the frames that count as sent are lost.*bit rate into "Pace to"/);
+    assert.deepEqual(server.onBus, counting(10));
+  });
+
   it("waits for a server that is away", async () => {
     const server = await socketcand();
     const bus = await openBus(on(server));

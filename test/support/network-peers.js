@@ -67,7 +67,10 @@ function frameOfSend([id, length, ...bytes]) {
   return `${digits}#${bytes.map((byte) => byte.padStart(2, "0")).join("")}`.toUpperCase();
 }
 
-/** A socketcand with the one bus vcan0, on which its clients hear each other. */
+/**
+ * A socketcand with the one bus vcan0, on which its clients hear each other.
+ * Set its `room` to the frames that the interface's queue will take. The real one hangs up at the next.
+ */
 async function socketcand(port = 0) {
   const onBus = [];
   const peer = await tcpPeer((socket, { others }) => {
@@ -79,6 +82,7 @@ async function socketcand(port = 0) {
       send(words) {
         const frame = frameOfSend(words);
         if (!frame) return;
+        if (onBus.length >= peer.room) return void socket.destroy();
         onBus.push(frame);
         const element = `< frame ${frame.replace("#", ` ${(Date.now() / 1000).toFixed(6)} `)} >`;
         for (const other of others(socket)) if (other.isRaw) other.write(element);
@@ -94,7 +98,7 @@ async function socketcand(port = 0) {
       }
     };
   }, port);
-  return Object.assign(peer, { onBus, channel: `tcp://127.0.0.1:${peer.port}/vcan0` });
+  return Object.assign(peer, { onBus, room: Infinity, channel: `tcp://127.0.0.1:${peer.port}/vcan0` });
 }
 
 module.exports = { closePeers, converter, socketcand, tcpPeer };

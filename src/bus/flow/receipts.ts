@@ -35,6 +35,11 @@ export class Receipts {
     });
   }
 
+  /** How many frames the peer may not have read. */
+  get unconfirmed(): number {
+    return this.unread;
+  }
+
   hasRoom(): boolean {
     return this.unread < this.rules.mostUnread && !this.isOverdue;
   }

@@ -43,6 +43,11 @@ const ADVICE: Record<string, string> = {
     "This computer does not allow it. A local port below 1024 needs root, and a firewall may forbid the address",
 };
 
+/** The peer has ended the connection. */
+export function isHangUp(cause: string): boolean {
+  return getOwn(ADVICE, cause) === HUNG_UP;
+}
+
 /** Says what happened to a link, and what to check. `peer` is such as "converter at 10.0.0.7:20001". */
 export function describeLoss(peer: string, cause: string): string {
   const advice = getOwn(ADVICE, cause);

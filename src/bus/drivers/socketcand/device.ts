@@ -6,7 +6,7 @@ import type { Pacer } from "../../flow/pacer";
 import { Timeout } from "../../flow/timeout";
 import { Receipts } from "../../flow/receipts";
 import { type Address, hostAndPort } from "../../network/address";
-import { describeLoss, type Link } from "../../network/link";
+import { describeLoss, isHangUp, type Link } from "../../network/link";
 import { pacerFor } from "../../network/pacing";
 import type { NetworkSettings } from "../../network/settings";
 import { openTcp } from "../../network/tcp-link";
@@ -68,7 +68,7 @@ export class SocketcandDevice implements Device {
     this.waits.greeting.renew();
     this.link = openTcp(address, {
       data: (chunk) => this.receive(chunk.toString("latin1")),
-      lost: (cause) => this.lose(describeLoss(this.name, cause)),
+      lost: (cause) => this.lose(this.explainLoss(cause)),
     });
   }
 
@@ -85,6 +85,17 @@ export class SocketcandDevice implements Device {
     this.state = "closed";
     for (const wait of [this.receipts, this.echoes, ...Object.values(this.waits)]) wait.stop();
     return this.link.close(discard);
+  }
+
+  /** The server hangs up when its interface refuses a frame, and drops the frames behind that one. */
+  private explainLoss(cause: string): string {
+    const { unconfirmed } = this.receipts;
+    if (unconfirmed === 0 || !isHangUp(cause)) return describeLoss(this.name, cause);
+    const loss = `The ${this.name} hung up, and up to ${unconfirmed} of the frames that count as sent are lost`;
+    const advice = this.pacer
+      ? `Check that "Pace to" is its bus's bit rate, and that another node acknowledges`
+      : `Put its bus's bit rate into "Pace to"`;
+    return `${loss}. It does that when its interface's queue is full. ${advice}`;
   }
 
   private lose(cause: string): void {
