@@ -56,9 +56,12 @@ export interface FoundChannel {
 export interface Driver<Declared extends Declarations = Declarations> {
   /** It calls a vendor's library, which may never return. */
   canHang?: boolean;
-  /** Its `list` calls that library too. */
+  /** Its `list` loads native code, and so needs a process of its own. */
   listLoadsLibrary?: boolean;
-  /** Throws if this machine cannot use the driver so. `stored` is for an error about one of the settings. */
+  /**
+   * Throws if this machine cannot use the driver so. It runs in Node-RED's process too, so it loads no native code.
+   * `stored` is for an error about one of the settings.
+   */
   configure(settings: ValuesOf<Declared> & { listenOnly: boolean }, stored: Settings): Adapter;
   /** The channels on this machine, to choose from. */
   list(): FoundChannel[] | Promise<FoundChannel[]>;

@@ -1,22 +1,21 @@
 import type * as Koffi from "koffi" with { "resolution-mode": "import" };
-import { requireOptional } from "./optional-module";
+import { isArmV6 } from "./host";
+import { koffiAdvice } from "./install-advice";
+import { OptionalModule } from "./optional-module";
 
 export type KoffiModule = typeof Koffi;
 
-const VERSION = "3.3.4";
+const KOFFI = new OptionalModule<KoffiModule>("koffi", koffiAdvice);
 
-function advice(): string {
-  const { platform, arch } = process;
-  const install = `Run "npm install koffi@${VERSION}" in the Node-RED user directory`;
-  // npm installs only the binary for the Node.js that it runs on, and an engine may run on another.
-  if (arch === "ia32")
-    return `For a 32-bit Node.js, run "npm install --force @koromix/koffi-${platform}-ia32@${VERSION}" in the Node-RED user directory.`;
-  if (arch !== "arm") return `${install}; it needs no compiler.`;
-  return `${install}. Its 32-bit ARM build needs ARMv7 and glibc 2.34, so not a Pi Zero or 1, Bullseye or Alpine. There, install a compiler (sudo apt install build-essential python3) and use the "socketcan" package.`;
+/** Throws if koffi is missing, or would end the process with an illegal instruction. It loads nothing. */
+export function findKoffi(): void {
+  if (isArmV6()) throw KOFFI.missing("cannot run on this processor");
+  KOFFI.find();
 }
 
 export function loadKoffi(): KoffiModule {
-  return requireOptional("koffi", advice()) as KoffiModule;
+  findKoffi();
+  return KOFFI.load();
 }
 
 /** Writes an unsigned number or address in the machine's byte order. koffi runs only on little-endian machines. */

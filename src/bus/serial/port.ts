@@ -1,26 +1,24 @@
 import type { SerialPort } from "serialport";
 import { type FoundChannel, unavailable } from "../device";
-import { requireOptional } from "../optional-module";
+import { serialportAdvice } from "../install-advice";
+import { OptionalModule } from "../optional-module";
 
 export interface PortSettings {
   path: string;
   baudRate: number;
 }
 
-function loadSerialPort(): typeof SerialPort {
-  const advice = 'Run "npm install serialport" in the Node-RED user directory.';
-  return (requireOptional("serialport", advice) as { SerialPort: typeof SerialPort }).SerialPort;
-}
+const PACKAGE = new OptionalModule<{ SerialPort: typeof SerialPort }>("serialport", serialportAdvice);
 
 /** Throws if the package for serial ports is missing. */
 export function portAt(path: string, baudRate: number): PortSettings {
-  loadSerialPort();
+  PACKAGE.find();
   return { path, baudRate };
 }
 
 export function openPort({ path, baudRate }: PortSettings): Promise<SerialPort> {
   return new Promise((resolve, reject) => {
-    const port: SerialPort = new (loadSerialPort())({ path, baudRate }, (error) => {
+    const port: SerialPort = new (PACKAGE.load().SerialPort)({ path, baudRate }, (error) => {
       if (!error) return resolve(port);
       const advice = /permission/i.test(error.message)
         ? "Add this user to the dialout group"
@@ -32,8 +30,8 @@ export function openPort({ path, baudRate }: PortSettings): Promise<SerialPort> 
 }
 
 export async function listPorts(): Promise<FoundChannel[]> {
-  const ports = await loadSerialPort()
-    .list()
+  const ports = await PACKAGE.load()
+    .SerialPort.list()
     .catch(() => []);
   // Linux lists dozens of built-in ports that nothing is wired to.
   return ports

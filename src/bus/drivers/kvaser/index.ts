@@ -1,5 +1,5 @@
 import type { Driver, FoundChannel } from "../../device";
-import { loadKoffi } from "../../koffi";
+import { findKoffi } from "../../koffi";
 import { PolledDevice } from "../../vendor/polled-device";
 import { SupervisedChannel } from "../../vendor/supervised-channel";
 import { KvaserChannel, type KvaserSetup } from "./channel";
@@ -27,7 +27,7 @@ export const driver: Driver<typeof KVASER_SETTINGS> = {
       receiveOwn,
       allowVirtual,
     };
-    loadKoffi();
+    findKoffi();
     return {
       capabilities: { fd, esi: false, remote: true, filters: false, drops: false },
       open(events) {

@@ -1,5 +1,5 @@
 import { type Driver, unavailable } from "../../device";
-import { loadKoffi } from "../../koffi";
+import { findKoffi } from "../../koffi";
 import { PolledDevice } from "../../vendor/polled-device";
 import { PassThruChannel } from "./channel";
 import { registeredAdapters } from "./registry";
@@ -23,7 +23,7 @@ export const driver: Driver<typeof PASSTHRU_SETTINGS> = {
     const [nameOrPath = "", ...deviceParts] = (channel?.target ?? "").split("%");
     if (nameOrPath === "" && process.platform !== "win32") throw stored.invalid("channel", LIBRARY_PATH);
     const device = deviceParts.length > 0 ? deviceParts.join("%") : undefined;
-    loadKoffi();
+    findKoffi();
     return {
       capabilities: { fd: false, esi: false, remote: false, filters: true, drops: false },
       async open(events) {

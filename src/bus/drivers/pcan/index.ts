@@ -1,5 +1,5 @@
 import type { Driver, FoundChannel } from "../../device";
-import { loadKoffi } from "../../koffi";
+import { findKoffi } from "../../koffi";
 import { codeOfRate } from "../../driver-settings";
 import { textIn } from "../../vendor/library";
 import { PolledDevice } from "../../vendor/polled-device";
@@ -33,7 +33,7 @@ export const driver: Driver<typeof PCAN_SETTINGS> = {
   configure({ channel, bitrate, fd, dataBitrate, listenOnly, receiveOwn, library }) {
     const timing = fd ? fdTiming(bitrate, dataBitrate) : codeOfRate(bitrate, BITRATE_CODES);
     const setup: PcanSetup = { handle: channel.target, timing, listenOnly, receiveOwn };
-    loadKoffi();
+    findKoffi();
     return {
       capabilities: { fd, esi: false, remote: true, filters: false, drops: false },
       open(events) {

@@ -31,5 +31,6 @@ export const driver: Driver<typeof SLCAN_SETTINGS> = {
       open,
     };
   },
+  listLoadsLibrary: true,
   list: listPorts,
 };

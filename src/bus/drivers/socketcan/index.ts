@@ -1,16 +1,19 @@
-import { CanError, toError } from "../../../base/errors";
+import { CanError, orError } from "../../../base/errors";
 import type { Adapter, Driver } from "../../device";
 import { DirectDevice, type DirectSettings } from "./direct-binding";
+import { thisHost } from "../../host";
+import { hasKoffiBuild } from "../../install-advice";
+import { findKoffi } from "../../koffi";
 import { loadLibc } from "../../libc";
 import { listInterfaces } from "./link";
-import { loadPackage, PackageDevice } from "./package-binding";
+import { PACKAGE, PackageDevice } from "./package-binding";
 import { openWatched } from "./watched-device";
 import { beyondPackage, type SOCKETCAN_SETTINGS } from "./settings";
 
 const SHARED = { fd: true, remote: true, filters: true };
 
 function packageAdapter(channel: string): Adapter {
-  loadPackage();
+  PACKAGE.find();
   return {
     capabilities: { ...SHARED, esi: false, drops: false },
     open: (events) => openWatched(channel, events, (own) => new PackageDevice(channel, own)),
@@ -18,26 +21,31 @@ function packageAdapter(channel: string): Adapter {
 }
 
 function directAdapter(settings: DirectSettings): Adapter {
-  loadLibc();
+  findKoffi();
   return {
     capabilities: { ...SHARED, esi: true, drops: true },
     open: (events) => openWatched(settings.channel, events, (own) => new DirectDevice(settings, own)),
   };
 }
 
+/** Throws the error of the binding that is easier to mend, if neither can be used. */
+function usableBinding(usePackage: () => unknown, useKoffi: () => unknown): "package" | "direct" {
+  const packageError = orError(usePackage);
+  if (!(packageError instanceof CanError)) return "package";
+  const koffiError = orError(useKoffi);
+  if (!(koffiError instanceof CanError)) return "direct";
+  const { message } = hasKoffiBuild(thisHost()) ? koffiError : packageError;
+  throw new CanError("CAN_DRIVER_MISSING", `SocketCAN needs the package "socketcan" or "koffi". ${message}`);
+}
+
 function eitherAdapter(settings: DirectSettings): Adapter {
-  try {
-    return packageAdapter(settings.channel);
-  } catch {
-    try {
-      return directAdapter(settings);
-    } catch (thrown) {
-      throw new CanError(
-        "CAN_DRIVER_MISSING",
-        `SocketCAN needs the package "socketcan" or "koffi". ${toError(thrown).message}`,
-      );
-    }
-  }
+  const adapterOf = (binding: "package" | "direct"): Adapter =>
+    binding === "package" ? packageAdapter(settings.channel) : directAdapter(settings);
+  return {
+    capabilities: adapterOf(usableBinding(() => PACKAGE.find(), findKoffi)).capabilities,
+    // A package that is there may fail to load, as after an update of Node.js. The direct binding can do all that it can.
+    open: (events) => adapterOf(usableBinding(() => PACKAGE.load(), loadLibc)).open(events),
+  };
 }
 
 export const driver: Driver<typeof SOCKETCAN_SETTINGS> = {

@@ -1,4 +1,3 @@
-import { machine } from "node:os";
 import type { ControllerState } from "../../device";
 import { type Libc, loadLibc, SOCK_CLOEXEC, SOCK_NONBLOCK, SOCK_RAW } from "../../libc";
 
@@ -45,8 +44,7 @@ function describeLink(libc: Libc, name: string): Buffer | undefined {
   return isLink ? reply.subarray(HEADERS_SIZE, length) : undefined;
 }
 
-// koffi's 32-bit ARM build has instructions that a Pi Zero lacks, and would end the process there.
-let isKoffiUsable = !/^armv[56]/.test(machine());
+let isKoffiUsable = true;
 
 function libcIfUsable(): Libc | undefined {
   try {

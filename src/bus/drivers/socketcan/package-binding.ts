@@ -5,7 +5,8 @@ import { errorFrame, KNOWN_CLASS_BITS } from "../../../frame/error-frame";
 import { type CanFrame, dataFrame, markRemote, MAX_CLASSIC_LENGTH } from "../../../frame/frame";
 import { arrived, type Device, type DeviceEvents, unavailable } from "../../device";
 import type { FrameFilter } from "../../filter";
-import { requireOptional } from "../../optional-module";
+import { socketcanAdvice } from "../../install-advice";
+import { OptionalModule } from "../../optional-module";
 import { type KernelFilter, toKernelFilters } from "./kernel-filters";
 import { exists, fdProblem, linkProblem, missingInterface } from "./link";
 
@@ -37,11 +38,11 @@ interface SocketcanPackage {
   ): RawChannel;
 }
 
-export function loadPackage(): SocketcanPackage {
-  const advice =
-    'Install a compiler (sudo apt install build-essential python3), then run "npm install socketcan" in the Node-RED user directory; or set the binding to "direct", which needs none on a 64-bit system.';
-  return requireOptional("socketcan", advice) as SocketcanPackage;
-}
+export const PACKAGE = new OptionalModule<SocketcanPackage>(
+  "socketcan",
+  socketcanAdvice,
+  "build/Release/can.node",
+);
 
 function toCanFrame({ id, data, ext = false, rtr = false, err, ts_sec, ts_usec = 0 }: RawMessage): CanFrame {
   // The package does not pass the FD flags on, so only the length can tell.
@@ -103,7 +104,7 @@ export class PackageDevice implements Device {
 }
 
 function createChannel(name: string): RawChannel {
-  const socketcan = loadPackage();
+  const socketcan = PACKAGE.load();
   try {
     return socketcan.createRawChannelWithOptions(name, { timestamps: true, non_block_send: true });
   } catch {

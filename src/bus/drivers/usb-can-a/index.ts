@@ -49,5 +49,6 @@ export const driver: Driver<typeof USB_CAN_A_SETTINGS> = {
       open: async (events) => start(await openPort(port), bitrate, setup, events),
     };
   },
+  listLoadsLibrary: true,
   list: listPorts,
 };
