@@ -5,11 +5,13 @@ import { CanError, type ErrorCode, show, toError } from "./errors";
 
 const MISSING = { cause: "there is no such file", summary: "No such file" };
 const FORBIDDEN = { cause: "this user may not read it", summary: "No permission to read the file" };
+const HELD = { cause: "another program holds it open", summary: "The file is in use" };
 const CAUSES = new Map<unknown, typeof MISSING>([
   ["ENOENT", MISSING],
   ["ENOTDIR", MISSING],
   ["EACCES", FORBIDDEN],
   ["EPERM", FORBIDDEN],
+  ["EBUSY", HELD],
 ]);
 
 export function startsAtHome(path: string): boolean {
@@ -30,6 +32,11 @@ export function readError(code: ErrorCode, path: string, thrown: unknown): CanEr
   if (thrown instanceof CanError) return thrown;
   const known = CAUSES.get(systemCode(thrown));
   return unreadable(code, path, known?.cause ?? toError(thrown).message, known?.summary);
+}
+
+/** Whether `readError` made it for a file that Windows keeps for another program. That ends with no change to the file. */
+export function isHeldFileError(error: unknown): boolean {
+  return error instanceof CanError && error.details?.cause === HELD.cause;
 }
 
 export function unreadable(code: ErrorCode, path: string, cause: string, summary?: string): CanError {

@@ -1,6 +1,7 @@
 import { EventEmitter } from "node:events";
 import { stat } from "node:fs/promises";
 import { toError } from "../base/errors";
+import { isHeldFileError } from "../base/files";
 import { FrameProcessor } from "../signals/frame-processor";
 import { withAdditions } from "./additions";
 import { buildDatabase, type NamedText } from "./build";
@@ -106,18 +107,20 @@ export class LiveDatabase extends EventEmitter<{ change: [] }> {
     if (isFirst || (isSettled && now !== this.loadedFingerprint)) {
       this.loadedFingerprint = now;
       await this.load();
-    }
+    } else if (isSettled && isHeldFileError(this.error)) await this.load();
     if (this.closed || files.length === 0 || this.options.pollMs === 0) return;
     this.timer = setTimeout(() => void this.poll(), this.options.pollMs).unref();
   }
 
   private async load(): Promise<void> {
+    const earlier = this.error;
     try {
       this.current = await loadSource(this.source, this.options, this.current);
       this.error = undefined;
     } catch (thrown) {
       this.error = toError(thrown);
     }
-    if (!this.closed) this.emit("change");
+    const isStillHeld = isHeldFileError(earlier) && earlier?.message === this.error?.message;
+    if (!this.closed && !isStillHeld) this.emit("change");
   }
 }

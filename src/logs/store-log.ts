@@ -3,11 +3,14 @@ import { createWriteStream } from "node:fs";
 import { open, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import { setTimeout as sleep } from "node:timers/promises";
 import { CanError, toError } from "../base/errors";
 import { makeFolder, systemCode, unreadable } from "../base/files";
 import { readLogBatches } from "./read-log";
 
 const LONGEST_NAME = 80;
+const RENAME = { tries: 100, pauseMs: 100 };
+const HELD_CODES = new Set<unknown>(["EBUSY", "EPERM", "EACCES"]);
 /** Windows takes these for devices, whatever their ending. */
 const DEVICE_NAME = /^(?=(?:con|prn|aux|nul|com\d|lpt\d)\b)/i;
 
@@ -55,6 +58,19 @@ async function reserve(folder: string, wanted: string): Promise<string> {
   }
 }
 
+/** Windows refuses while another program has either file open, as a virus scanner does with each new one. */
+async function renamePatiently(from: string, to: string): Promise<void> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await rename(from, to);
+    } catch (thrown) {
+      const mayPass = process.platform === "win32" && HELD_CODES.has(systemCode(thrown));
+      if (!mayPass || tries === RENAME.tries) throw thrown;
+      await sleep(RENAME.pauseMs);
+    }
+  }
+}
+
 /** Stores a log from someone's upload in the folder, and gives its name there. What is no log is not kept. */
 export async function storeLog(
   folder: string,
@@ -69,7 +85,7 @@ export async function storeLog(
     await pipeline(bounded(chunks, limit), createWriteStream(draft, { flags: "wx" }));
     await requireFrames(draft, wanted);
     const stored = await reserve(folder, wanted);
-    await rename(draft, join(folder, stored));
+    await renamePatiently(draft, join(folder, stored));
     return stored;
   } catch (thrown) {
     await rm(draft, { force: true }).catch(() => undefined);

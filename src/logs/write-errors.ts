@@ -4,6 +4,7 @@ import { systemCode } from "../base/files";
 const CAUSES = new Map<unknown, string>([
   ["EACCES", "this user may not write there"],
   ["EPERM", "this user may not write there"],
+  ["EBUSY", "another program holds it open"],
   ["EROFS", "the file system is read-only"],
   ["ENOTDIR", "a part of its path is not a folder"],
   ["ENAMETOOLONG", "its name or path is too long"],

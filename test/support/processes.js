@@ -11,8 +11,17 @@ function read(pid, name) {
 /** The fields of /proc/PID/stat from the state on. */
 const statOf = (pid) => read(pid, "stat").split(") ").at(-1).split(" ");
 
+function answersSignals(pid) {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
 /** One that has ended but was not collected does not count. */
-const isAlive = (pid) => !["", "Z", "X"].includes(statOf(pid)[0]);
+const isAlive = (pid) =>
+  process.platform === "linux" ? !["", "Z", "X"].includes(statOf(pid)[0]) : answersSignals(pid);
 
 const childrenOf = (parent) =>
   fs

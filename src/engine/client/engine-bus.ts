@@ -129,7 +129,7 @@ export class EngineBus extends EventEmitter<ConnectionEvents> implements Bus {
   private async run(startAllowance: number, isFree?: Promise<unknown>): Promise<void> {
     const start = performance.now();
     const engine = (this.engine = new EngineProcess(this.configuration, {
-      report: (report) => this.take(report),
+      message: (report) => this.take(report),
       frames: (pipe) => this.incoming.readFrom(pipe),
     }));
     engine.send({ type: "open", settings: this.settings.values, startAllowance });

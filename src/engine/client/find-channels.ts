@@ -1,10 +1,9 @@
-import { fork } from "node:child_process";
 import { join } from "node:path";
-import { errorOf, type Problem } from "../../base/errors";
+import { errorOf, type Problem, toError } from "../../base/errors";
 import { type FoundChannel, unavailable } from "../../bus/device";
 import type { DriverName } from "../../bus/drivers";
 import { loadDriver } from "../../bus/drivers/load";
-import { childEnvironment } from "./child-environment";
+import { NodeChild } from "./node-child";
 
 export type Findings = { channels: FoundChannel[] } | { error: Problem };
 
@@ -14,19 +13,22 @@ const LIMIT_MS = 10_000;
 /** However many editors ask, each driver has one search at a time. */
 const searches = new Map<DriverName, Promise<FoundChannel[]>>();
 
-function searchInChild(driver: DriverName, execPath: string | undefined): Promise<FoundChannel[]> {
+function searchInChild(driver: DriverName, program = process.execPath): Promise<FoundChannel[]> {
   return new Promise((resolve, reject) => {
-    const options = { execPath, execArgv: [], env: childEnvironment(), windowsHide: true };
-    fork(MAIN, [driver, String(process.pid)], { ...options, timeout: LIMIT_MS, killSignal: "SIGKILL" })
-      .on("message", (found: Findings) =>
-        "error" in found ? reject(errorOf(found.error)) : resolve(found.channels),
+    const child = new NodeChild<never, Findings>(program, [MAIN, driver], {
+      message: (found) => ("error" in found ? reject(errorOf(found.error)) : resolve(found.channels)),
+      frames: (pipe) => pipe.resume(),
+    });
+    const limit = setTimeout(() => child.signal("SIGKILL"), LIMIT_MS);
+    void child.ended
+      .then(
+        () => "The vendor's library hung or crashed in the search for adapters",
+        (thrown: unknown) => `The search for adapters could not start (${toError(thrown).message})`,
       )
-      .on("error", ({ message }) =>
-        reject(unavailable(`The search for adapters could not start (${message})`)),
-      )
-      .on("close", () =>
-        reject(unavailable("The vendor's library hung or crashed in the search for adapters")),
-      );
+      .then((cause) => {
+        clearTimeout(limit);
+        reject(unavailable(cause));
+      });
   });
 }
 

@@ -9,9 +9,6 @@ import type { HostCommand } from "../services/service-host";
  * so that an answer never waits behind the backlog.
  */
 
-export const CONTROL_FD = 3;
-export const FRAMES_FD = 4;
-
 export type Command =
   /** For up to `startAllowance` ms, waiting for the engine to start does not make a frame old. */
   | { type: "open"; settings: object; startAllowance: number }

@@ -122,7 +122,7 @@ export class Engine {
     this.reportSoon();
   }
 
-  private warn(warning: Error): void {
+  warn(warning: Error): void {
     this.warnings.add(warning);
     this.reportSoon();
   }

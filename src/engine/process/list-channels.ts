@@ -2,6 +2,8 @@ import { problemOf, toError } from "../../base/errors";
 import type { DriverName } from "../../bus/drivers";
 import { loadDriver } from "../../bus/drivers/load";
 import type { Findings } from "../client/find-channels";
+import { ControlPipe } from "../ipc/control-pipe";
+import { openPipesToNodeRed } from "../ipc/pipes";
 import { startOrphanGuard } from "./orphan-guard";
 
 /** A process that lists one driver's channels for the editor, and ends. */
@@ -16,4 +18,8 @@ async function search(driver: DriverName): Promise<Findings> {
   }
 }
 
-void search(process.argv[2] as DriverName).then((found) => process.send?.(found, () => process.exit()));
+const control = new ControlPipe<Findings, never>(() => undefined);
+control.writeTo(openPipesToNodeRed().reports);
+void search(process.argv[2] as DriverName).then((found) =>
+  control.send(found, undefined, () => process.exit()),
+);

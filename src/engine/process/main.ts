@@ -1,11 +1,13 @@
-import { Socket } from "node:net";
 import { Settings } from "../../base/settings";
 import { configureBus } from "../../bus/configure";
 import { loadDriver } from "../../bus/drivers/load";
 import { ControlPipe } from "../ipc/control-pipe";
-import { type Command, CONTROL_FD, type EngineReport, FRAMES_FD } from "../ipc/control-messages";
+import type { Command, EngineReport } from "../ipc/control-messages";
+import { openPipesToNodeRed } from "../ipc/pipes";
 import { Engine } from "./engine";
+import { requestFineTimers } from "./fine-timers";
 import { startOrphanGuard } from "./orphan-guard";
+import { watchParent } from "./parent-watch";
 
 /** The engine's process. It lives as long as its control pipe, which the system closes however Node-RED ends. */
 
@@ -14,9 +16,11 @@ const CLOSE_MS = 1000;
 const AFTER_SIGNAL_MS = 1000;
 
 const nodeRedPid = Number(process.argv[2]);
-const pipe = new Socket({ fd: CONTROL_FD });
-const frames = new Socket({ fd: FRAMES_FD, readable: false }).on("error", () => undefined);
-const control = new ControlPipe<EngineReport, Command>(pipe, obey);
+const hasNodeRedEnded = watchParent(nodeRedPid);
+const { commands, reports, frames } = openPipesToNodeRed();
+const control = new ControlPipe<EngineReport, Command>(obey);
+control.readFrom(commands);
+control.writeTo(reports);
 
 let engine: Engine | undefined;
 let isEnding = false;
@@ -26,12 +30,15 @@ function open({ settings, startAllowance }: Extract<Command, { type: "open" }>):
   const configuration = configureBus(new Settings(settings), true);
   if (loadDriver(configuration.driver).canHang)
     void startOrphanGuard({ parentId: nodeRedPid, closeMs: CLOSE_MS });
-  return new Engine(configuration, startAllowance, control, frames);
+  const timerWarning = requestFineTimers();
+  const opened = new Engine(configuration, startAllowance, control, frames);
+  if (timerWarning) opened.warn(timerWarning);
+  return opened;
 }
 
 function obey(command: Command, attached: Buffer): void {
   // Commands can outlast Node-RED in the pipe.
-  if (command.type === "close" || process.ppid !== nodeRedPid) end();
+  if (command.type === "close" || hasNodeRedEnded()) end();
   else if (isEnding) return;
   else if (command.type === "open") engine = open(command);
   else engine?.obey(command, attached);
@@ -45,11 +52,11 @@ function end(): void {
   void (engine?.close() ?? Promise.resolve()).then(() => process.exit());
 }
 
-pipe.on("end", end).on("close", end);
+commands.on("end", end).on("close", end);
 
-// Service managers, and Ctrl-C on Windows, signal this process too. The services stop, but frames are
+// Service managers signal this process too. The services stop, but frames are
 // still received until Node-RED has closed its nodes in good order.
-for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK", "SIGUSR2"] as const) {
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGUSR2"] as const) {
   process.on(signal, () => {
     engine?.halt();
     signalledAt = Math.min(signalledAt, performance.now());

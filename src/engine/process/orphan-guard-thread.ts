@@ -1,5 +1,6 @@
 import { parentPort, workerData } from "node:worker_threads";
 import type { GuardOptions } from "./orphan-guard";
+import { watchParent } from "./parent-watch";
 
 /** The thread that kills an orphan: soon if its main thread is stuck, and else once its time to close is up. */
 
@@ -8,6 +9,7 @@ const CHECK_MS = 100;
 const MOST_UNANSWERED = 10;
 
 const { parentId, closeMs } = workerData as GuardOptions;
+const hasParentEnded = watchParent(parentId);
 let unanswered = 0;
 let deadline: NodeJS.Timeout | undefined;
 
@@ -16,7 +18,7 @@ function kill(): void {
 }
 
 function check(): void {
-  if (process.ppid === parentId) return;
+  if (!hasParentEnded()) return;
   deadline ??= setTimeout(kill, closeMs);
   if (unanswered === MOST_UNANSWERED) kill();
   unanswered++;

@@ -11,10 +11,9 @@ export interface GuardOptions {
 
 /**
  * Has this process killed when its parent is gone, even while a vendor's library or an endless loop holds the main
- * thread. Resolves once the guard runs. Windows needs none: there, Node.js has the system end its children with it.
+ * thread. Resolves once the guard runs.
  */
 export async function startOrphanGuard(options: GuardOptions): Promise<void> {
-  if (process.platform === "win32") return;
   // The engine's bundle lies in this folder too, so the path holds for both.
   const guard = new Worker(join(__dirname, "orphan-guard-thread.js"), { workerData: options });
   guard.on("message", () => guard.postMessage("still running"));

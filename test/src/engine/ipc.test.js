@@ -36,10 +36,10 @@ describe("frames between processes", () => {
         const written = [];
         const got = [];
         const pipe = new PassThrough();
-        pipe.write = (bytes) => written.push(bytes);
-        const channel = new ControlPipe(pipe, ({ text }, attached) =>
-          got.push([text, new Uint8Array(attached)]),
-        );
+        pipe.write = pipe._write = (bytes) => written.push(bytes);
+        const channel = new ControlPipe(({ text }, attached) => got.push([text, new Uint8Array(attached)]));
+        channel.readFrom(pipe);
+        channel.writeTo(pipe);
         for (const [text, bytes] of messages) channel.send({ text }, Buffer.from(bytes));
         const all = Buffer.concat(written);
         for (let at = 0; at < all.length; at += size) pipe.emit("data", all.subarray(at, at + size));

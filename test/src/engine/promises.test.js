@@ -1,0 +1,141 @@
+const { fork } = require("node:child_process");
+const { once } = require("node:events");
+const fs = require("node:fs");
+const { closeBuses, counting, openBus, startBus } = require("../../support/bus");
+const { assert, ROOT, sleep, tempFile, until } = require("../../support/helpers");
+const { childrenOf, isAlive } = require("../../support/processes");
+const { startWire } = require("../../support/wire");
+
+const CYCLIC_ID = 1;
+const PATIENT = { maxAge: 15000, stallLimit: 60000 };
+
+// `npm run test:platforms` runs this file on Windows too.
+describe("an engine, on every system", () => {
+  let wire, host;
+  beforeEach(async () => (wire = await startWire()));
+  afterEach(async () => {
+    host?.kill("SIGKILL");
+    await closeBuses();
+    await until(() => wire.clients() === 0);
+    wire.close();
+  });
+  const ids = () => wire.frames.map(({ id }) => id);
+
+  /** Gives the id of the process that the host has started. */
+  async function startHost(settings) {
+    const all = JSON.stringify({ ...wire.settings, ...PATIENT, ...settings });
+    host = fork(require.resolve("../../support/stalling-host"), [all], { stdio: "pipe" });
+    const [{ engineId }] = await once(host, "message");
+    return engineId;
+  }
+
+  async function silence() {
+    for (let count; count !== wire.frames.length; await sleep(500)) count = wire.frames.length;
+  }
+
+  it("obeys a stop and sends the frames that were given just before a stall", async () => {
+    await startHost();
+    await wire.more(3);
+    host.send([["send", "002#"], ["stop"], ["send", "003#"], ["send", "004#"], ["stall"]]);
+    await until(() => ids().includes(4));
+    await silence();
+    assert.deepEqual(ids().slice(ids().indexOf(3)), [3, 4]);
+    assert.ok(ids().includes(2));
+  });
+
+  it("sends a burst that was given just before a stall, in order", async () => {
+    await startHost();
+    host.send([["stop"], ...counting(100).map((frame) => ["send", frame]), ["stall"]]);
+    const burst = () => wire.frames.filter(({ id }) => id !== CYCLIC_ID);
+    await until(() => burst().length === 100);
+    assert.deepEqual(
+      burst().map(({ data }) => data.readUInt16BE()),
+      [...Array(100).keys()],
+    );
+  });
+
+  it("goes on with cyclic messages in a stall, and pauses them at the stall limit", async () => {
+    await startHost({ stallLimit: 4000 });
+    await wire.more(3);
+    host.send([["send", "002#"], ["stall"]]);
+    await until(() => ids().includes(2));
+    await wire.more(10);
+    await silence();
+    assert.equal(wire.clients(), 1);
+  });
+
+  for (const [fate, end] of Object.entries({
+    ends: () => host.send([["exit"]]),
+    "is killed": () => host.kill("SIGKILL"),
+  })) {
+    it(`ends when Node-RED ${fate}`, async () => {
+      const engineId = await startHost();
+      await wire.more(3);
+      end();
+      await until(() => !isAlive(engineId));
+    });
+  }
+
+  it("keeps the order of what it receives, beyond what a pipe holds", async () => {
+    const bus = await openBus(wire.settings);
+    const numbers = [...Array(10000).keys()];
+    await wire.send(...numbers.map((number) => [5, number.toString(16).padStart(4, "0")]));
+    const frames = await bus.takeFrames(numbers.length);
+    assert.deepEqual(
+      frames.map(({ data }) => data.readUInt16BE()),
+      numbers,
+    );
+  });
+
+  it("can be closed before it has started, and then sends nothing", async () => {
+    const bus = startBus(wire.settings);
+    const refused = assert.rejects(bus.send("002#"), { code: "CAN_CLOSED" });
+    await Promise.all([bus.connection.close(), refused]);
+    assert.deepEqual(ids(), []);
+  });
+
+  it("is killed by its guard if it hangs when Node-RED is killed", async () => {
+    const guard = JSON.stringify(`${ROOT}/dist/src/engine/process/orphan-guard`);
+    const hanging = tempFile(
+      "hanging.js",
+      `require(${guard}).startOrphanGuard({ parentId: Number(process.argv[2]), closeMs: 1000 }).then(() => {
+        require("node:fs").writeFileSync(__filename + ".id", String(process.pid));
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100000);
+      });`,
+    );
+    const parent = tempFile(
+      "parent.js",
+      `require("node:child_process").spawn(process.execPath, [process.argv[2], process.pid], { detached: true, stdio: "ignore" });`,
+    );
+    host = fork(parent, [hanging], { stdio: "pipe" });
+    const id = await until(() => fs.existsSync(`${hanging}.id`) && Number(fs.readFileSync(`${hanging}.id`)));
+    await sleep(1500);
+    assert.ok(isAlive(id));
+    host.kill("SIGKILL");
+    await until(() => !isAlive(id));
+  });
+
+  describe("behind a wrapper that starts Node.js as its child", () => {
+    let nodePath;
+    before(function () {
+      if (process.platform !== "linux") this.skip();
+      nodePath = tempFile("node", `#!/bin/sh\n"${process.execPath}" "$@"\nexit $?\n`);
+      fs.chmodSync(nodePath, 0o755);
+    });
+
+    it("sends, and ends when Node-RED is killed", async () => {
+      const [engineId] = childrenOf(await startHost({ nodePath }));
+      await wire.more(3);
+      host.kill("SIGKILL");
+      await until(() => !isAlive(engineId));
+    });
+
+    it("is killed with the wrapper when it does not answer", async () => {
+      const bus = await openBus({ ...wire.settings, nodePath });
+      const [engineId] = childrenOf(process.pid).flatMap(childrenOf);
+      process.kill(engineId, "SIGSTOP");
+      await bus.connection.close();
+      await until(() => !isAlive(engineId));
+    });
+  });
+});
