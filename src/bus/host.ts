@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { machine } from "node:os";
-import { join, sep } from "node:path";
+import { dirname, join, sep } from "node:path";
 
 /** What decides whether a native package can work here, and how it is installed. */
 export interface Host {
@@ -14,6 +14,9 @@ export interface Host {
   /** The folder is the one that Home Assistant's add-on fills at each start, without optional packages. */
   isAddOn: boolean;
 }
+
+/** npm installs only the koffi for its own processor, so a Node.js for another has one in this folder beside it. */
+export const OWN_KOFFI_FOLDER = join(dirname(process.execPath), "koffi");
 
 export function isArmV6(): boolean {
   return /^armv[56]/.test(machine());

@@ -1,4 +1,4 @@
-import type { Host } from "./host";
+import { type Host, OWN_KOFFI_FOLDER } from "./host";
 
 /** The command that mends each native package. Each works with npm 12 too, which runs no install scripts. */
 
@@ -27,9 +27,9 @@ export const koffiAdvice: Advice = (host) => {
   if (!hasKoffiBuild(host))
     return `Its 32-bit ARM build needs ARMv7 and glibc ${ARM_KOFFI_GLIBC}, so not a Pi Zero or 1, Bullseye or Alpine. SocketCAN works there with the binding "package".`;
   if (host.isAddOn) return addToAddOn(koffi, binary);
-  // npm installs only the binary for the Node.js that it runs on, and an engine may run on another.
+  // A package for another processor in the user directory would make every later install there fail.
   if (host.arch === "ia32")
-    return `For a 32-bit Node.js, run "npm install --force ${binary}" in the Node-RED user directory.`;
+    return `For a 32-bit Node.js, run this and restart Node-RED: npm install --prefix "${OWN_KOFFI_FOLDER}" --cpu=ia32 --ignore-scripts ${koffi}`;
   // Its binary is an optional package too.
   return run(`npm install ${koffi} --include=optional`, host);
 };

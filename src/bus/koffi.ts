@@ -1,11 +1,14 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import type * as Koffi from "koffi" with { "resolution-mode": "import" };
-import { isArmV6 } from "./host";
+import { isArmV6, OWN_KOFFI_FOLDER } from "./host";
 import { koffiAdvice } from "./install-advice";
 import { OptionalModule } from "./optional-module";
 
 export type KoffiModule = typeof Koffi;
 
-const KOFFI = new OptionalModule<KoffiModule>("koffi", koffiAdvice);
+const OWN_KOFFI = join(OWN_KOFFI_FOLDER, "node_modules/koffi");
+const KOFFI = new OptionalModule<KoffiModule>(existsSync(OWN_KOFFI) ? OWN_KOFFI : "koffi", koffiAdvice);
 
 /** Throws if koffi is missing, or would end the process with an illegal instruction. It loads nothing. */
 export function findKoffi(): void {

@@ -1,3 +1,4 @@
+const path = require("node:path");
 const { assert, candump, internal, tempFile, toFrame } = require("../../support/helpers");
 const { check, fc, mutationsOf } = require("../../support/mutate");
 
@@ -50,15 +51,28 @@ describe("advice on a missing SocketCAN interface", () => {
 });
 
 describe("Pass-Thru discovery", () => {
+  const KEY = String.raw`HKEY_LOCAL_MACHINE\SOFTWARE\PassThruSupport.04.04`;
+  const exported = (name, can, library = String.raw`"C:\\Program Files\\a b.dll"`) =>
+    `[${KEY}\\${name}]\r\n"Name"="${name}"\r\n"CAN"=dword:0000000${can}\r\n"FunctionLibrary"=${library}\r\n\r\n`;
+  const adaptersIn = (...keys) =>
+    internal("bus/drivers/passthru/registry").parseRegistry(`[${KEY}]\r\n\r\n${keys.join("")}`, 32);
+
   it("lists the CAN adapters in the registry", () => {
-    const key = String.raw`HKEY_LOCAL_MACHINE\SOFTWARE\PassThruSupport.04.04`;
-    const adapter = (name, can) =>
-      `${key}\\${name}\r\n    Name    REG_SZ    ${name}\r\n    CAN    REG_DWORD    ${can}\r\n    FunctionLibrary    REG_SZ    C:\\Program Files\\a b.dll\r\n\r\n`;
-    const found = internal("bus/drivers/passthru/registry").parseRegistry(
-      `\r\n${key}\r\n\r\n${adapter("Box One", "0x1")}${adapter("K-line only", "0x0")}`,
-      32,
-    );
-    assert.deepEqual(found, [{ name: "Box One", library: "C:\\Program Files\\a b.dll", bits: 32 }]);
+    assert.deepEqual(adaptersIn(exported("Box One", 1), exported("K-line only", 0)), [
+      { name: "Box One", library: "C:\\Program Files\\a b.dll", bits: 32 },
+    ]);
+  });
+
+  it("expands the variables in a library's path", () => {
+    const bytes = Buffer.from("%PATH%\\a.dll\0", "utf16le").toString("hex").match(/../g);
+    const wrapped = `hex(2):${bytes.slice(0, 5).join()},\\\r\n  ${bytes.slice(5).join()}`;
+    assert.equal(adaptersIn(exported("Box", 1, wrapped))[0].library, `${process.env.PATH}\\a.dll`);
+  });
+
+  it("has a 32-bit Node.js get its koffi beside it, and not in the user directory", () => {
+    const advice = internal("bus/install-advice").koffiAdvice({ platform: "win32", arch: "ia32" }, true);
+    const folder = path.join(path.dirname(process.execPath), "koffi");
+    assert.ok(advice.includes(`npm install --prefix "${folder}" --cpu=ia32 --ignore-scripts koffi@`), advice);
   });
 
   it("tells the width of a Windows library from its header", () => {
