@@ -12,13 +12,13 @@ static int check(int h) {
 }
 
 /* As the real one, it looks for adapters only once. */
-void canInitializeLibrary(void) { if (adapters < 0) adapters = !isGone(); }
+void API canInitializeLibrary(void) { if (adapters < 0) adapters = !isGone(); }
 
-int canUnloadLibrary(void) { return adapters = -1, 0; }
+int API canUnloadLibrary(void) { return adapters = -1, 0; }
 
-int canGetNumberOfChannels(int *count) { return adapters < 0 ? NOT_INITIALIZED : (*count = adapters + 1, 0); }
+int API canGetNumberOfChannels(int *count) { return adapters < 0 ? NOT_INITIALIZED : (*count = adapters + 1, 0); }
 
-int canGetChannelData(int channel, int item, void *buffer, size_t size) {
+int API canGetChannelData(int channel, int item, void *buffer, size_t size) {
   if (channel > adapters) return NOT_FOUND;
   memset(buffer, 0, size);
   if (item == 4) *(uint32_t *)buffer = channel == adapters ? 1 : 48;
@@ -26,7 +26,7 @@ int canGetChannelData(int channel, int item, void *buffer, size_t size) {
   return 0;
 }
 
-int canOpenChannel(int channel, int flags) {
+int API canOpenChannel(int channel, int flags) {
   int h = 0;
   note("canOpenChannel(%d, 0x%x)", channel, flags);
   if (adapters < 0) return NOT_INITIALIZED;
@@ -43,41 +43,41 @@ static int isTiming(long rate, unsigned before, unsigned after, int fd) {
   return fd ? rate <= -1000 && rate >= -1004 : rate <= -1 && rate >= -9;
 }
 
-int canSetBusParams(int h, long rate, unsigned before, unsigned after, unsigned jump, unsigned samples, unsigned sync) {
+int API canSetBusParams(int h, long rate, unsigned before, unsigned after, unsigned jump, unsigned samples, unsigned sync) {
   note("canSetBusParams(%d, %ld, %u, %u, %u, %u, %u)", h, rate, before, after, jump, samples, sync);
   return check(h) ?: (hasRate = isTiming(rate, before, after, handles[h].fd)) ? 0 : PARAM;
 }
 
-int canSetBusParamsFd(int h, long rate, unsigned before, unsigned after, unsigned jump) {
+int API canSetBusParamsFd(int h, long rate, unsigned before, unsigned after, unsigned jump) {
   note("canSetBusParamsFd(%d, %ld, %u, %u, %u)", h, rate, before, after, jump);
   return check(h) ?: handles[h].fd && isTiming(rate, before, after, 1) ? 0 : PARAM;
 }
 
-int canSetBusOutputControl(int h, unsigned mode) {
+int API canSetBusOutputControl(int h, unsigned mode) {
   if (check(h)) return check(h);
   if (handles[h].isOn || (mode != 1 && mode != 4)) return PARAM;
   /* Without init access, it succeeds and does nothing. */
   return silent = mode == 1 && !is("in-use"), 0;
 }
 
-int canBusOn(int h) {
+int API canBusOn(int h) {
   note("canBusOn(%d) listenOnly %d", h, silent);
   if (check(h) || !hasRate) return check(h) ?: PARAM;
   handles[h].isOn = 1, handles[h].offset = busEnd(), busOff = 0;
   return 0;
 }
 
-int canBusOff(int h) {
+int API canBusOff(int h) {
   note("canBusOff(%d)", h);
   return check(h) ?: (handles[h].isOn = 0);
 }
 
-int canClose(int h) {
+int API canClose(int h) {
   note("canClose(%d)", h);
   return check(h) == BAD_HANDLE ? BAD_HANDLE : (handles[h].used = 0);
 }
 
-int canIoCtl(int h, unsigned what, void *value, unsigned size) {
+int API canIoCtl(int h, unsigned what, void *value, unsigned size) {
   if (check(h)) return check(h);
   if (what == 6 && size == 4) handles[h].tickUs = *(uint32_t *)value;
   else if (what == 7 && size == 4) handles[h].echo = *(uint32_t *)value == 1;
@@ -85,7 +85,7 @@ int canIoCtl(int h, unsigned what, void *value, unsigned size) {
   return 0;
 }
 
-int canWrite(int h, long id, const void *data, unsigned length, unsigned flags) {
+int API canWrite(int h, long id, const void *data, unsigned length, unsigned flags) {
   note("canWrite(0x%lx, dlc %u, flags 0x%x) %s", id, length, flags, hex(data, length > 64 ? 0 : length));
   if (check(h)) return check(h);
   int fd = flags >> 16 & 1, ext = flags >> 2 & 1;
@@ -96,7 +96,7 @@ int canWrite(int h, long id, const void *data, unsigned length, unsigned flags) 
   return putOnBus(record) ? 0 : -15;
 }
 
-int canReadWait(int h, long *id, void *data, unsigned *length, unsigned *flags, unsigned long *time, unsigned long ms) {
+int API canReadWait(int h, long *id, void *data, unsigned *length, unsigned *flags, unsigned long *time, unsigned long ms) {
   Record record;
   if (check(h)) return check(h);
   if (!handles[h].isOn || is("holding") || !takeFromBus(&handles[h].offset, handles[h].echo, &record)) {
@@ -111,23 +111,23 @@ int canReadWait(int h, long *id, void *data, unsigned *length, unsigned *flags, 
 }
 
 /* As on Windows, only this renews the state. */
-int canRequestChipStatus(int h) {
+int API canRequestChipStatus(int h) {
   busOff |= is("bus-off");
   knownState = busOff ? 2 : is("passive") ? 1 : is("warning") ? 4 : 0;
   return check(h);
 }
 
-int canReadStatus(int h, unsigned long *flags) {
+int API canReadStatus(int h, unsigned long *flags) {
   *flags = knownState;
   return check(h);
 }
 
-int canGetErrorText(int status, char *text, unsigned size) {
+int API canGetErrorText(int status, char *text, unsigned size) {
   snprintf(text, size, "%s", status == REMOVED ? "The card was removed" : "An error");
   return 0;
 }
 
 /* python-can needs these too. */
-int canSetAcceptanceFilter(int h, unsigned code, unsigned mask, int ext) { return check(h); }
-int canWriteSync(int h, unsigned long ms) { return check(h); }
-int kvReadTimer(int h, unsigned *time) { return check(h) ?: (*time = microseconds() / handles[h].tickUs, 0); }
+int API canSetAcceptanceFilter(int h, unsigned code, unsigned mask, int ext) { return check(h); }
+int API canWriteSync(int h, unsigned long ms) { return check(h); }
+int API kvReadTimer(int h, unsigned *time) { return check(h) ?: (*time = microseconds() / handles[h].tickUs, 0); }

@@ -4,12 +4,7 @@
  * Build with -DU=uint32_t for the width of `unsigned long` that some vendors use on 64-bit systems.
  * With the file NAME.openport it has the quirks of the open library for the Tactrix OpenPort 2.0.
  */
-#include <fcntl.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
+#include "stand-in-system.h"
 
 #ifndef U
 #define U unsigned long
@@ -43,17 +38,17 @@ static int check(U channel) {
   return connected && channel == CHANNEL ? 0 : fail(0x02, "no such channel");
 }
 
-long PassThruOpen(const char *name, U *device) {
+long API PassThruOpen(const char *name, U *device) {
   if (!name || !device) return fail(0x04, "a device name is needed");
   if (file >= 0) return fail(0x0e, "already open");
   snprintf(bus, sizeof bus, "%s", name);
   if (is("unplugged")) return fail(0x08, "the cable is out");
-  file = open(bus, O_RDWR | O_CREAT | O_APPEND, 0600);
+  file = open(bus, O_RDWR | O_CREAT | O_APPEND | O_BINARY, 0600);
   *device = DEVICE;
   return file < 0 ? fail(0x07, "cannot open the bus") : 0;
 }
 
-long PassThruClose(U device) {
+long API PassThruClose(U device) {
   char path[600];
   if (device != DEVICE || file < 0) return fail(0x1a, "no such device");
   snprintf(path, sizeof path, "%s.%s", bus, connected ? "closed-while-connected" : "closed");
@@ -63,7 +58,7 @@ long PassThruClose(U device) {
   return 0;
 }
 
-long PassThruConnect(U device, U protocol, U flags, U bitrate, U *channel) {
+long API PassThruConnect(U device, U protocol, U flags, U bitrate, U *channel) {
   if (device != DEVICE || file < 0) return fail(0x1a, "no such device");
   if (protocol != CAN) return fail(0x03, "only CAN");
   if (flags != 0x900) return fail(0x06, "both id widths are expected");
@@ -74,7 +69,7 @@ long PassThruConnect(U device, U protocol, U flags, U bitrate, U *channel) {
   return 0;
 }
 
-long PassThruDisconnect(U channel) {
+long API PassThruDisconnect(U channel) {
   connected = 0;
   return channel == CHANNEL ? 0 : fail(0x02, "no such channel");
 }
@@ -88,7 +83,7 @@ static int passes(const Record *record) {
   return 0;
 }
 
-long PassThruReadMsgs(U channel, Message *messages, U *count, U timeout) {
+long API PassThruReadMsgs(U channel, Message *messages, U *count, U timeout) {
   U room = *count;
   Record record;
   *count = 0;
@@ -109,7 +104,7 @@ long PassThruReadMsgs(U channel, Message *messages, U *count, U timeout) {
   return fail(0x10, "nothing to read");
 }
 
-long PassThruWriteMsgs(U channel, Message *messages, U *count, U timeout) {
+long API PassThruWriteMsgs(U channel, Message *messages, U *count, U timeout) {
   U offered = *count;
   *count = 0;
   int status = check(channel);
@@ -126,7 +121,7 @@ long PassThruWriteMsgs(U channel, Message *messages, U *count, U timeout) {
   return 0;
 }
 
-long PassThruStartMsgFilter(U channel, U type, Message *mask, Message *pattern, Message *flow, U *id) {
+long API PassThruStartMsgFilter(U channel, U type, Message *mask, Message *pattern, Message *flow, U *id) {
   int status = check(channel), f = 0;
   if (status) return status;
   if (type != 1 || flow || mask->protocol != CAN || mask->size != 4 || pattern->size != 4) return fail(0x0a, "bad filter");
@@ -141,13 +136,13 @@ long PassThruStartMsgFilter(U channel, U type, Message *mask, Message *pattern, 
   return 0;
 }
 
-long PassThruStopMsgFilter(U channel, U id) {
+long API PassThruStopMsgFilter(U channel, U id) {
   if (channel != CHANNEL || id >= FILTERS || !filters[id].used) return fail(0x16, "no such filter");
   filters[id].used = 0;
   return 0;
 }
 
-long PassThruIoctl(U channel, U request, ConfigList *input, void *output) {
+long API PassThruIoctl(U channel, U request, ConfigList *input, void *output) {
   int status = check(channel);
   if (status) return status;
   if (request == 0x0a && is("openport")) return 0x01;
@@ -158,7 +153,7 @@ long PassThruIoctl(U channel, U request, ConfigList *input, void *output) {
   return 0;
 }
 
-long PassThruGetLastError(char *text) {
+long API PassThruGetLastError(char *text) {
   snprintf(text, 80, "%s", lastError);
   return 0;
 }

@@ -24,12 +24,12 @@ static uint32_t initialize(uint16_t channel, int fd) {
   return 0;
 }
 
-uint32_t CAN_Initialize(uint16_t channel, uint16_t rate, uint8_t type, uint32_t port, uint16_t irq) {
+uint32_t API CAN_Initialize(uint16_t channel, uint16_t rate, uint8_t type, uint32_t port, uint16_t irq) {
   note("CAN_Initialize(0x%x, 0x%04x) listenOnly %d", channel, rate, listenOnly);
   return rate == 0x001c || rate == 0x011c ? initialize(channel, 0) : BAD_VALUE;
 }
 
-uint32_t CAN_InitializeFD(uint16_t channel, const char *timing) {
+uint32_t API CAN_InitializeFD(uint16_t channel, const char *timing) {
   unsigned clock, brp[2], before[2], after[2], jump[2];
   note("CAN_InitializeFD(0x%x, \"%s\")", channel, timing);
   int count = sscanf(timing, "f_clock_mhz=%u , nom_brp=%u , nom_tseg1=%u , nom_tseg2=%u , nom_sjw=%u , data_brp=%u , data_tseg1=%u , data_tseg2=%u , data_sjw=%u",
@@ -38,13 +38,13 @@ uint32_t CAN_InitializeFD(uint16_t channel, const char *timing) {
   return initialize(channel, 1);
 }
 
-uint32_t CAN_Uninitialize(uint16_t channel) {
+uint32_t API CAN_Uninitialize(uint16_t channel) {
   note("CAN_Uninitialize(0x%x)", channel);
   isOpen = listenOnly = echo = errorFrames = 0;
   return 0;
 }
 
-uint32_t CAN_GetStatus(uint16_t channel) {
+uint32_t API CAN_GetStatus(uint16_t channel) {
   busOff |= is("bus-off");
   uint32_t passive = isFd ? 0x40000 : 0x08, warning = isFd ? 0x08 : 0x04;
   return check(channel) ?: busOff ? 0x10 : is("passive") ? passive : is("warning") ? warning : 0;
@@ -65,9 +65,9 @@ static uint32_t receive(uint16_t channel, int fd, MessageFd *message, uint64_t *
   return 0;
 }
 
-uint32_t CAN_ReadFD(uint16_t channel, MessageFd *message, uint64_t *us) { return receive(channel, 1, message, us); }
+uint32_t API CAN_ReadFD(uint16_t channel, MessageFd *message, uint64_t *us) { return receive(channel, 1, message, us); }
 
-uint32_t CAN_Read(uint16_t channel, Message *message, Time *time) {
+uint32_t API CAN_Read(uint16_t channel, Message *message, Time *time) {
   MessageFd whole;
   uint64_t us;
   uint32_t status = receive(channel, 0, &whole, &us);
@@ -88,17 +88,17 @@ static uint32_t transmit(uint16_t channel, int fd, uint32_t id, uint8_t type, ui
   return putOnBus(record) ? 0 : 0x10000;
 }
 
-uint32_t CAN_Write(uint16_t channel, Message *message) {
+uint32_t API CAN_Write(uint16_t channel, Message *message) {
   note("CAN_Write %s", hex(message, sizeof *message));
   return transmit(channel, 0, message->id, message->type, message->code, message->data);
 }
 
-uint32_t CAN_WriteFD(uint16_t channel, MessageFd *message) {
+uint32_t API CAN_WriteFD(uint16_t channel, MessageFd *message) {
   note("CAN_WriteFD %s", hex(message, sizeof *message));
   return transmit(channel, 1, message->id, message->type, message->code, message->data);
 }
 
-uint32_t CAN_SetValue(uint16_t channel, uint8_t parameter, uint32_t *value, uint32_t size) {
+uint32_t API CAN_SetValue(uint16_t channel, uint8_t parameter, uint32_t *value, uint32_t size) {
   if (size != 4 || *value > 1) return BAD_VALUE;
   if (parameter == 0x08) return listenOnly = *value, 0;
   if (check(channel)) return check(channel);
@@ -108,7 +108,7 @@ uint32_t CAN_SetValue(uint16_t channel, uint8_t parameter, uint32_t *value, uint
   return BAD_TYPE;
 }
 
-uint32_t CAN_GetValue(uint16_t channel, uint8_t parameter, void *value, uint32_t size) {
+uint32_t API CAN_GetValue(uint16_t channel, uint8_t parameter, void *value, uint32_t size) {
   if (parameter == 0x05) snprintf(value, size, "4.7.0");
   else if (parameter == 0x0e) snprintf(value, size, "PCAN-USB FD");
   else if (parameter == 0x0d && size == 4) *(uint32_t *)value = channel == USB1 && !isGone();
@@ -116,7 +116,7 @@ uint32_t CAN_GetValue(uint16_t channel, uint8_t parameter, void *value, uint32_t
   return 0;
 }
 
-uint32_t CAN_GetErrorText(uint32_t status, uint16_t language, char *text) {
+uint32_t API CAN_GetErrorText(uint32_t status, uint16_t language, char *text) {
   if (language != 9) return BAD_VALUE;
   snprintf(text, 256, "%s", status == NO_HARDWARE ? "The hardware handle is invalid" : "An error");
   return 0;

@@ -2,24 +2,14 @@
  * The bus of a stand-in library: a file beside the library, to which frames are appended. Files such as
  * "unplugged" in that folder make it misbehave, and "calls" lists how it was set up and what it sent.
  */
-#define _GNU_SOURCE
-#include <dlfcn.h>
-#include <fcntl.h>
-#include <stdarg.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <time.h>
-#include <unistd.h>
+#include "stand-in-system.h"
 
 typedef struct { uint64_t us; int32_t sender; uint32_t id; uint8_t ext, rtr, fd, brs, error, length, data[66]; } Record;
 
 static const char *beside(const char *name) {
   static char path[1024];
-  Dl_info self;
-  dladdr((void *)beside, &self);
-  snprintf(path, sizeof path, "%.*s/%s", (int)(strrchr(self.dli_fname, '/') - self.dli_fname), self.dli_fname, name);
+  const char *self = ownPath();
+  snprintf(path, sizeof path, "%.*s/%s", (int)(strrchr(self, SEPARATOR) - self), self, name);
   return path;
 }
 
@@ -52,17 +42,11 @@ static const char *hex(const void *bytes, int length) {
 
 static int bus(void) {
   static int file = -1;
-  if (file < 0) file = open(beside("bus"), O_RDWR | O_CREAT | O_APPEND, 0600);
+  if (file < 0) file = open(beside("bus"), O_RDWR | O_CREAT | O_APPEND | O_BINARY, 0600);
   return file;
 }
 
 static off_t busEnd(void) { return lseek(bus(), 0, SEEK_END); }
-
-static uint64_t microseconds(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return now.tv_sec * 1000000ULL + now.tv_nsec / 1000;
-}
 
 static int putOnBus(Record record) {
   record.us = microseconds();
