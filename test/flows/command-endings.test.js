@@ -46,6 +46,10 @@ describe("the end of can-dbc test", () => {
   let wire;
   let processes;
 
+  before(function () {
+    if (process.platform !== "linux") this.skip();
+  });
+
   beforeEach(async () => {
     wire = await startWire();
     processes = [];

@@ -109,7 +109,8 @@ describe("the can-dbc command", () => {
     assert.ok(runs.every(({ output, errors }) => /Usage: can-dbc test/.test(output + errors)));
   });
 
-  for (const signal of ["SIGINT", "SIGKILL"]) {
+  // On Windows, one program cannot send another a Ctrl-C.
+  for (const signal of process.platform === "win32" ? ["SIGKILL"] : ["SIGINT", "SIGKILL"]) {
     it(`stops the flow after ${signal}`, async () => {
       const run = start(
         "test",

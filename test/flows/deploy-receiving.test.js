@@ -1,7 +1,7 @@
 const fs = require("node:fs");
 const { numbered, range, useDeployRig } = require("../support/deploy-rig");
 const { assert, sleep, tempFolder } = require("../support/helpers");
-const { enginesOf } = require("../support/processes");
+const { enginesOf, itOnLinux } = require("../support/processes");
 
 const receiver = (id, more) => ({ id, type: "can-in", bus: "bus", wires: [[`${id}Frames`]], ...more });
 const passOn = (id, next) => ({ id, type: "function", func: "return msg;", outputs: 1, wires: [[next]] });
@@ -34,7 +34,7 @@ describe("received frames in a deploy", () => {
     "a can-decode with a bus": [decode({ bus: "bus", wires: [["encode"]] }), ...encodeEcho],
   };
   for (const [title, nodes] of Object.entries(ECHO_FLOWS)) {
-    it(`all pass once through ${title}, on one engine, in 20 full deploys`, async () => {
+    itOnLinux(`all pass once through ${title}, on one engine, in 20 full deploys`, async () => {
       const flow = [{ id: "bus", maxAge: 60000 }, ...nodes];
       await rig.deploy(flow);
       const engines = enginesOf(rig.red.child.pid);
@@ -232,7 +232,7 @@ describe("a bus in a deploy", () => {
     disabled: (flow) => flow.map((node) => (node.id === "bus" ? { ...node, d: true } : node)),
     changed: (flow) => flow.map((node) => (node.id === "bus" ? { ...node, maxAge: 77 } : node)),
   })) {
-    it(`is closed at once when it is ${title}`, async () => {
+    itOnLinux(`is closed at once when it is ${title}`, async () => {
       await rig.deploy([receiver("in")]);
       await rig.whileDeploying(change(rig.flowOf([receiver("in")])), "full", () =>
         rig.red.until(() => rig.wire.clients() === 0 && engines().length === 0),
@@ -240,7 +240,7 @@ describe("a bus in a deploy", () => {
     });
   }
 
-  it("stays open when it is only renamed", async () => {
+  itOnLinux("stays open when it is only renamed", async () => {
     await rig.deploy([receiver("in")]);
     const before = engines();
     await rig.deploy([{ id: "bus", name: "Powertrain" }, receiver("in")]);
@@ -257,7 +257,7 @@ describe("a bus in a deploy", () => {
     });
   }
 
-  it("is replaced when a variable in its settings has a new value", async () => {
+  itOnLinux("is replaced when a variable in its settings has a new value", async () => {
     const flowWith = (value) =>
       rig
         .flowOf([{ id: "bus", z: "tab", backlog: "${BACKLOG}" }, receiver("in")])

@@ -66,7 +66,9 @@ describe("protocols in the engine of a real Node-RED", () => {
   const BREAKS = {
     "a deploy": () => red.deploy(flowOf({ ...ISOTP, padding: "AA" }), "nodes"),
     "an outage": () => wire.cut(),
-    "the end of the engine": () => process.kill(enginesOf(red.child.pid)[0], "SIGKILL"),
+    ...(process.platform === "linux" && {
+      "the end of the engine": () => process.kill(enginesOf(red.child.pid)[0], "SIGKILL"),
+    }),
   };
   for (const [name, breakOff] of Object.entries(BREAKS)) {
     it(`fail a transfer at ${name}, send none of it later, and work again`, async () => {

@@ -45,4 +45,7 @@ function whileHeld(pid, action) {
   }
 }
 
-module.exports = { whileHeld, block, childrenOf, enginesOf, isAlive, readProcess: read, statOf };
+/** For a test that looks into /proc, or sends a signal that Windows does not have. */
+const itOnLinux = (title, test) => (process.platform === "linux" ? it : it.skip)(title, test);
+
+module.exports = { itOnLinux, whileHeld, block, childrenOf, enginesOf, isAlive, readProcess: read, statOf };

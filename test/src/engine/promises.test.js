@@ -1,5 +1,4 @@
 const { fork } = require("node:child_process");
-const { once } = require("node:events");
 const fs = require("node:fs");
 const { closeBuses, counting, openBus, startBus } = require("../../support/bus");
 const { assert, ROOT, sleep, tempFile, until } = require("../../support/helpers");
@@ -25,33 +24,31 @@ describe("an engine, on every system", () => {
   async function startHost(settings) {
     const all = JSON.stringify({ ...wire.settings, ...PATIENT, ...settings });
     host = fork(require.resolve("../../support/stalling-host"), [all], { stdio: "pipe" });
-    const [{ engineId }] = await once(host, "message");
-    return engineId;
+    let errors = "";
+    host.stderr.on("data", (chunk) => (errors += chunk));
+    return new Promise((resolve, reject) => {
+      host.on("message", ({ engineId }) => resolve(engineId));
+      host.on("close", () => reject(new Error(`The host has ended: ${errors}`)));
+    });
   }
 
   async function silence() {
     for (let count; count !== wire.frames.length; await sleep(500)) count = wire.frames.length;
   }
 
-  it("obeys a stop and sends the frames that were given just before a stall", async () => {
+  it("obeys a stop, and sends in order all frames, that were given just before a stall", async () => {
     await startHost();
     await wire.more(3);
-    host.send([["send", "002#"], ["stop"], ["send", "003#"], ["send", "004#"], ["stall"]]);
-    await until(() => ids().includes(4));
+    const [first, ...others] = counting(100).map((frame) => ["send", frame]);
+    host.send([first, ["stop"], ...others, ["stall"]]);
+    const isGiven = ({ id }) => id !== CYCLIC_ID;
+    await until(() => wire.frames.filter(isGiven).length === 100);
     await silence();
-    assert.deepEqual(ids().slice(ids().indexOf(3)), [3, 4]);
-    assert.ok(ids().includes(2));
-  });
-
-  it("sends a burst that was given just before a stall, in order", async () => {
-    await startHost();
-    host.send([["stop"], ...counting(100).map((frame) => ["send", frame]), ["stall"]]);
-    const burst = () => wire.frames.filter(({ id }) => id !== CYCLIC_ID);
-    await until(() => burst().length === 100);
     assert.deepEqual(
-      burst().map(({ data }) => data.readUInt16BE()),
+      wire.frames.filter(isGiven).map(({ data }) => data.readUInt16BE()),
       [...Array(100).keys()],
     );
+    assert.ok(wire.frames.slice(-others.length).every(isGiven), "no cycle follows the stop");
   });
 
   it("goes on with cyclic messages in a stall, and pauses them at the stall limit", async () => {
