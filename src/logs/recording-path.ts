@@ -1,5 +1,5 @@
 import { lstat, mkdtemp, rm, stat, writeFile } from "node:fs/promises";
-import { dirname, format, join, parse, relative } from "node:path";
+import { basename, dirname, format, join, parse, relative } from "node:path";
 import { makeFolder, systemCode } from "../base/files";
 
 /** The names of a recording's files, and whether they can be written. */
@@ -19,6 +19,9 @@ export function isNumberedAfter(path: string, file: string): boolean {
 /** A folder would pass for an earlier recording, and the frames would land beside it. */
 export async function requireFilePath(path: string): Promise<void> {
   if (path.includes("\0")) throw new Error("its path holds a NUL character");
+  // Windows would take what follows it for a hidden stream, and leave a file that looks empty.
+  if (process.platform === "win32" && basename(path).includes(":"))
+    throw new Error("Windows allows no colon in a file's name");
   const found = await stat(path).catch(() => undefined);
   if (found?.isDirectory()) throw new Error("it is a folder");
 }

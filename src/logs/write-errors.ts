@@ -10,6 +10,13 @@ const CAUSES = new Map<unknown, string>([
   ["ENAMETOOLONG", "its name or path is too long"],
 ]);
 
+// Windows has one code for all of these.
+if (process.platform === "win32")
+  CAUSES.set(
+    "ENOENT",
+    "its drive is missing, a part of its path is not a folder, or a name is too long or not allowed",
+  );
+
 /** The package's own errors stay as they are. */
 export function writeError(path: string, thrown: unknown): CanError {
   if (thrown instanceof CanError) return thrown;

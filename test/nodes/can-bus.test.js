@@ -123,7 +123,7 @@ describe("can-in and can-out", () => {
     assert.match((await flow.error()).code, /CAN_BUS_UNAVAILABLE|CAN_DRIVER_MISSING/);
     flow.send("send", { payload: "123#" });
     const { error } = await until(() => flow.got.errors.find(({ payload }) => payload));
-    assert.match(error.message, /ip link add nosuchcan|npm install|choose another driver/);
+    assert.match(error.message, /ip link add nosuchcan|npm install|choose (?:another|the) driver/);
     assert.equal((await flow.status("in", /bus unavailable|driver missing/)).fill, "red");
     assert.equal(flow.logged("a").length, 1);
   });

@@ -5,6 +5,10 @@ const path = require("node:path");
 const { load, unload } = require("../support/flow");
 const { assert, sleep, tempFile, tempFolder, until } = require("../support/helpers");
 
+const IS_WINDOWS = process.platform === "win32";
+/** What becomes of an open file that is deleted or replaced depends on Windows' version, and it is not appended to. */
+const itOnUnix = IS_WINDOWS ? it.skip : it;
+
 /** Longer than a passing error is shown, and than several of the node's looks at its file. */
 const AFTER_FLASH_MS = 6500;
 
@@ -78,7 +82,8 @@ describe("can-record in trouble", () => {
     truncated: { cause: /truncated/, act: (file) => fs.truncateSync(file) },
   };
   for (const [title, { cause, act }] of Object.entries(mishaps)) {
-    it(`reports once that its file was ${title}, and goes on in a new one`, async () => {
+    const test = /deleted|replaced/.test(title) ? itOnUnix : it;
+    test(`reports once that its file was ${title}, and goes on in a new one`, async () => {
       const { flow, file, nextFile } = await recording();
       act(file);
       await confirmed(flow, "003#");
@@ -94,7 +99,7 @@ describe("can-record in trouble", () => {
     });
   }
 
-  it("writes frames again whose file was deleted while they were being written", async () => {
+  itOnUnix("writes frames again whose file was deleted while they were being written", async () => {
     const { flow, file, nextFile } = await recording();
     replace(await fileHandlePrototype(), "write", (write) => {
       restore();
@@ -105,7 +110,7 @@ describe("can-record in trouble", () => {
     assert.deepEqual(framesIn(nextFile), ["003#"]);
   });
 
-  it("leaves no hole in a file that is truncated just before a write", async () => {
+  itOnUnix("leaves no hole in a file that is truncated just before a write", async () => {
     const { flow, file, nextFile } = await recording();
     replace(await fileHandlePrototype(), "write", (write) => {
       restore();
@@ -124,7 +129,7 @@ describe("can-record in trouble", () => {
     assert.match(fs.readFileSync(`${file}.1`, "latin1"), /^(?:.*\n){4}(?:.* Rx .*\n){2}End TriggerBlock\n$/);
   });
 
-  it("announces no file that was deleted just before the stop", async () => {
+  itOnUnix("announces no file that was deleted just before the stop", async () => {
     const { flow, file } = await recording();
     fs.rmSync(file);
     await confirmed(flow, "stop");
@@ -132,7 +137,7 @@ describe("can-record in trouble", () => {
     assert.deepEqual(flow.got.files, []);
   });
 
-  it("notices on a quiet bus that its file is gone", async () => {
+  itOnUnix("notices on a quiet bus that its file is gone", async () => {
     const { flow, file } = await recording();
     fs.rmSync(file);
     assert.match((await flow.error()).message, /deleted/);
@@ -178,7 +183,13 @@ describe("can-record in trouble", () => {
     "lies under a file": { cause: /is not a folder/, make: () => path.join(tempFile("file", ""), "b/a.log") },
     "holds a NUL": { cause: /NUL/, make: (folder) => path.join(folder, "a\0.log") },
     "has too long a name": { cause: /too long/, make: (folder) => path.join(folder, "new", "a".repeat(300)) },
-    "lies where no folder can be made": { cause: /Cannot write/, make: () => "/proc/can-test/logs/a.log" },
+    "lies where no folder can be made": {
+      cause: /Cannot write/,
+      make: (folder) => (IS_WINDOWS ? path.join(folder, "a?b/a.log") : "/proc/can-test/logs/a.log"),
+    },
+    ...(IS_WINDOWS && {
+      "has a colon in its name": { cause: /colon/, make: (folder) => path.join(folder, "run 12:30.log") },
+    }),
     "is forbidden": { cause: /may not write/, make: refusedBySystem("EACCES") },
     "is on a read-only file system": { cause: /read-only/, make: refusedBySystem("EROFS") },
   };
