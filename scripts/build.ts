@@ -16,6 +16,7 @@ import { join } from "node:path";
 import { buildSync } from "esbuild";
 import type { NodeSettingsModule } from "../nodes/common-settings";
 import { dialogRows } from "../nodes/editor/dialog-rows";
+import { withRegistration } from "./registration";
 
 /** Builds dist/: the runtime with tsc, and for each node its HTML, texts and icon where Node-RED looks for them. */
 
@@ -28,6 +29,7 @@ const INPUTS = [
   "cli",
   "icons",
   "scripts/build.ts",
+  "scripts/registration.ts",
   "tsconfig.json",
   "package.json",
   "package-lock.json",
@@ -46,7 +48,8 @@ function editorScript(type: string): string {
     target: "es2022",
     define: { NODE_TYPE: JSON.stringify(type) },
   });
-  return outputFiles.map(({ text }) => text).join("");
+  const bundle = outputFiles.map(({ text }) => text).join("");
+  return withRegistration(type, bundle);
 }
 
 function template(type: string): string {

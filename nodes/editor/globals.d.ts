@@ -4,6 +4,8 @@ declare global {
   const RED: EditorRED;
   /** The type of the node whose bundle this is; the build fills it in. */
   const NODE_TYPE: string;
+  /** Calls `RED.nodes.registerType` for that type; the build writes it. */
+  function registerDefinition(definition: object): void;
 
   /** Node-RED's tree widget, as far as it is used here. */
   interface TreeItem {

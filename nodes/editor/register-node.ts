@@ -151,5 +151,5 @@ export function registerNode<Declared extends Declarations>(
   };
   if (readsWireFrom) dropBusOnWire(readsWireFrom);
   if (deployCheck) startDeployChecks(deployCheck, editor.deployCheckNeeds);
-  RED.nodes.registerType(NODE_TYPE, definition as unknown as EditorNodeDef);
+  registerDefinition(definition);
 }
