@@ -4,6 +4,7 @@ const fs = require("node:fs");
 const path = require("node:path");
 const { assert, exampleFlow, freePort, ROOT, tempFolder, until } = require("../support/helpers");
 const { onTab, startNodeRed } = require("../support/node-red");
+const { loadScorecard } = require("../support/scorecard");
 
 const manifest = require("../../package.json");
 
@@ -43,6 +44,55 @@ function install(...parameters) {
   fs.writeFileSync(path.join(userDir, "package.json"), "{}");
   runIn(userDir, "npm", "install", "--prefer-offline", ...parameters);
   return userDir;
+}
+
+/** Buses that need each native package, on devices that are not there. */
+const NATIVE_BUSES = {
+  auto: { driver: "socketcan", channel: "nosuchcan" },
+  koffi: { driver: "socketcan", channel: "nosuchcan", binding: "direct" },
+  socketcan: { driver: "socketcan", channel: "nosuchcan", binding: "package" },
+  serialport: { driver: "slcan", channel: "/dev/nosuchport" },
+};
+
+/** Why each of those cannot be opened, by its name. A Node-RED that has loaded one of the packages fails. */
+async function busErrors(userDir) {
+  const nodes = Object.entries(NATIVE_BUSES).flatMap(([id, settings]) => [
+    { id: `${id} bus`, type: "can-bus", ...settings },
+    { id, type: "can-in", bus: `${id} bus` },
+  ]);
+  const red = await startNodeRed({ userDir, flow: onTab(nodes) });
+  try {
+    const errors = {};
+    for (const id of Object.keys(NATIVE_BUSES)) {
+      const isOwn = ({ error }) => error.source.id === id;
+      const { error } = await red.until(() => red.debug("errors").find(isOwn), `an error of ${id}`, 120000);
+      errors[id] = error;
+    }
+    for (const driver of ["slcan", "pcan"]) await (await red.post("can-dbc/channels", { driver })).text();
+    const mapped = fs.readFileSync(`/proc/${red.child.pid}/maps`, "utf8").split("\n");
+    assert.deepEqual(
+      mapped.filter((line) => line.includes(userDir)),
+      [],
+    );
+    return errors;
+  } finally {
+    await red.stop();
+  }
+}
+
+/** Those that fail for more than their device. */
+const lackingDriver = (errors) =>
+  Object.keys(errors).filter((name) => errors[name].code !== "CAN_BUS_UNAVAILABLE");
+
+function adviceIn({ message }) {
+  const advice = /Run "(?<command>.+?)" in (?<folder>.+), and restart Node-RED/.exec(message);
+  return advice?.groups ?? assert.fail(message);
+}
+
+/** Does what an error says. */
+function follow(error) {
+  const { command, folder } = adviceIn(error);
+  runIn(folder, "sh", "-c", command);
 }
 
 describe("installing", () => {
@@ -93,7 +143,7 @@ describe("installing", () => {
 
   it("packs nothing stray, and keeps to six dependencies", () => {
     const wanted =
-      /^package\/(?:package\.json|README\.md|LICENSE|docs\/[\w-]+\.md|schema\/.*\.json|examples\/.*\.(?:json|dbc|log)|dist\/(?:src|nodes|cli)\/.*\.(?:js|d\.ts|html|json|svg))$/;
+      /^package\/(?:package\.json|README\.md|LICENSE|docs\/[\w-]+\.md|docs\/images\/[\w-]+\.png|schema\/.*\.json|examples\/.*\.(?:json|dbc|log)|dist\/(?:src|nodes|cli)\/.*\.(?:js|d\.ts|html|json|svg))$/;
     assert.deepEqual(
       runIn(ROOT, "tar", "tzf", tarball)
         .trim()
@@ -102,6 +152,67 @@ describe("installing", () => {
       [],
     );
     assert.ok(Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).length <= 6);
+  });
+
+  it("packs every picture of the manual", () => {
+    const picturesIn = (folder) => fs.readdirSync(path.join(folder, "docs/images"));
+    assert.deepEqual(picturesIn(path.join(withDrivers, "node_modules", manifest.name)), picturesIn(ROOT));
+  });
+
+  it("has definitions that the scorecard of the Node-RED library can read, and an example of each node", async () => {
+    // Of its hundreds of dependencies, its parser needs two.
+    const tools = install("acorn@8", "acorn-walk@8");
+    runIn(tools, "tar", "xzf", runIn(tools, "npm", "pack", "--silent", "node-red-dev@0.1.6").trim());
+    const { checknodes, getNodeDefinitions } = loadScorecard(path.join(tools, "package"));
+    const folder = path.join(withDrivers, "node_modules", manifest.name);
+    const htmlFiles = Object.values(manifest["node-red"].nodes).map((file) => file.replace(/js$/, "html"));
+    const read = Object.assign({}, ...htmlFiles.map((file) => getNodeDefinitions(path.join(folder, file))));
+    assert.deepEqual(Object.keys(read), TYPES);
+    const { defaults, ...looks } = read["can-in"];
+    assert.deepEqual(looks, { category: "CAN", color: "#9ec9d8", icon: "can-in.svg", inputs: 0, outputs: 1 });
+    assert.ok("filters" in defaults);
+
+    const warnings = [];
+    const card = await checknodes(
+      folder,
+      { log() {}, warn: (text) => warnings.push(text), error: assert.fail },
+      {},
+    );
+    assert.deepEqual(warnings, []);
+    assert.deepEqual(
+      card.N02.nodes,
+      TYPES.filter((type) => read[type].category !== "config"),
+    );
+  });
+
+  it("without the optional packages, each driver names the command that mends it", async () => {
+    const userDir = install("--omit=optional", tarball);
+    // Each command has to work against these settings too.
+    fs.writeFileSync(
+      path.join(userDir, ".npmrc"),
+      "omit=optional\nignore-scripts=true\nprefer-offline=true\n",
+    );
+    const errors = await busErrors(userDir);
+    assert.deepEqual(lackingDriver(errors), Object.keys(NATIVE_BUSES));
+    assert.deepEqual(adviceIn(errors.auto), adviceIn(errors.koffi));
+    follow(errors.serialport);
+    follow(errors.socketcan);
+    assert.deepEqual(lackingDriver(await busErrors(userDir)), ["koffi"]);
+    follow(errors.koffi);
+    assert.deepEqual(lackingDriver(await busErrors(userDir)), []);
+  });
+
+  it("without install scripts, only the socketcan package is lacking, and names the command that compiles it", async () => {
+    const userDir = install("--ignore-scripts", tarball);
+    const errors = await busErrors(userDir);
+    assert.deepEqual(lackingDriver(errors), ["socketcan"]);
+    assert.match(errors.socketcan.message, /is not compiled\. npm 12/);
+    follow(errors.socketcan);
+    assert.deepEqual(lackingDriver(await busErrors(userDir)), []);
+
+    // As after an update of Node.js: the default binding turns to koffi.
+    fs.writeFileSync(path.join(userDir, "node_modules/socketcan/build/Release/can.node"), "");
+    assert.deepEqual(lackingDriver(await busErrors(userDir)), ["socketcan"]);
   });
 
   it("does the main job from the tarball on a real kernel, also through full deploys", () => {
