@@ -10,9 +10,9 @@ const AS_NOBODY = `--reuid ${NOBODY} --regid ${NOBODY} --clear-groups --securebi
 
 /**
  * A real Node-RED in its own process, on loopback. Without `userDir`, it gets an empty one with this checkout linked in.
- * `ownGroup` gives it a process group, as a terminal does.
+ * `ownGroup` gives it a process group, as a terminal does. `execPath` is another Node.js to run it on.
  */
-async function startNodeRed({ flow = [], settings = {}, userDir, env, ownGroup, notAsRoot } = {}) {
+async function startNodeRed({ flow = [], settings = {}, userDir, env, ownGroup, notAsRoot, execPath } = {}) {
   if (!userDir) {
     userDir = tempFolder();
     fs.mkdirSync(path.join(userDir, "node_modules"));
@@ -37,6 +37,7 @@ async function startNodeRed({ flow = [], settings = {}, userDir, env, ownGroup, 
   fs.writeFileSync(path.join(userDir, "flows.json"), JSON.stringify(flow));
 
   const options = {
+    execPath,
     silent: true,
     serialization: "advanced",
     execArgv: ["--expose-gc"],
