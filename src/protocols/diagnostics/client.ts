@@ -11,6 +11,7 @@ import type { Endpoint, Job, Link } from "../endpoints/endpoint";
 import { Expiry } from "../../base/expiry";
 import { JobQueue } from "../endpoints/job-queue";
 import { Step } from "../endpoints/step";
+import { EcuTimings } from "./ecu-timings";
 import { type DiagnosticReply, Exchange, type Timeouts } from "./exchange";
 import { SUPPRESS } from "./matching";
 import type { DIAGNOSTIC_SETTINGS } from "./settings";
@@ -46,6 +47,7 @@ export class DiagnosticClient implements Endpoint<Buffer, DiagnosticReply> {
   /** Times the next "tester present". */
   private readonly step: Step;
   private readonly expiry: Expiry;
+  private readonly timings = new EcuTimings();
   private exchange: Exchange | undefined;
   private keepsSession = false;
   private sentAt = 0;
@@ -110,6 +112,7 @@ export class DiagnosticClient implements Endpoint<Buffer, DiagnosticReply> {
   receive(frame: CanFrame): void {
     const bytes = this.receiver.bytesOf(frame);
     if (bytes && typeOf(bytes) === FLOW_CONTROL) return this.sender.takeFlowControl(bytes);
+    if (bytes) this.timings.take(frame, bytes);
     // Once an ECU has answered, its messages are another tester's, and our flow control would disturb them.
     if (!bytes || !this.exchange?.awaits(frame)) return;
     const message = this.receiver.take(frame);
@@ -128,7 +131,7 @@ export class DiagnosticClient implements Endpoint<Buffer, DiagnosticReply> {
       if (error) return this.queue.finish(error);
       const reply = (each: DiagnosticReply): void => job.reply(each);
       const ids = { tx: options.tx, rx: options.rx };
-      this.exchange = new Exchange(job.request, ids, options, reply, this.sentAt);
+      this.exchange = new Exchange(job.request, ids, this.timings.lengthen(options), reply, this.sentAt);
       this.review();
     });
   }

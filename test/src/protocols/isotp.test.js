@@ -112,6 +112,52 @@ describe("a diagnostic client", () => {
     assert.deepEqual([results(job), job.time > 1000], [[`6EF190${"00".repeat(40)}`], true]);
   });
 
+  describe("after an ECU has stated its own P2 and P2*", () => {
+    const SLOW = "7E8#0650030BB803E8";
+    const QUICK = "7E8#0650010032000A";
+    /** The texts of a request that gets no answer, and of one that gets only "response pending". */
+    function timeoutsOf(tester) {
+      return [[], ["7E8#037F2278"]].flatMap((frames) => {
+        const job = tester.ask(bytes("22F190"));
+        wire.play(...frames);
+        wire.clock.advance(70000);
+        return results(job).map((text) => /within (?:the overall limit of )?\d+/.exec(text)[0]);
+      });
+    }
+
+    it("waits for as long as the ECU may take", () => {
+      const tester = physical();
+      tester.ask(bytes("1003"));
+      wire.play(SLOW);
+      const job = tester.ask(bytes("22F190"));
+      wire.clock.advance(3000);
+      wire.playAndWait("7E8#037F2278", 10000);
+      wire.play("7E8#0462F19001");
+      assert.deepEqual(results(job), ["62F19001"]);
+      assert.deepEqual(timeoutsOf(tester), ["within 3100", "within 10100"]);
+    });
+
+    it("follows a session that another node has opened, until the next one", () => {
+      const tester = physical();
+      wire.play(SLOW);
+      assert.deepEqual(timeoutsOf(tester), ["within 3100", "within 10100"]);
+      wire.play(QUICK);
+      assert.deepEqual(timeoutsOf(tester), ["within 1000", "within 6000"]);
+    });
+
+    it("never shortens a timeout, and keeps to the overall limit", () => {
+      const tester = physical({ timeout: 4000, overallTimeout: 8000 });
+      wire.play(SLOW);
+      assert.deepEqual(timeoutsOf(tester), ["within 4000", "within the overall limit of 8000"]);
+    });
+
+    it("takes no times from another ECU, or from the padding of an answer without them", () => {
+      const tester = physical();
+      wire.play("7E9#0650030BB803E8", "7E8#025003AAAAAAAAAA", "7E8#0650030BB8");
+      assert.deepEqual(timeoutsOf(tester), ["within 1000", "within 6000"]);
+    });
+  });
+
   it("waits through response pending without asking again, up to the overall limit", () => {
     const tester = physical({ overallTimeout: 12000, maxWait: 60000 });
     const [slow, endless, dying] = ["31010203", "14FFFFFF", "1101"].map((request) =>
