@@ -110,6 +110,24 @@ describe("can-decode on a J1939 bus", () => {
     assert.deepEqual(payloads(await flow.take("signals", 3)), [1, 1, 2]);
   });
 
+  it("takes NMEA 2000's third-highest value as reserved, from a byte on", async () => {
+    const signals = [
+      'Word : 0|16@1+ (1,0) [0|0] "" X',
+      'Signed : 16|16@1- (1,0) [0|0] "" X',
+      'Byte : 32|8@1+ (1,0) [0|0] "" X',
+      'Short : 40|7@1+ (1,0) [0|0] "" X',
+    ];
+    const text = `BO_ 2314277376 Boat: 6 X\n${signals.map((signal) => ` SG_ ${signal}\n`).join("")}`;
+    const flow = await start({ notAvailable: "null" }, "on", text);
+    flow.send("decode", ...frames("09F11200#FDFFFD7FFD7D", "09F11200#FCFFFC7FFC7C"));
+    const got = await flow.take("signals", 2);
+    assert.deepEqual(payloads(got), [
+      { Word: null, Signed: null, Byte: null, Short: 125 },
+      { Word: 65532, Signed: 32764, Byte: 252, Short: 124 },
+    ]);
+    assert.deepEqual(got[0].notAvailable, { Word: "reserved", Signed: "reserved", Byte: "reserved" });
+  });
+
   it("follows NMEA 2000's own rule, and leaves other messages alone", async () => {
     const signals = ' SG_ A : 0|16@1+ (1,0) [0|0] "" X\n SG_ B : 16|16@1- (1,0) [0|0] "" X\n';
     const flow = await start(

@@ -26,5 +26,6 @@ export function absenceOf(signal: SignalPlan, raw: Raw, pgn: number): Absence | 
       : Number(capacity.max) - raw;
   if (below === 0) return "not available";
   if (below === 1) return (isMarine || signed) && bitLength < 4 ? undefined : "error";
+  if (isMarine) return below === 2 && bitLength >= 8 ? "reserved" : undefined;
   return goesByTopByte && below < 0xff - LARGEST_VALID_TOP_BYTE ? "reserved" : undefined;
 }
