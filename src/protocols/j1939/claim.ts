@@ -11,6 +11,8 @@ import { paddedFrame } from "./transport";
 const FIRST_FREE = 128;
 const FREE_COUNT = 120;
 const OBJECTION_MS = 250;
+/** Rivals that follow each other within this time get one answer, well before they may use the address. */
+const DEFENCE_GAP_MS = 50;
 const RETRY_MS = 1000;
 const LONGEST_DELAY_MS = 153;
 
@@ -47,6 +49,9 @@ export class AddressClaim {
   private readonly others = new Map<number, bigint>();
   private readonly step: Step;
   private isCannotClaimDue = false;
+  private readonly defence: Step;
+  /** When the address was last defended, or is about to be. */
+  private defendedAt = -Infinity;
 
   constructor(
     private readonly link: Link<never, ClaimState>,
@@ -56,6 +61,7 @@ export class AddressClaim {
     this.wanted = options.address;
     this.name = BigInt(`0x${options.name}`);
     this.step = new Step(link);
+    this.defence = new Step(link);
   }
 
   /** Undefined until it may be used. */
@@ -78,7 +84,7 @@ export class AddressClaim {
     for (const [address, each] of this.others) if (each === name) this.others.delete(address);
     if (source >= NULL_ADDRESS) return;
     const isContested = source === this.wanted && (this.phase === "claiming" || this.phase === "claimed");
-    if (isContested && name > this.name) return this.repeat();
+    if (isContested && name > this.name) return this.defend();
     this.others.set(source, name);
     if (isContested) this.giveWay(name);
   }
@@ -112,6 +118,15 @@ export class AddressClaim {
     send();
   }
 
+  /** Each claim provokes all other nodes that want the address, so answering every one would flood the bus. */
+  private defend(): void {
+    const now = this.link.clock.now();
+    if (this.defendedAt > now) return;
+    this.defendedAt = Math.max(now, this.defendedAt + DEFENCE_GAP_MS);
+    if (this.defendedAt === now) this.repeat();
+    else this.defence.pause(this.defendedAt - now, () => this.repeat());
+  }
+
   private repeat(): void {
     const { wanted } = this;
     const isWanted = (): boolean =>
@@ -142,7 +157,10 @@ export class AddressClaim {
     const isAmongFree = this.wanted >= FIRST_FREE && this.wanted < FIRST_FREE + FREE_COUNT;
     const from = isAmongFree ? this.wanted - FIRST_FREE : 0;
     const all = Array.from({ length: FREE_COUNT }, (_, index) => FIRST_FREE + ((from + index) % FREE_COUNT));
-    return all.find((address) => !this.others.has(address));
+    const free = all.filter((address) => !this.others.has(address));
+    if (this.wanted === this.options.address || free.length === 0) return free[0];
+    // It has lost again. A crowd that moved on together would meet again at every address.
+    return free[Number(this.name % BigInt(free.length))];
   }
 
   /** After a random delay, since all nodes without an address send this with the same id. */
@@ -166,6 +184,10 @@ export class AddressClaim {
     this.phase = phase;
     this.error = error;
     this.isCannotClaimDue = false;
+    if (phase !== "claimed") {
+      this.defence.cancel();
+      this.defendedAt = -Infinity;
+    }
     this.link.show(error ? { phase } : { phase, address: this.wanted });
   }
 }

@@ -36,10 +36,30 @@ describe("a J1939 participant", () => {
   it("shares out the addresses when many want the same", () => {
     const nodes = Array.from({ length: 12 }, () => wire.add("j1939", { address: 245 }));
     wire.clock.advance(2000);
-    assert.deepEqual(
-      nodes.map(({ states }) => states.at(-1).address).sort(),
-      [128, 129, 130, 131, 132, 133, 134, 135, 136, 245, 246, 247],
-    );
+    const addresses = new Set(nodes.map(({ states }) => states.at(-1).address));
+    assert.equal(addresses.size, 12);
+    assert.ok(addresses.has(245) && addresses.has(246));
+    assert.ok([...addresses].every((address) => address >= 128 && address <= 247));
+  });
+
+  it("settles 40 nodes that want the same address with a few frames each", () => {
+    const nodes = Array.from({ length: 40 }, () => wire.add("j1939", { address: 128 }));
+    wire.clock.advance(1000);
+    const last = nodes.map(({ states }) => states.at(-1)).filter(({ phase }) => phase === "claimed");
+    assert.equal(new Set(last.map(({ address }) => address)).size, 40);
+    assert.ok(wire.log.length < 40 * 8, `${wire.log.length} frames`);
+  });
+
+  it("defends its address at once, and answers a crowd of further rivals with one claim", () => {
+    const [node] = claimed({ j1939Name: "8000000000000005" });
+    const claim = "18EEFF80#0500000000000080";
+    wire.play(...["06", "07", "08"].map((rival) => `18EEFF80#${rival}00000000000080`));
+    assert.deepEqual(wire.take(node), [claim]);
+    wire.clock.advance(100);
+    assert.deepEqual(wire.take(node), [claim]);
+    wire.play(...["06", "07"].map((rival) => `18EEFF80#${rival}00000000000080`));
+    node.endpoint.halt(new Error("away"));
+    assert.equal(wire.clock.pending(), 0);
   });
 
   it("falls silent in the middle of a transfer when it loses its address", () => {
