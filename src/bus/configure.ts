@@ -66,7 +66,7 @@ export function refusalOf(
   try {
     // A J1939 message can encode to more than a frame holds. Only a virtual bus carries that.
     if (needsEngine({ driver })) checkLength(frame);
-    return undefined;
+    return adapter.refusalOf?.(frame);
   } catch (thrown) {
     return toError(thrown);
   }

@@ -36,6 +36,8 @@ export interface DeviceEvents {
 export interface Device {
   /** Never waits. False means "not now", and the frame is offered again; a frame that can never go is an error. */
   send(frame: CanFrame): boolean;
+  /** For a device that confirms frames. It tells what becomes of the one just sent, at the latest when it closes. */
+  whenConfirmed?(done: (error?: Error) => void): void;
   /** May let more through than asked for, never less. Undefined asks for everything. */
   setFilters?(filters: readonly FrameFilter[] | undefined): void;
   close(): void | Promise<void>;
@@ -44,6 +46,8 @@ export interface Device {
 /** A driver with its settings read. */
 export interface Adapter {
   capabilities: Capabilities;
+  /** Why it can never send a frame, for a limit that `capabilities` cannot state. */
+  refusalOf?(frame: CanFrame): CanError | undefined;
   open(events: DeviceEvents): Device | Promise<Device>;
 }
 
@@ -62,7 +66,10 @@ export interface Driver<Declared extends Declarations = Declarations> {
    * Throws if this machine cannot use the driver so. It runs in Node-RED's process too, so it loads no native code.
    * `stored` is for an error about one of the settings.
    */
-  configure(settings: ValuesOf<Declared> & { listenOnly: boolean }, stored: Settings): Adapter;
+  configure(
+    settings: ValuesOf<Declared> & { listenOnly: boolean; maxAge: number | undefined },
+    stored: Settings,
+  ): Adapter;
   /** The channels on this machine, to choose from. */
   list(): FoundChannel[] | Promise<FoundChannel[]>;
 }

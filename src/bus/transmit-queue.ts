@@ -20,17 +20,27 @@ export interface SendOptions {
   isWanted?: () => boolean;
   /** Lets a receiver know its own frames among those that were sent. */
   sender?: object;
+  /** Called once a device that confirms frames has them all, and only its word is awaited. */
+  onHandedOver?: () => void;
 }
 
 /** The frames of one call, which go out in order and report once. */
 interface Batch {
   frames: readonly CanFrame[];
+  /** How many the device has been given. */
+  handed: number;
+  /** Of those, how many it has taken, and how many it has yet to confirm. */
   sent: number;
+  unconfirmed: number;
+  /** The first failure. It ends the batch. */
+  error: Error | undefined;
+  isQueued: boolean;
   maxAge: number;
   deadline: number;
   cameTooLate: boolean;
   isWanted: SendOptions["isWanted"];
   sender: SendOptions["sender"];
+  onHandedOver: SendOptions["onHandedOver"];
   done: SendCallback;
   next?: Batch;
 }
@@ -52,6 +62,13 @@ export function queueFull(waiting: number, more: number, { queueSize }: QueueLim
 
 export function expiredInOutage(maxAge: number, outage: Error): CanError {
   return new CanError("CAN_BUS_UNAVAILABLE", `Not sent within ${maxAge} ms: ${outage.message}`);
+}
+
+function report({ frames, handed, sent, error, done }: Batch): void {
+  if (!(error instanceof CanError) || sent === 0) return done(error);
+  const share = `${sent} of ${frames.length} frames`;
+  const outcome = sent === handed ? `the first ${share} were sent` : `${share} were confirmed`;
+  done(new CanError(error.code, `${error.message} (${outcome})`));
 }
 
 /** Bounded and ordered. Every frame is either taken by the device or reported as an error. */
@@ -80,7 +97,7 @@ export class TransmitQueue {
   }
 
   push(frames: readonly CanFrame[], done: SendCallback, options: SendOptions = {}): void {
-    const { maxAge: ownMaxAge = Infinity, waited = 0, isWanted, sender } = options;
+    const { maxAge: ownMaxAge = Infinity, waited = 0, isWanted, sender, onHandedOver } = options;
     const maxAge = Math.min(this.limits.maxAge, ownMaxAge);
     if (this.closedBy || this.waiting + frames.length > this.limits.queueSize) {
       this.failed += frames.length;
@@ -90,12 +107,17 @@ export class TransmitQueue {
     // Copied, because the sender may change its buffers while they wait.
     const batch: Batch = {
       frames: frames.map(copyFrame),
+      handed: 0,
       sent: 0,
+      unconfirmed: 0,
+      error: undefined,
+      isQueued: true,
       maxAge,
       deadline: performance.now() + maxAge - waited,
       cameTooLate: waited >= maxAge,
       isWanted,
       sender,
+      onHandedOver,
       done,
     };
     this.append(batch);
@@ -150,21 +172,38 @@ export class TransmitQueue {
   }
 
   private advance(batch: Batch): "moved" | "blocked" {
-    const frame = batch.frames[batch.sent];
-    if (!frame) return this.finish(batch);
+    const frame = batch.frames[batch.handed];
+    if (!frame || batch.error) return this.finish(batch);
     if (this.closedBy) return this.finish(batch, this.closedBy);
     if (batch.isWanted?.() === false) return this.finish(batch, withdrawn());
     if (performance.now() >= batch.deadline) return this.finish(batch, this.tooOld(batch));
+    const { device } = this;
     try {
-      if (!this.device?.send(frame)) return "blocked";
+      if (!device?.send(frame)) return "blocked";
     } catch (thrown) {
       return this.finish(batch, toError(thrown));
     }
+    batch.handed++;
+    this.waiting--;
+    if (device.whenConfirmed) {
+      batch.unconfirmed++;
+      device.whenConfirmed((error) => this.takeConfirmation(batch, frame, error));
+    } else this.countSent(batch, frame);
+    return "moved";
+  }
+
+  private countSent(batch: Batch, frame: CanFrame): void {
     batch.sent++;
     this.sent++;
-    this.waiting--;
     this.onSent(frame, batch.sender);
-    return "moved";
+  }
+
+  private takeConfirmation(batch: Batch, frame: CanFrame, error?: Error): void {
+    batch.error ??= error;
+    if (error) this.failed++;
+    else this.countSent(batch, frame);
+    batch.unconfirmed--;
+    if (!batch.isQueued && batch.unconfirmed === 0) report(batch);
   }
 
   private finish(batch: Batch, error?: Error): "moved" {
@@ -175,18 +214,13 @@ export class TransmitQueue {
   }
 
   private settle(batch: Batch, error?: Error): void {
-    const { frames, sent } = batch;
-    this.waiting -= frames.length - sent;
-    this.failed += frames.length - sent;
-    const isPartial = error instanceof CanError && sent > 0;
-    batch.done(
-      isPartial
-        ? new CanError(
-            error.code,
-            `${error.message} (the first ${sent} of ${frames.length} frames were sent)`,
-          )
-        : error,
-    );
+    const left = batch.frames.length - batch.handed;
+    this.waiting -= left;
+    this.failed += left;
+    batch.error ??= error;
+    batch.isQueued = false;
+    if (batch.unconfirmed === 0) report(batch);
+    else if (left === 0) batch.onHandedOver?.();
   }
 
   private tooOld({ maxAge, cameTooLate }: Batch): CanError {

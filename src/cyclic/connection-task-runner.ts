@@ -18,6 +18,7 @@ function causeOf(error: Error): string {
 class BusOutlet implements Outlet {
   /** The run of failures that each message is in. */
   private readonly failing = new Map<string, { first: Error; last: Error }>();
+  private readonly running = new Set<string>();
   private readonly reports: ReportOnce<Error>;
   private readonly waiting = new Map<string, CanFrame>();
 
@@ -43,18 +44,30 @@ class BusOutlet implements Outlet {
   }
 
   send(frame: CanFrame, { key, period }: TaskPlan): void {
+    this.running.add(key);
     this.waiting.set(key, frame);
     const isWanted = (): boolean => this.waiting.get(key) === frame && !this.isPaused();
-    const done = (error?: Error): void => {
-      // An outage and a pause are reported as such.
-      const isOwnFailure = error && isWanted() && this.isUp;
+    const makeRoom = (): void => {
       if (this.waiting.get(key) === frame) this.waiting.delete(key);
+    };
+    let isHandedOver = false;
+    // A confirmation can take longer than a cycle, and must not hold up the next one.
+    const onHandedOver = (): void => {
+      isHandedOver = true;
+      makeRoom();
+    };
+    const done = (error?: Error): void => {
+      const stillCounts = isHandedOver ? this.running.has(key) : isWanted();
+      // An outage and a pause are reported as such.
+      const isOwnFailure = error && stillCounts && this.isUp;
+      makeRoom();
       this.noteResult(key, isOwnFailure ? error : undefined);
     };
-    this.connection.send([frame], done, { maxAge: Math.max(period, LEAST_WAIT_MS), isWanted });
+    this.connection.send([frame], done, { maxAge: Math.max(period, LEAST_WAIT_MS), isWanted, onHandedOver });
   }
 
   withdraw({ key }: TaskPlan): void {
+    this.running.delete(key);
     this.waiting.delete(key);
     this.noteResult(key, undefined);
   }

@@ -134,6 +134,8 @@ describe("a new user's path through the editor", () => {
       ["usb-can-a", "", /serial adapter|Found/, { channel: "COM3", baudRate: "115200" }],
       ["pcan", "can0", /peak-system.com/, { channel: "PCAN_USBBUS2", nodePath: "C:\\node32\\node.exe" }],
       ["kvaser", "can0", /kvaser.com/, { channel: "1", library: "libcanlib.so.1" }],
+      ["yacht-devices", "", /set to RAW/, { channel: "tcp://127.0.0.1:1457", silenceLimit: "0" }],
+      ["slcan", "udp://127.0.0.1:3333", /./, { channel: "tcp://127.0.0.1:3333", silenceLimit: "2000" }],
       ["socketcand", "", /runs socketcand/, { channel: "tcp://127.0.0.1/can0", silenceLimit: "0" }],
       ["ethernet", "tcp://127.0.0.1", /converter itself/, { channel: "udp://127.0.0.1:1", localPort: "2" }],
       ["virtual", undefined, /Found/, { channel: before.channel }],

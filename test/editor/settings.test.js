@@ -37,6 +37,7 @@ async function starts() {
         passthru: { channel: "vendor.so" },
         socketcand: { channel: `tcp://127.0.0.1:${port}/can0` },
         ethernet: { channel: `udp://127.0.0.1:${port}` },
+        "yacht-devices": { channel: `tcp://127.0.0.1:${port}` },
       },
     },
     "can-dbc": {

@@ -63,8 +63,11 @@ const closeBuses = () => Promise.all(opened.splice(0).map((connection) => connec
 const counting = (count) =>
   Array.from({ length: count }, (_, index) => `123#${index.toString(16).toUpperCase().padStart(4, "0")}`);
 
-/** What every driver must do. `pair` gives the settings of two ends of one bus. */
-function backToBackSuite(title, pair) {
+/**
+ * What every driver must do. `pair` gives the settings of two ends of one bus.
+ * For a driver that cannot carry every classic frame, `fit` turns a frame's text into one that it can.
+ */
+function backToBackSuite(title, pair, fit = (text) => text) {
   describe(`back to back: ${title}`, () => {
     afterEach(closeBuses);
     async function connect(senderSettings, receiverOptions) {
@@ -74,7 +77,7 @@ function backToBackSuite(title, pair) {
 
     it("carries standard and extended frames both ways, with time, and not back to the sender", async () => {
       const [a, b] = await connect();
-      const texts = ["000#", "7FF#0102030405060708", "00000001#FF", "1FFFFFFF#0D0A07"];
+      const texts = ["000#", "7FF#0102030405060708", "00000001#FF", "1FFFFFFF#0D0A07"].map(fit);
       await a.send(...texts);
       const frames = await b.takeFrames(texts.length);
       assert.deepEqual(
@@ -82,8 +85,8 @@ function backToBackSuite(title, pair) {
         texts.map((text, index) => ({ ...toFrame(text), timestamp: frames[index].timestamp })),
       );
       assert.ok(frames.every(({ timestamp }) => Math.abs(timestamp - Date.now()) < 60000));
-      await b.send("055#AA");
-      assert.deepEqual(await a.take(), ["055#AA"]);
+      await b.send(fit("055#AA"));
+      assert.deepEqual(await a.take(), [fit("055#AA")]);
       assert.deepEqual(
         [a.connection.report().sent, a.connection.report().received, b.frames, a.warnings],
         [4, 1, [], []],
@@ -110,14 +113,15 @@ function backToBackSuite(title, pair) {
       if (!DRIVER_SETTINGS[configure(first).driver].receiveOwn)
         return assert.throws(() => configure({ ...first, receiveOwn: true }), canError("CAN_UNSUPPORTED"));
       const [a, b] = await connect({ receiveOwn: true });
-      await a.send("123#01");
+      await a.send(fit("123#01"));
       assert.deepEqual([(await a.takeFrames(1))[0].echo, (await b.takeFrames(1))[0].echo], [true, false]);
     });
 
     it("keeps the order of a burst", async () => {
       const [a, b] = await connect();
-      await Promise.all(counting(200).map((text) => a.send(text)));
-      assert.deepEqual(await b.take(200), counting(200));
+      const texts = counting(200).map(fit);
+      await Promise.all(texts.map((text) => a.send(text)));
+      assert.deepEqual(await b.take(200), texts);
     });
 
     it("filters, in the device if it declares that", async () => {
@@ -126,11 +130,12 @@ function backToBackSuite(title, pair) {
         { filters: [{ id: "100", mask: "700", format: "standard" }, { id: "18DAF110" }] },
       );
       // Once this has gone through, the device has had its filters.
-      await b.send("001#");
-      await a.send("200#", "123#", "00000123#", "18DAF110#");
-      assert.deepEqual(await b.take(2), ["123#", "18DAF110#"]);
+      await b.send(fit("001#"));
+      await a.send(...["200#", "123#", "00000123#", "18DAF110#"].map(fit));
+      const passing = ["123#", "18DAF110#"].map(fit).filter((text) => /^(123|18DAF110)#/.test(text));
+      assert.deepEqual(await b.take(passing.length), passing);
       // The count of the frames that were not asked for comes with the answer to this.
-      await b.send("001#");
+      await b.send(fit("001#"));
       assert.equal(b.connection.report().received, b.capabilities.filters ? 2 : 4);
     });
 
@@ -138,11 +143,11 @@ function backToBackSuite(title, pair) {
       const [first, second] = await pair();
       const closed = await openBus(first);
       await closed.connection.close();
-      await assert.rejects(closed.send("001#"), canError("CAN_CLOSED"));
+      await assert.rejects(closed.send(fit("001#")), canError("CAN_CLOSED"));
       const a = await openBus(first);
       const b = await openBus(second);
-      await a.send("002#");
-      assert.deepEqual(await b.take(), ["002#"]);
+      await a.send(fit("002#"));
+      assert.deepEqual(await b.take(), [fit("002#")]);
     });
   });
 }

@@ -4,6 +4,7 @@ const { createServer } = require("node:net");
 
 const closers = [];
 const closePeers = () => Promise.all(closers.splice(0).map((close) => close()));
+const onClosePeers = (close) => closers.push(close);
 
 /** A TCP server on loopback. `onClient` gives the function that takes a client's bytes. */
 async function tcpPeer(onClient, port = 0) {
@@ -101,4 +102,4 @@ async function socketcand(port = 0) {
   return Object.assign(peer, { onBus, room: Infinity, channel: `tcp://127.0.0.1:${peer.port}/vcan0` });
 }
 
-module.exports = { closePeers, converter, socketcand, tcpPeer };
+module.exports = { closePeers, converter, onClosePeers, socketcand, tcpPeer };

@@ -22,6 +22,11 @@ const FIRMWARES = {
   },
   /** CANable's commands with Lawicel's replies. */
   weact: (line, adapter) => (line === "L" ? BELL : FIRMWARES.canable(line, adapter) || "\r"),
+  /** It confirms everything but an empty line. */
+  wican(line, adapter) {
+    FIRMWARES.lawicel(line, adapter);
+    return line === "V" ? "V2011\r" : "\r";
+  },
   /** It confirms everything, and has no version. */
   plain(line, adapter) {
     FIRMWARES.lawicel(line, adapter);

@@ -9,6 +9,7 @@ import { SOCKETCAND_SETTINGS } from "./socketcand/settings";
 import { USB_CAN_A_SETTINGS } from "./usb-can-a/settings";
 import { VIRTUAL_SETTINGS } from "./virtual/settings";
 import { VIRTUALCAN_SETTINGS } from "./virtualcan/settings";
+import { YACHT_DEVICES_SETTINGS } from "./yacht-devices/settings";
 
 /** Every driver, by the name of its folder, in the order of the dialog's list. The first is the default. */
 export const DRIVER_SETTINGS = {
@@ -21,6 +22,7 @@ export const DRIVER_SETTINGS = {
   passthru: PASSTHRU_SETTINGS,
   socketcand: SOCKETCAND_SETTINGS,
   ethernet: ETHERNET_SETTINGS,
+  "yacht-devices": YACHT_DEVICES_SETTINGS,
   virtualcan: VIRTUALCAN_SETTINGS,
 } satisfies Record<string, DriverSettings>;
 

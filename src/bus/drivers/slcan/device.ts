@@ -1,16 +1,23 @@
 import type { SerialPort } from "serialport";
-import { LineSplitter } from "../../../base/line-splitter";
 import type { CanFrame } from "../../../frame/frame";
 import { type Device, deviceError, type DeviceEvents } from "../../device";
 import type { BusRates } from "../../flow/pacer";
 import { Receipts } from "../../flow/receipts";
 import { MOST_IN_PORT, SerialLine } from "../../serial/line";
-import { BELL, formatSlcan, isCommand, isGarbled, parseSlcan, VERSION_COMMAND } from "./protocol";
+import {
+  ACKNOWLEDGEMENTS,
+  BELL,
+  formatSlcan,
+  isCommand,
+  isGarbled,
+  parseSlcan,
+  REFUSED_FRAME,
+  SlcanLines,
+  VERSION_COMMAND,
+} from "./protocol";
 import { type SlcanSetup, StartUp } from "./start-up";
 
-const LONGEST_LINE = 512;
 const ANSWER_MS = 250;
-const ACKNOWLEDGEMENTS = ["", "z", "Z", BELL];
 
 function lineOf(frame: CanFrame): string {
   return `${formatSlcan(frame)}\r`;
@@ -18,7 +25,7 @@ function lineOf(frame: CanFrame): string {
 
 /** An SLCAN adapter on a serial port that is open. */
 export class SlcanDevice implements Device {
-  private readonly lines = new LineSplitter(/[\r\n]/, LONGEST_LINE);
+  private readonly lines = new SlcanLines();
   private readonly line: SerialLine;
   private readonly startUp: StartUp;
   private phase: "resetting" | "starting" | "running" | "closed" = "resetting";
@@ -34,7 +41,7 @@ export class SlcanDevice implements Device {
     private readonly setup: SlcanSetup,
     private readonly events: DeviceEvents,
   ) {
-    this.line = new SerialLine(port, rates, events, (chunk) => this.receive(chunk.toString("latin1")));
+    this.line = new SerialLine(port, rates, events, (chunk) => this.receive(chunk));
     this.startUp = new StartUp(
       setup,
       (text) => this.line.command(text),
@@ -78,16 +85,12 @@ export class SlcanDevice implements Device {
     });
   }
 
-  private receive(text: string): void {
-    // A refusal has no CR after it.
-    text.split(BELL).forEach((part, index) => {
-      if (index > 0) this.hear(BELL);
-      for (const line of this.lines.push(part)) {
-        const frame = line === undefined ? undefined : parseSlcan(line);
-        if (!frame) this.hear(line);
-        else if (this.phase !== "resetting") this.line.deliver(frame);
-      }
-    });
+  private receive(chunk: Buffer): void {
+    for (const line of this.lines.push(chunk)) {
+      const frame = line === undefined ? undefined : parseSlcan(line);
+      if (!frame) this.hear(line);
+      else if (this.phase !== "resetting") this.line.deliver(frame);
+    }
   }
 
   /** What is no frame. Undefined is a line that was too long. */
@@ -106,8 +109,7 @@ export class SlcanDevice implements Device {
   }
 
   private acknowledge(reply: string): void {
-    if (reply === BELL)
-      this.events.warning(deviceError("The adapter refused a frame: its queue is full, or the bus is off"));
+    if (reply === BELL) this.events.warning(deviceError(REFUSED_FRAME));
     else if (this.hasSent) this.expectReceipts();
     // Without a question to ask, a lost acknowledgement could never be made up for.
     this.receipts?.confirm(this.startUp.version === undefined ? Infinity : 1);

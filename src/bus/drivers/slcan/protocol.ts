@@ -1,3 +1,4 @@
+import { LineSplitter } from "../../../base/line-splitter";
 import { dlcToLength, lengthToDlc } from "../../../frame/data-helpers";
 import {
   type CanFrame,
@@ -12,6 +13,9 @@ import {
 /** An adapter's refusal. */
 export const BELL = "\x07";
 export const VERSION_COMMAND = "V";
+export const WICAN_VERSION = "V2011";
+export const ACKNOWLEDGEMENTS = ["", "z", "Z", BELL];
+export const REFUSED_FRAME = "The adapter refused a frame: its queue is full, or the bus is off";
 export const FIRMWARES = ["auto", "lawicel", "canable"] as const;
 
 /** `S7` is 800 kbit/s on Lawicel devices and 750 on CANable; `S9` exists only on some. */
@@ -79,4 +83,22 @@ export function parseSlcan(line: string): CanFrame | undefined {
   if (id > (ext ? MAX_EXTENDED_ID : MAX_STANDARD_ID) || !isWhole) return undefined;
   if (rtr) return remoteFrame(id, ext, length);
   return dataFrame(id, ext, Buffer.from(digits.slice(0, length * 2), "hex"), fd, letter === "b");
+}
+
+const LONGEST_LINE = 512;
+
+/** Cuts an adapter's text into lines. A refusal has no CR after it, and is given as a line of its own. */
+export class SlcanLines {
+  private readonly lines = new LineSplitter(/[\r\n]/, LONGEST_LINE);
+  private endedWithCr = false;
+
+  /** Undefined is a line that was too long. */
+  push(chunk: Buffer): (string | undefined)[] {
+    const text = chunk.toString("latin1");
+    // An empty line confirms a frame, so CR LF must not make one.
+    const rest = this.endedWithCr && text.startsWith("\n") ? text.slice(1) : text;
+    this.endedWithCr = text.endsWith("\r");
+    const parts = rest.replaceAll("\r\n", "\r").split(BELL);
+    return parts.flatMap((part, index) => [...(index > 0 ? [BELL] : []), ...this.lines.push(part)]);
+  }
 }

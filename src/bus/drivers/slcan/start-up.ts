@@ -2,10 +2,13 @@ import { setTimeout as delay } from "node:timers/promises";
 import type { CanError } from "../../../base/errors";
 import { deviceError, unavailable } from "../../device";
 import { Timeout } from "../../flow/timeout";
-import { BELL, type FIRMWARES, isVersion, VERSION_COMMAND } from "./protocol";
+import { BELL, type FIRMWARES, isVersion, VERSION_COMMAND, WICAN_VERSION } from "./protocol";
 
 export interface SlcanSetup {
+  /** The serial port, or the address. */
   path: string;
+  /** It is on the network. Its answers may be slow, and only they show that it is there. */
+  isRemote: boolean;
   rateCommands: string[];
   listenOnly: boolean;
   firmware: (typeof FIRMWARES)[number];
@@ -19,12 +22,18 @@ const REPLY_MS = 100;
 const VERSION_MS = 200;
 /** A late answer must not make a listener open the channel the wrong way. */
 const LISTENER_VERSION_MS = 1000;
+export const REMOTE_REPLY_MS = 2000;
 const LAWICEL_VERSION = /^V\w{4}$/;
 const RATES_THAT_SOME_LACK = new Map([
   ["S9", "83,333 bit/s"],
   ["Y1", "a data rate of 1 Mbit/s"],
   ["Y4", "a data rate of 4 Mbit/s"],
 ]);
+
+export function noAnswerFrom(address: string): CanError {
+  const advice = "Check that it is set to the protocol SLCAN, and that no other program is connected to it";
+  return unavailable(`The adapter on ${address} does not answer. ${advice}`);
+}
 
 /**
  * Opens an adapter's channel. Lawicel's firmware and its kin answer each command with CR or BEL, and listen with `L`.
@@ -51,7 +60,7 @@ export class StartUp {
 
   /** Gives the cause if the channel could not be opened. */
   async run(onReset: () => void): Promise<CanError | undefined> {
-    const { path, listenOnly, firmware, startDelay, mustAnswer, rateCommands } = this.setup;
+    const { path, isRemote, listenOnly, firmware, startDelay, mustAnswer, rateCommands } = this.setup;
     await delay(startDelay);
     // The first CR ends whatever an earlier user left half written. Either may be refused.
     this.write("\rC\r");
@@ -59,9 +68,12 @@ export class StartUp {
     onReset();
     const replies = await this.setRates();
     const answers = replies.length > 0;
+    if (isRemote && !this.hasVersion()) return noAnswerFrom(path);
     if (mustAnswer && !answers && this.version === undefined)
       return unavailable(`The adapter on ${path} does not answer. Unplug it and plug it in again`);
-    if (replies.includes(BELL)) return this.refusal(rateCommands);
+    // WiCAN confirms this rate, and keeps its earlier one.
+    const isIgnored = isRemote && this.version === WICAN_VERSION && rateCommands.includes("S9");
+    if (replies.includes(BELL) || isIgnored) return this.refusal(rateCommands);
     if (!answers) this.warnOfRates();
     const isLawicel = firmware === "auto" ? answers : firmware === "lawicel";
     if (!listenOnly) {
@@ -78,13 +90,14 @@ export class StartUp {
 
   /** The replies to the rate commands. The version comes after them, so it shows that no more will follow. */
   private async setRates(): Promise<string[]> {
-    const { rateCommands, listenOnly } = this.setup;
+    const { rateCommands, isRemote } = this.setup;
     const count = rateCommands.length;
     this.version = undefined;
     const replies = await this.exchange(
       [...rateCommands, VERSION_COMMAND],
-      listenOnly ? LISTENER_VERSION_MS : VERSION_MS,
-      () => this.hasVersion() || this.replies.length > count,
+      this.timeoutMs(VERSION_MS),
+      // On a network, the replies to the reset may still be on their way.
+      () => this.hasVersion() || (!isRemote && this.replies.length > count),
     );
     return this.hasVersion() ? replies.slice(-count) : replies.slice(0, count);
   }
@@ -99,12 +112,13 @@ export class StartUp {
 
   private async accepts(command: string, answers: boolean): Promise<boolean> {
     // One that does not answer still needs a moment for each command.
-    const waitMs = answers ? this.timeoutMs() : REPLY_MS / 2;
+    const waitMs = answers ? this.timeoutMs(REPLY_MS) : REPLY_MS / 2;
     return !(await this.exchange([command], waitMs, () => this.replies.length > 0)).includes(BELL);
   }
 
-  private timeoutMs(): number {
-    return this.setup.listenOnly ? LISTENER_VERSION_MS : REPLY_MS;
+  private timeoutMs(usualMs: number): number {
+    if (this.setup.isRemote) return REMOTE_REPLY_MS;
+    return this.setup.listenOnly ? LISTENER_VERSION_MS : usualMs;
   }
 
   private exchange(commands: string[], waitMs: number, isAnswered: () => boolean): Promise<string[]> {
