@@ -9,7 +9,7 @@ const CHECK_MS = 100;
 export function openWatched(
   name: string,
   events: DeviceEvents,
-  openSocket: (events: DeviceEvents) => Required<Device>,
+  openSocket: (events: DeviceEvents) => Device & Required<Pick<Device, "setFilters">>,
 ): Device {
   const problem = linkProblem(name);
   if (problem) throw problem;
