@@ -1,5 +1,7 @@
 const { fork } = require("node:child_process");
+const { once } = require("node:events");
 const fs = require("node:fs");
+const net = require("node:net");
 const { closeBuses, counting, openBus, startBus } = require("../../support/bus");
 const { assert, ROOT, sleep, tempFile, until } = require("../../support/helpers");
 const { childrenOf, isAlive } = require("../../support/processes");
@@ -7,6 +9,28 @@ const { startWire } = require("../../support/wire");
 
 const CYCLIC_ID = 1;
 const PATIENT = { maxAge: 15000, stallLimit: 60000 };
+
+/** An SLCAN adapter on the network, which confirms every line. Unlike a wire, it is told when it is closed. */
+async function startAdapter() {
+  const adapter = { lines: [], hasHungUp: false, close: () => server.close() };
+  const server = net.createServer((socket) => {
+    let rest = "";
+    socket.on("error", () => undefined).on("close", () => (adapter.hasHungUp = true));
+    socket.on("data", (chunk) => {
+      const lines = (rest + chunk).split("\r");
+      rest = lines.pop();
+      adapter.lines.push(...lines.filter(Boolean));
+      socket.write(lines.map((line) => (line === "V" ? "V1013\r" : "\r")).join(""));
+    });
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  adapter.settings = {
+    driver: "slcan",
+    channel: `tcp://127.0.0.1:${server.address().port}`,
+    bitrate: 500000,
+  };
+  return adapter;
+}
 
 // `npm run test:platforms` runs this file on Windows too.
 describe("an engine, on every system", () => {
@@ -65,11 +89,17 @@ describe("an engine, on every system", () => {
     ends: () => host.send([["exit"]]),
     "is killed": () => host.kill("SIGKILL"),
   })) {
-    it(`ends when Node-RED ${fate}`, async () => {
-      const engineId = await startHost();
-      await wire.more(3);
-      end();
-      await until(() => !isAlive(engineId));
+    it(`closes its device and ends when Node-RED ${fate}`, async () => {
+      const adapter = await startAdapter();
+      try {
+        const engineId = await startHost(adapter.settings);
+        await until(() => adapter.lines.some((line) => line.startsWith("t001")));
+        end();
+        await until(() => !isAlive(engineId) && adapter.hasHungUp);
+        assert.equal(adapter.lines.at(-1), "C");
+      } finally {
+        adapter.close();
+      }
     });
   }
 
