@@ -110,7 +110,7 @@ function backToBackSuite(title, pair, fit = (text) => text) {
 
     it("marks its own frames as echo, or refuses the setting", async () => {
       const [first] = await pair();
-      if (!DRIVER_SETTINGS[configure(first).driver].receiveOwn)
+      if (!DRIVER_SETTINGS[configure(first).driver].receiveOwn || first.binding === "package")
         return assert.throws(() => configure({ ...first, receiveOwn: true }), canError("CAN_UNSUPPORTED"));
       const [a, b] = await connect({ receiveOwn: true });
       await a.send(fit("123#01"));
