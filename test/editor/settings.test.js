@@ -198,7 +198,7 @@ describe("the editor and a deploy", () => {
 
     it("show the rows and labels of the chosen driver, and drop what it would refuse", async () => {
       const channelLabel = async () => (await page.innerText("label[for=node-config-input-channel]")).trim();
-      assert.equal(await channelLabel(), "Serial port");
+      assert.equal(await channelLabel(), "Port");
       assert.equal(await input("baudRate").getAttribute("placeholder"), "115200");
       await input("driver").selectOption("usb-can-a");
       assert.equal(await input("baudRate").getAttribute("placeholder"), "2000000");

@@ -19,7 +19,7 @@ describe("a bus's status", () => {
 
   it("names a wrong setting by the label that it has with this driver", async () => {
     const flow = await start({ driver: "slcan", channel: "" });
-    await flow.status("in", /^missing Serial port$/);
+    await flow.status("in", /^missing Port$/);
   });
 });
 
