@@ -5,6 +5,8 @@ const { median, millisecondsOf, printTable } = require("./measure");
 
 const { Choice } = require(`${ROOT}/dist/nodes/can-decode/choice`);
 const { RateLimit } = require(`${ROOT}/dist/nodes/can-decode/rate-limit`);
+const { SYSTEM_CLOCK } = internal("base/clock");
+const { Followed, Reading } = internal("readings/reading");
 const { select } = internal("signals/selection");
 
 const range = (length, make) => Array.from({ length }, (_, index) => make(index));
@@ -77,16 +79,18 @@ printTable(
 /** Megabytes that `interval` holds on to, after two frames from each of so many J1939 ids. */
 function heldBy(ids) {
   const heap = () => (global.gc(), process.memoryUsage().heapUsed / 1e6);
-  const choice = new Choice(undefined, { name: "M", id: 0, size: 8, signals: [] });
+  const message = { name: "M", id: 0, size: 8, signals: [] };
+  const followed = new Followed(undefined, message, false, new Choice(message));
   const before = heap();
   const limit = new RateLimit(
     600000,
+    SYSTEM_CLOCK,
     () => true,
     () => undefined,
   );
   for (let id = 0; id < ids * 2; id++) {
     const frame = { id: id >> 1, ext: true, data: Buffer.alloc(8) };
-    limit.offer({ frame, choice, sender: frame.id, origin: { msg: { payload: frame }, settle() {} } });
+    limit.offer(new Reading(followed, frame, 0), { msg: { payload: frame }, settle() {} });
   }
   const held = heap() - before;
   limit.flush();

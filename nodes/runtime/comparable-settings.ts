@@ -46,8 +46,19 @@ function meaningsOf(settings: DeclaredSettings, ignored: readonly string[] = [])
   return meanings;
 }
 
-/** A form of a node's settings that is the same for all ways to write them. */
+/** A deploy asks several times for each node, and most nodes are as they were. */
+const known = new Map<string, object>();
+const MOST_KNOWN = 2000;
+const LONGEST_KNOWN = 10_000;
+
+/** A form of a node's settings that is the same for all ways to write them. It must not be changed. */
 export function comparableSettings(definition: object, ignored: readonly string[] = []): object {
   const type = String(Reflect.get(definition, "type"));
-  return { type, settings: meaningsOf(declaredSettings(type, definition), ["name", ...ignored]) };
+  const settings = declaredSettings(type, definition);
+  const stored = Object.keys(settings.declared).map((key) => settings.stored.raw(key));
+  const text = JSON.stringify([type, ignored, stored]);
+  const comparable = known.get(text) ?? { type, settings: meaningsOf(settings, ["name", ...ignored]) };
+  if (known.size >= MOST_KNOWN) known.clear();
+  if (text.length <= LONGEST_KNOWN) known.set(text, comparable);
+  return comparable;
 }
