@@ -13,7 +13,9 @@ class Held {
 }
 
 interface Pause {
-  cancel: () => void;
+  messageId: number;
+  stream: StreamKey;
+  endsAt: number;
   /** The latest reading of each page, oldest first. */
   held: Map<number | string, Held>;
 }
@@ -26,6 +28,9 @@ const TOO_MANY_IDS = `More than ${MOST_STREAMS} ids came within one interval. Th
 /** Lets each message through at most once an interval. The latest of those held back follows at its end. */
 export class RateLimit {
   private readonly pauses = new StreamMap<Pause>();
+  /** All pauses are equally long, so they end in this order, and one timer serves them. */
+  private readonly ending = new Set<Pause>();
+  private cancelTimer: (() => void) | undefined;
   private heldCount = 0;
 
   /** `emit` says whether it sent anything; if not, no pause starts. */
@@ -64,21 +69,37 @@ export class RateLimit {
 
   /** Sends what is held, and ends all pauses. */
   flush(): void {
-    for (const pause of this.pauses.values()) {
-      pause.cancel();
-      this.release(pause);
-    }
+    this.cancelTimer?.();
+    this.cancelTimer = undefined;
+    for (const pause of this.pauses.values()) this.release(pause);
     this.pauses.clear();
+    this.ending.clear();
   }
 
   private startPause(messageId: number, stream: StreamKey): void {
-    const end = (): void => {
-      if (this.release(pause)) pause.cancel = this.clock.after(this.intervalMs, end);
-      else this.pauses.delete(messageId, stream);
-    };
-    const pause: Pause = { held: new Map(), cancel: this.clock.after(this.intervalMs, end) };
+    const pause: Pause = { messageId, stream, endsAt: this.clock.now() + this.intervalMs, held: new Map() };
     this.pauses.set(messageId, stream, pause);
+    this.ending.add(pause);
+    this.cancelTimer ??= this.clock.after(this.intervalMs, this.endPauses);
   }
+
+  private readonly endPauses = (): void => {
+    const now = this.clock.now();
+    const due: Pause[] = [];
+    // The first is due in any case, since a timer can be a fraction early.
+    for (const pause of this.ending) {
+      if (due.length > 0 && pause.endsAt > now) break;
+      due.push(pause);
+    }
+    for (const pause of due) {
+      this.ending.delete(pause);
+      pause.endsAt = now + this.intervalMs;
+      if (this.release(pause)) this.ending.add(pause);
+      else this.pauses.delete(pause.messageId, pause.stream);
+    }
+    const [next] = this.ending;
+    this.cancelTimer = next && this.clock.after(Math.max(0, next.endsAt - this.clock.now()), this.endPauses);
+  };
 
   private release({ held }: Pause): boolean {
     const due = [...held.values()];
